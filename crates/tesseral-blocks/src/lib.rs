@@ -1,0 +1,1 @@
+//! Real magnet blocks: calibration, sorting, tolerances, permeability and forces.

@@ -1,0 +1,3 @@
+//! The `tesseral` command.
+
+fn main() {}

@@ -1,0 +1,1 @@
+//! Gradient and shim coils on a cylinder, ready to wind.

@@ -1,0 +1,1 @@
+//! Dense linear and quadratic programmes, for the solvers of Tesseral.

@@ -1,0 +1,1 @@
+//! Magnet geometries that reach a target field.

@@ -1,0 +1,1 @@
+//! Solid harmonics, and spherical harmonic expansions with their algebra.

@@ -1,0 +1,1 @@
+//! The file formats of Tesseral: magnets, maps, problems and drawings.

@@ -1,0 +1,1 @@
+//! Bounded non-linear least squares, for the solvers of Tesseral.

@@ -1,0 +1,1 @@
+//! Legendre functions in every common normalisation, and Gauss and Chebyshev nodes.

@@ -1,0 +1,1 @@
+//! Large dense factorisations on nalgebra matrices, for the solvers of Tesseral.

@@ -1,0 +1,1 @@
+//! The modulus of a field in a strong gradient: axial series and STRAFI sweet spots.

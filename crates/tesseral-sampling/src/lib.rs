@@ -1,0 +1,1 @@
+//! Where to measure a field, aliasing, and harmonic fits with their uncertainty.

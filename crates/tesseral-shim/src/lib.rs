@@ -1,0 +1,1 @@
+//! Passive shims, from a field map to a list of pieces.

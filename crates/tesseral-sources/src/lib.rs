@@ -1,0 +1,1 @@
+//! Fields, gradients and exact spherical harmonics of magnets and currents.
