@@ -1,0 +1,56 @@
+//! One module for each command, with
+//!
+//! ```text
+//! /// The line that `--help` shows.
+//! #[derive(Debug, clap::Args)]
+//! pub(crate) struct Args { .. }
+//!
+//! pub(crate) fn run(args: Args, context: &Context) -> Result<Report>
+//! ```
+
+// files
+
+// mapping
+
+// design
+
+// blocks
+
+// shim
+
+// coils
+
+use crate::Result;
+use crate::context::Context;
+use crate::report::Report;
+
+macro_rules! commands {
+    ($($name:ident => $module:ident,)*) => {
+        #[derive(Debug, clap::Subcommand)]
+        pub(crate) enum Command {
+            $($name(Box<$module::Args>),)*
+        }
+
+        impl Command {
+            pub(crate) fn run(self, context: &Context) -> Result<Report> {
+                match self {
+                    $(Self::$name(args) => $module::run(*args, context),)*
+                }
+            }
+        }
+    };
+}
+
+commands! {
+    // files
+
+    // mapping: SweetSpot => sweet_spot,
+
+    // design
+
+    // blocks
+
+    // shim
+
+    // coils
+}

@@ -1,0 +1,472 @@
+//! TOML files read key by key, with errors that name the line.
+//!
+//! ```
+//! use tesseral_io::document::{Document, Value};
+//!
+//! let text = "format = 1\nradius = \"135 mm\"\n[piece]\nsize = [1, 2, \"3 cm\"]\n";
+//! let document = Document::parse(text, "tray.toml")?;
+//! let root = document.root();
+//! root.allow(&["radius", "turns", "piece"])?;
+//! assert_eq!(root.required("radius")?.positive(Value::length)?, 0.135);
+//! assert_eq!(root.optional("turns", |turns| turns.count(1..=360))?, None);
+//! let piece = root.required("piece")?.section()?;
+//! assert_eq!(piece.required("size")?.vector(Value::length)?.z, 0.03);
+//!
+//! let error = piece.allow(&["sizes", "shape"]).unwrap_err().to_string();
+//! assert!(error.starts_with("tray.toml, line 4: unknown key `size`"));
+//! # Ok::<(), tesseral_io::Error>(())
+//! ```
+
+use std::fmt::{Display, Write};
+use std::ops::RangeInclusive;
+use std::path::{Path, PathBuf};
+use std::str::FromStr;
+
+use nalgebra::{Point3, Vector3};
+use toml::Spanned;
+use toml::de::{DeTable, DeValue};
+
+use crate::text::{excerpt, nearest, printable, round_trip};
+use crate::units::{Dimension, Unit, parse_quantity, parse_with_default};
+use crate::{Error, Files, Place, Result};
+
+/// A parsed TOML file that says `format = 1`.
+#[derive(Debug, Clone)]
+pub struct Document {
+    path: PathBuf,
+    line_starts: Vec<usize>,
+    entries: Vec<Entry>,
+}
+
+#[derive(Debug, Clone)]
+struct Entry {
+    key: String,
+    node: Node,
+}
+
+#[derive(Debug, Clone)]
+struct Node {
+    offset: usize,
+    content: Content,
+}
+
+#[derive(Debug, Clone)]
+enum Content {
+    Number(f64),
+    Text(String),
+    Flag(bool),
+    Date,
+    List(Vec<Node>),
+    Section(Vec<Entry>),
+}
+
+impl Node {
+    fn new(value: Spanned<DeValue<'_>>) -> Self {
+        let offset = value.span().start;
+        let content = match value.into_inner() {
+            DeValue::Integer(whole) => Content::Number(
+                i128::from_str_radix(whole.as_str(), whole.radix()).map_or(f64::NAN, |n| n as f64),
+            ),
+            DeValue::Float(real) => Content::Number(real.as_str().parse().unwrap_or(f64::NAN)),
+            DeValue::String(text) => Content::Text(text.into_owned()),
+            DeValue::Boolean(flag) => Content::Flag(flag),
+            DeValue::Datetime(_) => Content::Date,
+            DeValue::Array(items) => Content::List(items.into_iter().map(Self::new).collect()),
+            DeValue::Table(table) => Content::Section(entries(table)),
+        };
+        Self { offset, content }
+    }
+}
+
+fn entries(table: DeTable<'_>) -> Vec<Entry> {
+    let entry = |(key, value): (Spanned<std::borrow::Cow<'_, str>>, _)| Entry {
+        key: key.into_inner().into_owned(),
+        node: Node::new(value),
+    };
+    let mut entries: Vec<Entry> = table.into_iter().map(entry).collect();
+    entries.sort_by_key(|entry| entry.node.offset);
+    entries
+}
+
+impl Document {
+    /// Reads and parses the file at `path`.
+    ///
+    /// # Errors
+    /// As [`Files::read_text`] and [`parse`](Self::parse).
+    pub fn read(files: &Files, path: impl AsRef<Path>) -> Result<Self> {
+        Self::parse(&files.read_text(&path)?, path)
+    }
+
+    /// Parses `text`. Messages name `path`, and paths in the text start from its folder.
+    ///
+    /// # Errors
+    /// If `text` is not TOML, or does not say `format = 1`.
+    pub fn parse(text: &str, path: impl AsRef<Path>) -> Result<Self> {
+        let text = text.replace("\r\n", "\n").replace('\r', "\n");
+        let line_starts = text.match_indices('\n').map(|(at, _)| at + 1).collect();
+        let mut document = Self { path: path.as_ref().to_owned(), line_starts, entries: vec![] };
+        document.entries = match DeTable::parse(&text) {
+            Ok(table) => entries(table.into_inner()),
+            Err(error) => {
+                let place = document.place(error.span().map(|span| span.start));
+                let line = place.line().and_then(|line| text.lines().nth(line - 1));
+                let cause = error.message().trim();
+                let line = excerpt(line.unwrap_or_default().trim());
+                return Err(place.invalid(format!("not valid TOML: {cause}, in `{line}`")));
+            }
+        };
+        let Some(format) = document.root().get("format") else {
+            return Err(document.root().error("the file must begin with `format = 1`"));
+        };
+        match format.node.content {
+            Content::Number(1.0) => Ok(document),
+            _ => Err(Error::UnsupportedFormat { place: format.place(), found: format.shown() }),
+        }
+    }
+
+    /// The keys at the top of the file.
+    pub fn root(&self) -> Section<'_> {
+        Section { document: self, offset: None, entries: &self.entries }
+    }
+
+    fn place(&self, offset: Option<usize>) -> Place {
+        let file = Place::file(&self.path);
+        match offset {
+            Some(offset) => file.at(1 + self.line_starts.partition_point(|&at| at <= offset)),
+            None => file,
+        }
+    }
+}
+
+/// A TOML table: the top of a file, a `[section]`, one `[[entry]]` or an `{ inline = "table" }`.
+#[derive(Debug, Clone, Copy)]
+pub struct Section<'a> {
+    document: &'a Document,
+    offset: Option<usize>,
+    entries: &'a [Entry],
+}
+
+impl<'a> Section<'a> {
+    /// Refuses keys other than `known` (and `format`, at the top). Call it before reading any
+    /// value, so that a misspelt key is reported as such and not as a missing one.
+    ///
+    /// # Errors
+    /// [`Error::UnknownKey`], with the nearest known key.
+    pub fn allow(self, known: &[&str]) -> Result<()> {
+        let is_known = |key| known.contains(&key) || (key == "format" && self.offset.is_none());
+        match self.values().find(|value| !is_known(value.key)) {
+            None => Ok(()),
+            Some(value) => Err(Error::UnknownKey {
+                place: value.place(),
+                key: excerpt(value.key),
+                nearest: nearest(value.key, known).map(str::to_owned),
+                known: known.iter().map(|&key| key.to_owned()).collect(),
+            }),
+        }
+    }
+
+    /// Every value, in the order of the file.
+    pub fn values(self) -> impl Iterator<Item = Value<'a>> {
+        let document = self.document;
+        self.entries.iter().map(move |Entry { key, node }| Value { document, key, node })
+    }
+
+    /// The value of `key`, if it is there.
+    pub fn get(self, key: &str) -> Option<Value<'a>> {
+        self.values().find(|value| value.key == key)
+    }
+
+    /// The value of `key`.
+    ///
+    /// # Errors
+    /// If it is missing.
+    pub fn required(self, key: &str) -> Result<Value<'a>> {
+        self.get(key).ok_or_else(|| self.error(format!("the key `{key}` is missing")))
+    }
+
+    /// The value of `key` as `read` gives it, if it is there.
+    ///
+    /// # Errors
+    /// Those of `read`.
+    pub fn optional<T>(
+        self,
+        key: &str,
+        read: impl FnOnce(Value<'a>) -> Result<T>,
+    ) -> Result<Option<T>> {
+        self.get(key).map(read).transpose()
+    }
+
+    /// Where the section begins.
+    pub fn place(self) -> Place {
+        self.document.place(self.offset)
+    }
+
+    /// An error at the section's first line; `map_err` a constructor's error through it.
+    pub fn error(self, cause: impl Display) -> Error {
+        self.place().invalid(cause)
+    }
+}
+
+/// The value of a key, or one item of it. Each way to read it fails with the key and the line
+/// if the value is of another kind, and every number that it gives is finite.
+#[derive(Debug, Clone, Copy)]
+pub struct Value<'a> {
+    document: &'a Document,
+    key: &'a str,
+    node: &'a Node,
+}
+
+impl<'a> Value<'a> {
+    /// The key that it stands under.
+    pub fn key(self) -> &'a str {
+        self.key
+    }
+
+    /// Where it stands.
+    pub fn place(self) -> Place {
+        self.document.place(Some(self.node.offset))
+    }
+
+    /// An error that names its key and line.
+    pub fn error(self, cause: impl Display) -> Error {
+        self.place().invalid(format!("`{}`: {cause}", excerpt(self.key)))
+    }
+
+    /// Whether it is a `[list]`.
+    pub fn is_list(self) -> bool {
+        matches!(self.node.content, Content::List(_))
+    }
+
+    /// Whether it is a `"string"`.
+    pub fn is_text(self) -> bool {
+        matches!(self.node.content, Content::Text(_))
+    }
+
+    /// Whether it is a table.
+    pub fn is_section(self) -> bool {
+        matches!(self.node.content, Content::Section(_))
+    }
+
+    /// A pure number, whole or not; also `"5 %"` and `"10 ppm"`.
+    pub fn number(self) -> Result<f64> {
+        self.quantity(Dimension::Ratio)
+    }
+
+    /// A length in metres, from `0.012` or `"12 mm"`.
+    pub fn length(self) -> Result<f64> {
+        self.quantity(Dimension::Length)
+    }
+
+    /// A field or polarization in tesla, from `1.38` or `"1380 mT"`.
+    pub fn field(self) -> Result<f64> {
+        self.quantity(Dimension::Field)
+    }
+
+    /// An angle in radians, from the bare degrees of a key that ends in `_deg`.
+    pub fn angle(self) -> Result<f64> {
+        match &self.node.content {
+            Content::Text(text) => {
+                parse_with_default(text, Unit::DEGREE).map_err(|e| self.error(e))
+            }
+            _ => self.quantity(Dimension::Angle).map(f64::to_radians),
+        }
+    }
+
+    /// A quantity in SI units, from a bare SI number or a string with a unit.
+    pub fn quantity(self, dimension: Dimension) -> Result<f64> {
+        match &self.node.content {
+            Content::Number(number) if number.is_finite() => Ok(*number),
+            Content::Number(_) => Err(self.expected("a finite number")),
+            Content::Text(text) => parse_quantity(text, dimension).map_err(|e| self.error(e)),
+            _ => Err(self.expected(dimension)),
+        }
+    }
+
+    /// What `read` gives, if that is above zero: `value.positive(Value::length)`.
+    pub fn positive(self, read: impl FnOnce(Self) -> Result<f64>) -> Result<f64> {
+        let value = read(self)?;
+        if value > 0.0 { Ok(value) } else { Err(self.expected("a positive value")) }
+    }
+
+    /// What `read` gives, if that is not below zero.
+    pub fn non_negative(self, read: impl FnOnce(Self) -> Result<f64>) -> Result<f64> {
+        let value = read(self)?;
+        if value >= 0.0 { Ok(value) } else { Err(self.expected("zero or a positive value")) }
+    }
+
+    /// A whole number in `range`.
+    pub fn integer(self, range: RangeInclusive<i64>) -> Result<i64> {
+        let (low, high) = range.into_inner();
+        match self.node.content {
+            Content::Number(n) if n.fract() == 0.0 && low as f64 <= n && n <= high as f64 => {
+                Ok(n as i64)
+            }
+            _ => Err(self.expected(format!("a whole number from {low} to {high}"))),
+        }
+    }
+
+    /// A count in `range`.
+    pub fn count(self, range: RangeInclusive<usize>) -> Result<usize> {
+        let signed = |count: &usize| i64::try_from(*count).unwrap_or(i64::MAX);
+        Ok(self.integer(signed(range.start())..=signed(range.end()))? as usize)
+    }
+
+    /// `true` or `false`.
+    pub fn flag(self) -> Result<bool> {
+        match self.node.content {
+            Content::Flag(flag) => Ok(flag),
+            _ => Err(self.expected("true or false")),
+        }
+    }
+
+    /// A string.
+    pub fn text(self) -> Result<&'a str> {
+        match &self.node.content {
+            Content::Text(text) => Ok(text),
+            _ => Err(self.expected("text in quotes")),
+        }
+    }
+
+    /// A string as its type parses it: `value.parsed::<Axis>()`.
+    pub fn parsed<T: FromStr<Err: Display>>(self) -> Result<T> {
+        self.text()?.trim().parse().map_err(|error| self.error(error))
+    }
+
+    /// What stands beside the string in `options`, in any letter case.
+    pub fn choice<T: Clone>(self, options: &[(&str, T)]) -> Result<T> {
+        let text = self.text()?.trim();
+        if let Some((_, chosen)) = options.iter().find(|(name, _)| name.eq_ignore_ascii_case(text))
+        {
+            return Ok(chosen.clone());
+        }
+        let names: Vec<&str> = options.iter().map(|(name, _)| *name).collect();
+        let (found, nearest) = (self.shown(), nearest(text, &names).unwrap_or_default());
+        let names = names.join(", ");
+        Err(self
+            .error(format!("{found} is unknown; the nearest is \"{nearest}\" (known: {names})")))
+    }
+
+    /// The path of another file, taken from the folder of this one.
+    pub fn path(self) -> Result<PathBuf> {
+        let folder = self.document.path.parent().unwrap_or(Path::new(""));
+        Ok(folder.join(self.text()?.replace('\\', "/")))
+    }
+
+    /// A list, each item as `read` gives it. `[[entries]]` are `list(Value::section)`.
+    pub fn list<T>(self, read: impl FnMut(Self) -> Result<T>) -> Result<Vec<T>> {
+        match &self.node.content {
+            Content::List(items) => {
+                items.iter().map(|node| Self { node, ..self }).map(read).collect()
+            }
+            Content::Section(_) => Err(self.expected(format!("a list, as in [[{}]]", self.key))),
+            _ => Err(self.expected("a list in square brackets")),
+        }
+    }
+
+    /// A list of exactly `N` items.
+    pub fn array<T, const N: usize>(self, read: impl FnMut(Self) -> Result<T>) -> Result<[T; N]> {
+        let wrong = || self.expected(format!("a list of {N} values"));
+        if self.is_list() { self.list(read)?.try_into().map_err(|_| wrong()) } else { Err(wrong()) }
+    }
+
+    /// Three components: `value.vector(Value::field)`.
+    pub fn vector(self, read: impl FnMut(Self) -> Result<f64>) -> Result<Vector3<f64>> {
+        self.array::<f64, 3>(read).map(Vector3::from)
+    }
+
+    /// Three lengths.
+    pub fn point(self) -> Result<Point3<f64>> {
+        self.vector(Self::length).map(Point3::from)
+    }
+
+    /// A table.
+    pub fn section(self) -> Result<Section<'a>> {
+        match &self.node.content {
+            Content::Section(entries) => {
+                Ok(Section { document: self.document, offset: Some(self.node.offset), entries })
+            }
+            _ => Err(self.expected("a table of keys")),
+        }
+    }
+
+    fn expected(self, what: impl Display) -> Error {
+        self.error(format!("expected {what}, found {}", self.shown()))
+    }
+
+    fn shown(self) -> String {
+        match &self.node.content {
+            Content::Number(number) => round_trip(*number).trim_end_matches(".0").to_owned(),
+            Content::Text(text) => format!("\"{}\"", excerpt(text)),
+            Content::Flag(flag) => flag.to_string(),
+            Content::Date => "a date".to_owned(),
+            Content::List(items) => format!("a list of {}", items.len()),
+            Content::Section(_) => "a table".to_owned(),
+        }
+    }
+}
+
+/// `text` as a TOML string, quotes included.
+pub fn quoted(text: &str) -> String {
+    let mut quoted = String::from('"');
+    for c in text.chars() {
+        match c {
+            '"' | '\\' => quoted.extend(['\\', c]),
+            _ if c.is_control() => drop(write!(quoted, "\\u{:04X}", u32::from(c))),
+            _ => quoted.push(c),
+        }
+    }
+    quoted + "\""
+}
+
+/// `values` as a TOML list, with the digits that read back exactly.
+pub fn number_list<'a>(values: impl IntoIterator<Item = &'a f64>) -> String {
+    let items: Vec<String> = values.into_iter().map(|&value| round_trip(value)).collect();
+    format!("[{}]", items.join(", "))
+}
+
+/// `text` as TOML comment lines.
+pub fn comment(text: &str) -> String {
+    text.lines().map(|line| format!("# {}\n", printable(line))).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn refusal<T>(body: &str, read: impl Fn(Value<'_>) -> Result<T>) -> String {
+        let document = Document::parse(&format!("format = 1\r\n\r\n{body}"), "a.toml").unwrap();
+        read(document.root().required("k").unwrap()).err().unwrap().to_string()
+    }
+
+    #[test]
+    fn errors_name_line_key_and_value() {
+        assert_eq!(
+            refusal("k = [1,\n nan, 3]", |k| k.point()),
+            "a.toml, line 4: `k`: expected a finite number, found NaN"
+        );
+        assert_eq!(
+            refusal("k = \"-2 mm\"", |k| k.positive(Value::length)),
+            "a.toml, line 3: `k`: expected a positive value, found \"-2 mm\""
+        );
+        assert_eq!(
+            refusal("[[k]]\nn = 1\n[[k]]\n", |k| k.list(|s| s.section()?.required("n").map(drop))),
+            "a.toml, line 5: the key `n` is missing"
+        );
+        assert!(refusal("k = 2.5", |k| k.count(1..=9)).ends_with("from 1 to 9, found 2.5"));
+    }
+
+    #[test]
+    fn the_format_number_is_checked() {
+        assert!(matches!(Document::parse("format = 2", "a"), Err(Error::UnsupportedFormat { .. })));
+        assert!(Document::parse("", "a").unwrap_err().to_string().contains("format = 1"));
+    }
+
+    #[test]
+    fn quoted_text_reads_back() {
+        let label = "a\"\\\n[[source]]\u{7f}µ";
+        let text = format!("{}format = 1\nk = {}\nn = 1_000", comment(label), quoted(label));
+        let document = Document::parse(&text, "a").unwrap();
+        assert_eq!(document.root().required("k").unwrap().text().unwrap(), label);
+        assert_eq!(document.root().required("n").unwrap().number().unwrap(), 1000.0);
+    }
+}

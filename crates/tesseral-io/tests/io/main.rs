@@ -1,0 +1,3 @@
+//! The file formats, through the public interface.
+
+mod table;
