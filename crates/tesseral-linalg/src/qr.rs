@@ -72,7 +72,7 @@ impl Qr {
 
     /// The first `min(rows, columns)` columns of `Q`.
     pub fn thin_q(&self) -> DMatrix<f64> {
-        self.q_times(&DMatrix::identity(self.r.nrows(), self.r.nrows()))
+        self.thin_q_times(&DMatrix::identity(self.r.nrows(), self.r.nrows()))
     }
 
     /// `Qᵀ B` with the full square `Q`. Rows past those of `R` hold the residual of a fit.
@@ -86,6 +86,16 @@ impl Qr {
             reflect(v, t.transpose(), view_mut(&mut b).get_mut(start.., ..));
         }
         Ok(b)
+    }
+
+    /// `Q B` with the full square `Q`.
+    ///
+    /// # Errors
+    /// [`Error::Size`] or [`Error::NotFinite`].
+    pub fn q_times(&self, b: DMatrix<f64>) -> Result<DMatrix<f64>, Error> {
+        check_size(self.reflectors.nrows(), b.nrows())?;
+        check_finite(&b)?;
+        Ok(self.thin_q_times(&b))
     }
 
     /// The `x` of least `‖A x − b‖`.
@@ -106,8 +116,8 @@ impl Qr {
         self.triangle()?.solve(rotated.rows(0, self.r.nrows()).into_owned())
     }
 
-    /// The thin `Q` times a matrix with as many rows as `R`.
-    pub(crate) fn q_times(&self, top: &DMatrix<f64>) -> DMatrix<f64> {
+    /// `Q` times `top`, padded below with zeros.
+    pub(crate) fn thin_q_times(&self, top: &DMatrix<f64>) -> DMatrix<f64> {
         let mut result = DMatrix::zeros(self.reflectors.nrows(), top.ncols());
         result.rows_mut(0, top.nrows()).copy_from(top);
         for (start, v, t) in self.panels().rev() {

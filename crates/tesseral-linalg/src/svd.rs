@@ -28,7 +28,7 @@ impl Svd {
         let size = qr.r().nrows();
         let (mut u, mut v) = (DMatrix::zeros(size, size), DMatrix::zeros(size, size));
         let values = decompose_square(qr.r().clone(), Some((view_mut(&mut u), view_mut(&mut v))))?;
-        let u = qr.q_times(&u);
+        let u = qr.thin_q_times(&u);
         Ok(if wide { Self { u: v, values, v: u } } else { Self { u, values, v } })
     }
 
