@@ -28,7 +28,7 @@ use crate::{Axis, Error, Expansion, Extremes, Term, extremes};
 #[derive(Debug, Clone, PartialEq)]
 pub struct FieldExpansion {
     potential: Expansion,
-    tensor: Cached<Series<5>>,
+    tensor: Cached<Series<6>>,
 }
 
 impl FieldExpansion {
@@ -134,7 +134,7 @@ impl FieldExpansion {
         self.potential.evaluate_all(self.tensor_series(), points, gradient_tensor)
     }
 
-    fn tensor_series(&self) -> &Series<5> {
+    fn tensor_series(&self) -> &Series<6> {
         let entry = |i, j| self.component(i).derivative(j).schmidt().to_vec();
         self.tensor.get_or_init(|| Series::regular(tensor_entries(entry)))
     }

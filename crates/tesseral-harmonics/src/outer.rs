@@ -31,7 +31,7 @@ pub struct OuterExpansion {
     validity: f64,
     schmidt: Vec<f64>,
     field: Cached<Series<3>>,
-    tensor: Cached<Series<5>>,
+    tensor: Cached<Series<6>>,
 }
 
 impl OuterExpansion {

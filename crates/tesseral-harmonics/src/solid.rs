@@ -2,6 +2,7 @@ use std::f64::consts::FRAC_1_SQRT_2;
 
 use nalgebra::{DMatrix, Point3, Vector3};
 use num_complex::Complex64;
+use tesseral_lanes::{Kernel, Lanes, MAX_LANES};
 
 use crate::coefficients::{degree_of, pair};
 use crate::error::{check_degree, check_point, check_radius, distance};
@@ -97,7 +98,7 @@ fn harmonics(
     check_point(&point)?;
     let (argument, first) = prepare(offset);
     let mut values = vec![0.0; Term::count(degree)];
-    walk(argument.into(), first, degree, |index, value| values[index] = value);
+    walk([argument.into()], first, degree, |index, [value]| values[index] = value);
     if values.iter().all(|value| value.is_finite()) {
         Ok(values)
     } else {
@@ -105,27 +106,44 @@ fn harmonics(
     }
 }
 
-/// Hands `store` each regular harmonic times `first`, with its index.
+/// Hands `store` each regular harmonic of `U` vectors of points, times `first`, with its index.
 #[inline(always)]
-fn walk([x, y, z]: [f64; 3], first: f64, degree: usize, mut store: impl FnMut(usize, f64)) {
-    let square = x * x + y * y + z * z;
-    let (mut cos, mut sin) = (first, 0.0);
+#[allow(clippy::needless_range_loop, reason = "indexed loops unroll into registers")]
+fn walk<V: Lanes, const U: usize>(
+    offsets: [[V; 3]; U],
+    first: V,
+    degree: usize,
+    mut store: impl FnMut(usize, [V; U]),
+) {
+    let (zero, one) = (first.constant(0.0), first.constant(1.0));
+    let mut squares = [zero; U];
+    for u in 0..U {
+        let [x, y, z] = offsets[u];
+        squares[u] = x.mul_add(x, y.mul_add(y, z * z));
+    }
+    let (mut cos, mut sin) = ([first; U], [zero; U]);
     for (m, steps) in STEPS[..=degree].iter().enumerate() {
         if m > 0 {
-            let rise = steps[0].rise;
-            (cos, sin) = (rise * (x * cos - y * sin), rise * (x * sin + y * cos));
+            for u in 0..U {
+                let [x, y, _] = offsets[u];
+                let turned = (x.mul_sub(cos[u], y * sin[u]), x.mul_add(sin[u], y * cos[u]));
+                (cos[u], sin[u]) = (turned.0 * steps[0].rise, turned.1 * steps[0].rise);
+            }
         }
-        let (mut previous, mut current) = (0.0, 1.0);
-        for (n, step) in (m..=degree).zip(steps) {
-            if n > m {
-                (previous, current) =
-                    (current, step.rise * z * current - step.fall * square * previous);
+        let (mut previous, mut current) = ([zero; U], [one; U]);
+        for (n, step) in (m..degree + 1).zip(&steps[1..]) {
+            let (mut with_cos, mut with_sin) = (cos, sin);
+            for u in 0..U {
+                (with_cos[u], with_sin[u]) = (current[u] * cos[u], current[u] * sin[u]);
+                let fall = squares[u] * step.fall * previous[u];
+                let next = (offsets[u][2] * step.rise).mul_sub(current[u], fall);
+                (previous[u], current[u]) = (current[u], next);
             }
             if m == 0 {
-                store(n * n, current * cos);
+                store(n * n, with_cos);
             } else {
-                store(n * n + 2 * m - 1, current * cos);
-                store(n * n + 2 * m, current * sin);
+                store(n * n + 2 * m - 1, with_cos);
+                store(n * n + 2 * m, with_sin);
             }
         }
     }
@@ -152,11 +170,73 @@ pub fn design_matrix(
     if points.len().saturating_mul(terms) > 1 << 28 {
         return Err(Error::MatrixSize { points: points.len(), terms });
     }
-    let mut matrix = DMatrix::zeros(points.len(), terms);
-    for (row, point) in points.iter().enumerate() {
+    // No harmonic exceeds rⁿ, and no factor of one exceeds 10³⁰ rⁿ.
+    let farthest = 1e270_f64.powf(1.0 / degree.max(2) as f64);
+    let in_range =
+        |point: &&Point3<f64>| (*point - center).iter().all(|x| 2.0 * x.abs() / farthest < radius);
+    if let Some(point) = points.iter().find(|point| !in_range(point)) {
         check_point(point)?;
-        let values = regular(&((point - center) / radius), degree)?;
-        matrix.row_mut(row).copy_from_slice(&values);
+        return Err(Error::Overflow { distance: distance(&center, point) });
     }
-    Ok(matrix)
+    let mut entries = vec![0.0; points.len() * terms];
+    tesseral_lanes::run(Rows { points, center, radius, degree, entries: &mut entries });
+    Ok(DMatrix::from_vec(points.len(), terms, entries))
+}
+
+struct Rows<'a> {
+    points: &'a [Point3<f64>],
+    center: Point3<f64>,
+    radius: f64,
+    degree: usize,
+    /// Column after column.
+    entries: &'a mut [f64],
+}
+
+impl Rows<'_> {
+    /// Fills groups of `U` vectors of rows from `start` on, and gives the first row left over.
+    #[inline(always)]
+    fn fill<V: Lanes, const U: usize>(&mut self, zero: V, mut start: usize) -> usize {
+        let count = self.points.len();
+        while start + U * V::LEN <= count {
+            let mut offsets = [[zero; 3]; U];
+            for (offset, points) in
+                offsets.iter_mut().zip(self.points[start..].chunks_exact(V::LEN))
+            {
+                for (axis, coordinate) in offset.iter_mut().enumerate() {
+                    let mut lanes = [0.0; MAX_LANES];
+                    for (lane, point) in lanes.iter_mut().zip(points) {
+                        *lane = point[axis];
+                    }
+                    *coordinate =
+                        (zero.load(&lanes) - self.center[axis]) / zero.constant(self.radius);
+                }
+            }
+            let entries = &mut *self.entries;
+            walk(
+                offsets,
+                zero.constant(1.0),
+                self.degree,
+                #[inline(always)]
+                |index, values| {
+                    let rows = &mut entries[index * count + start..][..U * V::LEN];
+                    for (value, rows) in values.iter().zip(rows.chunks_exact_mut(V::LEN)) {
+                        value.store(rows);
+                    }
+                },
+            );
+            start += U * V::LEN;
+        }
+        start
+    }
+}
+
+impl Kernel for Rows<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<V: Lanes>(mut self, zero: V) {
+        let start = self.fill::<V, 4>(zero, 0);
+        let start = self.fill::<V, 1>(zero, start);
+        self.fill::<f64, 1>(0.0, start);
+    }
 }
