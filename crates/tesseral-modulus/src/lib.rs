@@ -1,1 +1,38 @@
 //! The modulus of a field in a strong gradient: axial series and STRAFI sweet spots.
+//!
+//! NMR sees `|B|`, which is not harmonic. An [`AxialSeries`] holds an axisymmetric field, from
+//! which follow the series of its modulus ([`AxialModulus`]), its image planes and its resolution.
+//! [`sweet_spots`] finds where those planes are flat. [`CartesianModulus`] needs no symmetry.
+//!
+//! ```
+//! use tesseral_modulus::{AxialSeries, nalgebra::Point3};
+//!
+//! // 0.3 T and 3.3 T/m, over a sample of 5 mm radius.
+//! let straight = AxialSeries::straight(Point3::origin(), 0.005, 0.3, -3.3, 4)?;
+//! let flat = straight.plus(&straight.flat_correction(4)?)?;
+//! assert!(straight.resolution(0.005, 0.0)? > 30e-6);
+//! assert!(flat.resolution(0.005, 0.0)? < 1e-9);
+//! # Ok::<(), tesseral_modulus::Error>(())
+//! ```
+
+mod axial_modulus;
+mod cartesian_modulus;
+mod error;
+mod image;
+mod recovery;
+mod roots;
+mod series;
+mod sweet_spot;
+mod targets;
+mod taylor;
+mod translation;
+
+pub use axial_modulus::AxialModulus;
+pub use cartesian_modulus::CartesianModulus;
+pub use error::Error;
+pub use nalgebra;
+pub use recovery::{Recovery, RecoveryOptions};
+pub use series::AxialSeries;
+pub use sweet_spot::{SweetSpot, sweet_spots};
+pub use targets::flat_ratios;
+pub use translation::Translation;
