@@ -1,0 +1,182 @@
+use nalgebra::{DMatrix, DVector, Point3, Vector3};
+use tesseral_harmonics::{Convention, Expansion, Term};
+use tesseral_linalg::row_gram;
+use tesseral_progress::Progress;
+
+use crate::basis::{Basis, Probe, scalar_columns};
+use crate::solution::{Solution, Solver};
+use crate::{Error, FitOptions};
+
+/// Fits harmonics to readings of one component, in tesla, at any points.
+///
+/// The fit is weighted least squares by Householder QR, streamed so that memory does not grow with
+/// points times terms. Without a `degree`, it takes the lowest whose leave-one-out error is within
+/// 1 % of the least.
+///
+/// # Errors
+/// [`Error::RankDeficient`], which names the degree that the points do carry; and errors for lists
+/// of unequal length, numbers that are not finite or a degree above [`MAX_FIT_DEGREE`](crate::MAX_FIT_DEGREE).
+pub fn fit(
+    points: &[Point3<f64>],
+    values: &[f64],
+    center: Point3<f64>,
+    radius: f64,
+    degree: Option<usize>,
+    options: &FitOptions,
+    progress: Progress<'_>,
+) -> Result<Fit, Error> {
+    let basis = Basis::new(points, center, radius, Probe::Scalar)?;
+    Fit::of_scalar(solve_scalar(basis, values, degree, options, progress)?)
+}
+
+pub(crate) fn solve_scalar(
+    basis: Basis<'_>,
+    values: &[f64],
+    degree: Option<usize>,
+    options: &FitOptions,
+    progress: Progress<'_>,
+) -> Result<Solution, Error> {
+    let columns = |degree| Ok(scalar_columns(degree, options.max_order));
+    Solver { system: options.system(basis, values)?, columns: &columns, shortcut: &|_| None }
+        .solve(degree, options, progress)
+}
+
+/// The fit to one of the degrees that were tried.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct DegreeStep {
+    /// The coefficients when the fit stops at this degree.
+    pub expansion: Expansion,
+    /// The weighted RMS of the residuals, in tesla.
+    pub residual_rms: f64,
+    /// The same when each reading is predicted from all the others; infinite if one cannot be.
+    pub prediction_rms: f64,
+}
+
+/// The coefficients of one component, with their uncertainty.
+#[derive(Debug, Clone)]
+pub struct Fit {
+    degree: usize,
+    history: Vec<DegreeStep>,
+    covariance: Option<DMatrix<f64>>,
+    noise: Option<f64>,
+    condition: f64,
+    residuals: Vec<f64>,
+}
+
+impl Fit {
+    pub(crate) fn of_scalar(mut solution: Solution) -> Result<Self, Error> {
+        let residuals = std::mem::take(&mut solution.residuals);
+        Self::of_component(&solution, &Vector3::x(), residuals)
+    }
+
+    pub(crate) fn of_component(
+        solution: &Solution,
+        direction: &Vector3<f64>,
+        residuals: Vec<f64>,
+    ) -> Result<Self, Error> {
+        let express = |unknowns: &[f64], degree: usize| {
+            let mut terms = DVector::zeros(Term::count(degree));
+            for (column, unknown) in solution.columns.iter().zip(unknowns) {
+                for (component, share) in column.components.iter().zip(direction.iter()) {
+                    component
+                        .iter()
+                        .for_each(|&(index, factor)| terms[index] += share * factor * unknown);
+                }
+            }
+            terms
+        };
+        let mut history = Vec::new();
+        for (degree, stage) in solution.stages.iter().enumerate() {
+            let terms = express(stage.unknowns.as_slice(), degree).data.into();
+            let expansion =
+                Expansion::new(solution.center, solution.radius, terms, Convention::SCHMIDT)?;
+            history.push(DegreeStep {
+                expansion,
+                residual_rms: stage.residual_rms,
+                prediction_rms: stage.prediction_rms,
+            });
+        }
+        let covariance = solution.noise.map(|noise| {
+            let columns = solution.root.as_slice().chunks(solution.root.nrows());
+            row_gram(&DMatrix::from_columns(
+                &columns.map(|c| express(c, solution.degree) * noise).collect::<Vec<_>>(),
+            ))
+        });
+        if covariance.iter().flatten().any(|entry| !entry.is_finite()) {
+            return Err(Error::arithmetic("the covariance overflows"));
+        }
+        Ok(Self {
+            degree: solution.degree,
+            history,
+            covariance,
+            noise: solution.noise,
+            condition: solution.condition,
+            residuals,
+        })
+    }
+
+    /// The fitted field.
+    pub fn expansion(&self) -> &Expansion {
+        &self.history[self.degree].expansion
+    }
+
+    /// The degree given, or the one that cross-validation chose.
+    pub fn degree(&self) -> usize {
+        self.degree
+    }
+
+    /// Each reading less the fit, in tesla.
+    pub fn residuals(&self) -> &[f64] {
+        &self.residuals
+    }
+
+    /// The weighted RMS of the residuals, in tesla.
+    pub fn residual_rms(&self) -> f64 {
+        self.history[self.degree].residual_rms
+    }
+
+    /// The weighted RMS error, in tesla, of predicting each reading from all the others.
+    pub fn prediction_rms(&self) -> f64 {
+        self.history[self.degree].prediction_rms
+    }
+
+    /// The standard deviation of a reading of weight one, as stated or as the residuals show it.
+    /// `None` if it was not stated and there are no more readings than terms.
+    pub fn noise(&self) -> Option<f64> {
+        self.noise
+    }
+
+    /// The covariance of the Schmidt coefficients in T², by [`Term::index`], if the noise is known.
+    /// It assumes independent errors, and does not include aliasing from terms left out.
+    pub fn covariance(&self) -> Option<&DMatrix<f64>> {
+        self.covariance.as_ref()
+    }
+
+    /// The standard error of one coefficient in tesla; `None` without a covariance or past the degree.
+    pub fn sigma(&self, term: Term, convention: Convention) -> Option<f64> {
+        let variance = self.covariance.as_ref()?.get((term.index(), term.index()))?;
+        Some(variance.sqrt() / convention.factor(term).abs())
+    }
+
+    /// The most that a coefficient moves, in tesla, when the degree changes by up to two. Well above
+    /// [`sigma`](Self::sigma), it shows aliasing. `None` if no other degree tried holds the term.
+    pub fn drift(&self, term: Term, convention: Convention) -> Option<f64> {
+        let here = self.expansion().coefficient(term, convention);
+        (self.degree.saturating_sub(2).max(term.degree())..=self.degree + 2)
+            .filter(|&degree| degree != self.degree && term.degree() <= self.degree)
+            .filter_map(|degree| self.history.get(degree))
+            .map(|step| (step.expansion.coefficient(term, convention) - here).abs())
+            .reduce(f64::max)
+    }
+
+    /// The fits to every degree tried, from zero up.
+    pub fn history(&self) -> &[DegreeStep] {
+        &self.history
+    }
+
+    /// The condition number of the design matrix with each degree scaled to unit size; one is ideal.
+    pub fn condition(&self) -> f64 {
+        self.condition
+    }
+}

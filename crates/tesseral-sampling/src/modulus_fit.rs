@@ -1,0 +1,233 @@
+use nalgebra::{DMatrix, DVector, Point3, UnitQuaternion, Vector3};
+use tesseral_harmonics::{FieldExpansion, Term};
+use tesseral_linalg::{Qr, UpperTriangle};
+use tesseral_progress::Progress;
+
+use crate::basis::{Basis, Column, Probe, potential_columns, width};
+use crate::field_fit::field_of;
+use crate::reduction::{Reduction, System};
+use crate::solution::{Solution, Solver};
+use crate::{Error, FieldFit, FitOptions};
+
+const MAX_ITERATIONS: usize = 40;
+
+/// Readings of `|B|`, and the direction that the field has at the centre.
+#[derive(Debug, Clone, Copy)]
+pub struct Moduli<'a> {
+    values: &'a [f64],
+    direction: Vector3<f64>,
+}
+
+impl<'a> Moduli<'a> {
+    /// `|B|` cannot tell which way the field points, so `direction` has to.
+    ///
+    /// # Errors
+    /// If a reading is not positive, or `direction` is zero or not finite.
+    pub fn new(values: &'a [f64], direction: &Vector3<f64>) -> Result<Self, Error> {
+        if let Some(index) = values.iter().position(|value| value.is_nan() || *value <= 0.0) {
+            return Err(Error::BadEntry {
+                name: "reading of |B|, which must be positive,",
+                index,
+                value: values[index],
+            });
+        }
+        let length = Error::unless_positive("the length of the direction", direction.norm())?;
+        Ok(Self { values, direction: direction / length })
+    }
+}
+
+/// Fits the coefficients of the potential directly to readings of `|B|`, with no symmetry assumed.
+///
+/// `|B| = b̂ · B`, so with the directions `b̂` of the last estimate each step is a linear fit, which
+/// is Gauss-Newton. The sectoral terms of the potential (`m = n` about the main field) have no
+/// component along that field. They show only faintly, in a gradient, and only if the points fill
+/// a volume. Each is therefore expected to be no larger than the other asymmetric terms of its
+/// degree; where the readings do not halve that uncertainty, it is listed in
+/// [`FieldFit::undetermined`]. The covariance includes what is left of it.
+///
+/// # Errors
+/// As [`fit`](crate::fit), and [`Error::NoConvergence`].
+pub fn fit_modulus(
+    points: &[Point3<f64>],
+    moduli: Moduli<'_>,
+    center: Point3<f64>,
+    radius: f64,
+    degree: Option<usize>,
+    options: &FitOptions,
+    progress: Progress<'_>,
+) -> Result<FieldFit, Error> {
+    let system =
+        options.system(Basis::new(points, center, radius, Probe::Scalar)?, moduli.values)?;
+    let half_turn = UnitQuaternion::from_axis_angle(&Vector3::x_axis(), std::f64::consts::PI);
+    let frame =
+        UnitQuaternion::rotation_between(&Vector3::z(), &moduli.direction).unwrap_or(half_turn);
+    let mut iteration = Iteration {
+        system,
+        frame,
+        directions: vec![moduli.direction; points.len()],
+        options,
+        progress,
+    };
+    let solution = iteration.without_sectoral_terms(degree)?;
+    iteration.with_sectoral_terms(solution)
+}
+
+struct Iteration<'a> {
+    system: System<'a>,
+    frame: UnitQuaternion<f64>,
+    directions: Vec<Vector3<f64>>,
+    options: &'a FitOptions,
+    progress: Progress<'a>,
+}
+
+impl Iteration<'_> {
+    fn linearised(&self) -> System<'_> {
+        System {
+            basis: Basis { probe: Probe::Along(&self.directions), ..self.system.basis },
+            ..self.system
+        }
+    }
+
+    fn columns(&self, degree: usize, sectoral: bool) -> Result<Vec<Column>, Error> {
+        let keep = |term: Term| {
+            (term.order() == term.degree()) == sectoral && term.order() <= self.options.max_order
+        };
+        potential_columns(degree, &self.frame, keep)
+    }
+
+    /// Takes the directions of a new estimate; returns it, its residuals and the largest turn.
+    fn follow(
+        &mut self,
+        columns: &[Column],
+        unknowns: &DVector<f64>,
+    ) -> Result<(FieldExpansion, Vec<f64>, f64), Error> {
+        let field = field_of(&self.system.basis, columns, unknowns, &self.frame)?;
+        let fields = field.fields(self.system.basis.points)?;
+        let mut turn = 0.0_f64;
+        for (direction, field) in self.directions.iter_mut().zip(&fields) {
+            let next = field.try_normalize(0.0).unwrap_or(*direction);
+            turn = turn.max((next - *direction).norm());
+            *direction = next;
+        }
+        Ok((
+            field,
+            self.system
+                .values
+                .iter()
+                .zip(&fields)
+                .map(|(value, field)| value - field.norm())
+                .collect(),
+            turn,
+        ))
+    }
+
+    fn without_sectoral_terms(&mut self, mut degree: Option<usize>) -> Result<Solution, Error> {
+        for step in 0..MAX_ITERATIONS {
+            let columns = |degree| self.columns(degree, false);
+            let solver =
+                Solver { system: self.linearised(), columns: &columns, shortcut: &|_| None };
+            let solution = solver.solve(degree, self.options, self.progress)?;
+            let (_, _, turn) =
+                self.follow(&solution.columns, &solution.stages[solution.degree].unknowns)?;
+            // An error in the directions enters the modulus squared, so this is rounding error.
+            if turn < 1e-7 {
+                return Ok(solution);
+            }
+            // Two degrees that predict equally well could otherwise alternate for ever.
+            degree = degree.or((step >= 4).then_some(solution.degree));
+        }
+        Err(Error::NoConvergence { iterations: MAX_ITERATIONS })
+    }
+
+    fn with_sectoral_terms(&mut self, mut solution: Solution) -> Result<FieldFit, Error> {
+        let degree = solution.degree;
+        let plain = width(&solution.columns, degree);
+        let columns = [&solution.columns[..plain], &self.columns(degree, true)?].concat();
+        let priors = expected_sizes(&columns, &solution.stages[degree].unknowns);
+        for _ in 0..MAX_ITERATIONS {
+            let reduction = self.linearised().reduce(&columns, self.progress)?;
+            let freedom = self.system.used().saturating_sub(columns.len());
+            let scatter = (freedom > 0).then(|| reduction.misfit / (freedom as f64).sqrt());
+            let noise = self.options.noise.or(scatter).or(solution.noise);
+            let doubt = self.doubt(noise, scatter, freedom, degree);
+            let (unknowns, root) = restrained(&reduction, doubt, &priors)?;
+            let (field, residuals, turn) = self.follow(&columns, &unknowns)?;
+            if turn > 1e-7 {
+                continue;
+            }
+            let undetermined = (plain..columns.len())
+                .filter(|&k| doubt * root.row(k).norm() > 0.5 * priors[k - plain]);
+            let undetermined = undetermined.map(|k| columns[k].term).collect();
+            solution.root = root;
+            if let Some(noise) = noise.filter(|noise| *noise > 0.0) {
+                // The last columns of R⁻¹ carry the uncertainty of the sectoral terms into all others.
+                solution.root.columns_mut(plain, priors.len()).scale_mut(doubt / noise);
+            }
+            for stage in &mut solution.stages[degree + 1..] {
+                stage.unknowns = stage.unknowns.clone().insert_rows(plain, priors.len(), 0.0);
+            }
+            let weights = || (0..residuals.len()).map(|row| self.system.weight(row));
+            let misfit: f64 = weights()
+                .zip(&residuals)
+                .map(|(weight, residual)| weight * residual * residual)
+                .sum();
+            solution.stages[degree].residual_rms = (misfit / weights().sum::<f64>()).sqrt();
+            solution.stages[degree].unknowns = unknowns;
+            solution.columns.splice(..plain, columns);
+            (solution.noise, solution.residuals) = (noise, residuals);
+            return Ok(FieldFit { field, solution, readings_per_point: 1, undetermined });
+        }
+        Err(Error::NoConvergence { iterations: MAX_ITERATIONS })
+    }
+
+    /// The noise against which a sectoral term must show. Residuals beyond the stated noise may be
+    /// the next degree, which does not average away over the points as noise does.
+    fn doubt(
+        &self,
+        noise: Option<f64>,
+        scatter: Option<f64>,
+        freedom: usize,
+        degree: usize,
+    ) -> f64 {
+        let rms = |row: usize| self.system.weight(row).sqrt() * self.system.values[row];
+        let largest = (0..self.system.values.len()).map(rms).fold(0.0, f64::max);
+        let Some(scatter) = scatter else { return largest };
+        let excess = (scatter.powi(2) - self.options.noise.unwrap_or(0.0).powi(2)).max(0.0);
+        let coherent = (excess * freedom as f64 / (2 * degree + 3) as f64).sqrt();
+        coherent.max(noise.unwrap_or(0.0)).max(1e-14 * largest)
+    }
+}
+
+/// For each sectoral column, the largest asymmetric term of its own degree or the next.
+fn expected_sizes(columns: &[Column], plain: &DVector<f64>) -> Vec<f64> {
+    let size = |sectoral: &Column| {
+        let near = |column: &Column| {
+            column.term.order() > 0
+                && (sectoral.degree..=sectoral.degree + 1).contains(&column.degree)
+        };
+        columns
+            .iter()
+            .zip(plain.iter())
+            .filter(|(column, _)| near(column))
+            .fold(1e-15 * plain.amax(), |size, (_, u)| u.abs().max(size))
+    };
+    columns[plain.len()..].iter().map(size).collect()
+}
+
+/// The fit with each of the last unknowns drawn to zero by its prior, and its `R⁻¹`.
+fn restrained(
+    reduction: &Reduction,
+    noise: f64,
+    priors: &[f64],
+) -> Result<(DVector<f64>, DMatrix<f64>), Error> {
+    let size = reduction.r.ncols();
+    let mut rows = reduction.r.clone().resize(size + priors.len(), size + 1, 0.0);
+    rows.view_mut((0, size), (size, 1)).copy_from(&reduction.projection);
+    for (k, prior) in priors.iter().enumerate() {
+        rows[(size + k, size - priors.len() + k)] = noise / prior;
+    }
+    let restrained = Reduction::from_augmented(Qr::new(rows).map_err(Error::arithmetic)?.r());
+    let inverse =
+        UpperTriangle::new(restrained.r).and_then(|r| r.inverse()).map_err(Error::arithmetic)?;
+    Ok((&inverse * restrained.projection, inverse))
+}
