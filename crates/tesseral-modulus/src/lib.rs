@@ -2,7 +2,8 @@
 //!
 //! NMR sees `|B|`, which is not harmonic. An [`AxialSeries`] holds an axisymmetric field, from
 //! which follow the series of its modulus ([`AxialModulus`]), its image planes and its resolution.
-//! [`sweet_spots`] finds where those planes are flat. [`CartesianModulus`] needs no symmetry.
+//! [`sweet_spots`] finds where those planes are flat in a known field, and [`AxialScan`] in a
+//! measured one. [`CartesianModulus`] needs no symmetry.
 //!
 //! ```
 //! use tesseral_modulus::{AxialSeries, nalgebra::Point3};
@@ -16,11 +17,18 @@
 //! ```
 
 mod axial_modulus;
+mod bounded;
 mod cartesian_modulus;
+mod chebyshev;
+mod currents;
 mod error;
 mod image;
+mod monte_carlo;
 mod recovery;
+mod rehearsal;
 mod roots;
+mod scan;
+mod scan_spots;
 mod series;
 mod sweet_spot;
 mod targets;
@@ -29,9 +37,13 @@ mod translation;
 
 pub use axial_modulus::AxialModulus;
 pub use cartesian_modulus::CartesianModulus;
+pub use currents::{Correction, CurrentOptions};
 pub use error::Error;
 pub use nalgebra;
 pub use recovery::{Recovery, RecoveryOptions};
+pub use rehearsal::{Rehearsal, rehearse_scans};
+pub use scan::{AxialScan, ScanOptions};
+pub use scan_spots::{ScanSpot, ScanSpots};
 pub use series::AxialSeries;
 pub use sweet_spot::{SweetSpot, sweet_spots};
 pub use targets::flat_ratios;

@@ -1,0 +1,6 @@
+//! Tests of the public API against closed forms and published tables.
+#![allow(clippy::unwrap_used)]
+
+mod extreme_input;
+mod s_matrix;
+mod scans;
