@@ -1,6 +1,9 @@
 //! Where to measure a field, aliasing, and harmonic fits with their uncertainty.
 //!
-//! A [`Scheme`] says where to measure. [`fit`] turns readings of one component at any points into
+//! A [`Scheme`] says where to measure, its [`Aliasing`] says what the coefficients will be worth,
+//! and [`plan`] finds the smallest that is good enough.
+//!
+//! [`fit`] turns readings of one component at any points into
 //! coefficients with error bars, [`fit_field`] does so for all three, and [`fit_modulus`] for
 //! `|B|` in a strong gradient. [`screen`] finds readings that are wrong.
 //!
@@ -17,27 +20,38 @@
 //! # Ok::<(), tesseral_sampling::Error>(())
 //! ```
 
+mod aliasing;
 mod basis;
 mod error;
 mod field_fit;
 mod fit;
+mod forecast;
 mod fourier;
 mod modulus_fit;
+mod optimal;
 mod options;
+mod planner;
+mod polynomial;
 mod reduction;
 mod scheme;
 mod screening;
 mod solution;
+mod spectrum;
 mod survey;
 
+pub use aliasing::Aliasing;
 pub use error::Error;
 pub use field_fit::{FieldFit, fit_field};
 pub use fit::{DegreeStep, Fit, fit};
+pub use forecast::Forecast;
 pub use modulus_fit::{Moduli, fit_modulus};
 pub use nalgebra;
 pub use options::FitOptions;
+pub use planner::{Plan, PlanOptions, plan};
+pub use polynomial::SamplingPolynomial;
 pub use scheme::{MAX_SCHEME_POINTS, Scheme, gauss_angles};
 pub use screening::{Screening, enclosing_sphere, screen};
+pub use spectrum::Spectrum;
 
 /// The highest degree that can be fitted, which has 1681 terms.
 pub const MAX_FIT_DEGREE: usize = 40;

@@ -1,6 +1,8 @@
 //! Tests of the public API against fields whose coefficients are known.
 #![allow(clippy::unwrap_used)]
 
+mod extreme_input;
 mod fits;
 mod outliers;
+mod planning;
 mod simulation;
