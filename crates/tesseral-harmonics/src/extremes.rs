@@ -8,7 +8,7 @@ use crate::{Axis, Error, Expansion, FieldExpansion, Term};
 /// The extremes and the mean of a quantity on a sphere.
 ///
 /// They come from a search, not from samples. A grid with six points to the shortest wave finds
-/// every place where a bound on the curvature leaves room for an extreme, and Newton's method
+/// every place where the curvature leaves room for an extreme, and Newton's method
 /// climbs from each. Where an extreme is reached at several places, one of them is given.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]

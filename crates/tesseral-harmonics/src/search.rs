@@ -158,12 +158,17 @@ impl Grid {
         let poles = [0, samples.len() - 1].into_iter().filter(|pole| high(*pole));
         let crest = |index: &usize| {
             let (ring, k) = (1 + (index - 1) / self.azimuths, (index - 1) % self.azimuths);
-            let below = |ring: usize, k: usize| {
+            let here = sign * samples[*index];
+            let neighbours =
+                [(ring - 1, k), (ring + 1, k), (ring, k + 1), (ring, k + self.azimuths - 1)];
+            let [north, south, east, west] = neighbours.map(|(ring, k)| {
                 let values = self.ring(samples, ring);
-                sign * values[k % values.len()] <= sign * samples[*index]
-            };
-            (below(ring - 1, k) && below(ring + 1, k))
-                || (self.azimuths > 1 && below(ring, k + 1) && below(ring, k + self.azimuths - 1))
+                here - sign * values[k % values.len()]
+            });
+            let highest = north.min(south) >= 0.0 || (self.azimuths > 1 && east.min(west) >= 0.0);
+            // A parabola rises above its highest sample by at most an eighth of the larger drop
+            // to a neighbour. Allowing the whole drop still rules out the plains far below a peak.
+            highest && here + north.max(south).max(0.0) + east.max(west).max(0.0) >= top
         };
         let crests = (1..samples.len() - 1).filter(|index| high(*index)).filter(crest);
         poles.chain(crests).map(|index| self.directions[index]).collect()
