@@ -48,6 +48,7 @@ pub(crate) fn minimize(programme: &Scaled, options: &SolveOptions) -> Result<Out
     let mut best: Option<Outcome> = None;
     let mut by_qr = false;
     let mut iterations = 0;
+    let (mut least_barrier, mut lowered_at) = (f64::INFINITY, 0);
     loop {
         let residuals = measure(programme, &point)?;
         if residuals.error < best.as_ref().map_or(f64::INFINITY, |best| best.error) {
@@ -65,8 +66,14 @@ pub(crate) fn minimize(programme: &Scaled, options: &SolveOptions) -> Result<Out
         } else if residuals.unbounded {
             return Err(Error::Unbounded);
         }
+        let barrier = point.products().mean();
+        if barrier < 0.9 * least_barrier {
+            (least_barrier, lowered_at) = (barrier, iterations);
+        }
+        // The corrector can send a quadratic programme round in circles; plain steps break them.
+        let plain = !programme.is_linear() && iterations >= lowered_at + 2 * PATIENCE;
         // A system that cannot be factored ends the search; the best point so far may still serve.
-        let Ok(next) = advance(programme, &point, &residuals, &mut by_qr) else { break };
+        let Ok(next) = advance(programme, &point, &residuals, plain, &mut by_qr) else { break };
         point = next;
         iterations += 1;
     }
@@ -266,9 +273,11 @@ impl<'a> Linearization<'a> {
         };
         let primal = reach(&self.point.slacks, &step.slacks);
         let dual = reach(&self.point.duals, &step.duals);
-        let linear =
-            self.programme.hessian_root.is_empty() && self.programme.diagonal_hessian.amax() == 0.0;
-        if linear { (primal, dual) } else { (primal.min(dual), primal.min(dual)) }
+        if self.programme.is_linear() {
+            (primal, dual)
+        } else {
+            (primal.min(dual), primal.min(dual))
+        }
     }
 }
 
@@ -298,11 +307,16 @@ fn advance(
     programme: &Scaled,
     point: &Point,
     residuals: &Residuals,
+    plain: bool,
     by_qr: &mut bool,
 ) -> Result<Point, Error> {
     const FRACTION: f64 = 0.995;
     let mut system = Linearization::new(programme, point, residuals, *by_qr)?;
     let products = point.products();
+    if plain {
+        let step = system.step(&(-products).add_scalar(0.3 * system.barrier))?;
+        return Ok(point.moved(&step, system.lengths(&step, 0.9)));
+    }
     let predictor = system.step(&-&products)?;
     let reach = system.lengths(&predictor, 1.0);
     let predicted = point.moved(&predictor, reach).products().mean();

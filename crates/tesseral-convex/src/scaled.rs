@@ -134,6 +134,10 @@ impl Scaled {
         })
     }
 
+    pub(crate) fn is_linear(&self) -> bool {
+        self.hessian_root.is_empty() && self.diagonal_hessian.amax() == 0.0
+    }
+
     /// `H x`
     pub(crate) fn curvature(&self, x: &DVector<f64>) -> DVector<f64> {
         self.diagonal_hessian.component_mul(x) + self.hessian_root.tr_mul(&(&self.hessian_root * x))

@@ -93,7 +93,7 @@ fn constraint(kind: f64, value: f64, size: f64) -> [f64; 3] {
 }
 
 proptest! {
-    #![proptest_config(seeded(600))]
+    #![proptest_config(seeded(1500))]
 
     /// The cost is made from the optimality conditions, then rows and columns are scaled wildly.
     #[test]
