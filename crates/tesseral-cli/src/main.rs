@@ -11,6 +11,10 @@ mod commands;
 
 mod context;
 
+mod expansion;
+
+mod map;
+
 mod plot;
 
 mod report;

@@ -17,9 +17,13 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+pub mod coefficients;
+
 pub mod csv;
 
 pub mod document;
+
+pub mod map;
 
 pub mod npy;
 

@@ -4,6 +4,7 @@
 
 use std::io::{self, Write};
 
+use crate::table::MAX_ARRAY_COLUMNS;
 use crate::text::excerpt;
 
 pub(crate) const MAGIC: &[u8] = b"\x93NUMPY";
@@ -35,7 +36,8 @@ pub fn write_numbers(
     out.write_all(&bytes)
 }
 
-/// A NumPy array as rows, which run over every axis but the last.
+/// A NumPy array as rows. Its columns lie along the last axis if that is short, or else along the
+/// first of two. Any other array is one column.
 pub(crate) struct Rows {
     pub(crate) columns: usize,
     pub(crate) values: Vec<f64>,
@@ -57,12 +59,18 @@ pub(crate) fn read(bytes: &[u8]) -> Result<Rows, String> {
         let found = values.len();
         return Err(format!("the array has shape {shape:?}, but the file holds {found} numbers"));
     }
-    let columns = if let [_, .., last] = shape[..] { last } else { 1 };
     if values.is_empty() {
         return Err(format!("the array is empty: its shape is {shape:?}"));
     }
     let is_fortran = entry("fortran_order").ok_or_else(damaged)?.starts_with("True");
-    Ok(Rows { columns, values: if is_fortran { to_row_major(&values, &shape) } else { values } })
+    let values = if is_fortran { to_row_major(&values, &shape) } else { values };
+    Ok(match shape[..] {
+        [_, .., columns] if columns <= MAX_ARRAY_COLUMNS => Rows { columns, values },
+        [columns, rows] if columns <= MAX_ARRAY_COLUMNS => {
+            Rows { columns, values: to_row_major(&values, &[rows, columns]) }
+        }
+        _ => Rows { columns: 1, values },
+    })
 }
 
 fn split_header(bytes: &[u8]) -> Option<(&str, &[u8])> {

@@ -59,6 +59,10 @@ impl Grid {
         Ok(Self { is_disc: true, ..Self::sample([-radius, radius], [-radius, radius], inside)? })
     }
 
+    pub(crate) fn mapped(self, change: impl Fn(f64) -> f64) -> Self {
+        Self { values: self.values.into_iter().map(change).collect(), ..self }
+    }
+
     /// Fixes the values that the colours span, so that panels can be compared.
     pub(crate) fn with_range(self, range: [f64; 2]) -> Self {
         Self { range: Some(range), ..self }

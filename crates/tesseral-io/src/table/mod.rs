@@ -17,7 +17,9 @@
 mod cells;
 mod column;
 mod layout;
+mod matlab;
 mod values;
+mod workbook;
 
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
@@ -28,15 +30,33 @@ use self::cells::{Delimiter, Line};
 pub use self::column::Column;
 pub(crate) use self::column::key_of;
 use self::layout::Marks;
+pub(crate) use self::values::Gaps;
 use crate::text::{self, excerpt};
 use crate::units::{Dimension, Unit};
 use crate::{Error, Files, Place, Result, npy};
 
-/// The usual names of the columns of a position.
-pub(crate) const POSITION_NAMES: [&[&str]; 3] = [
-    &["x", "posx", "xpos", "positionx", "xposition", "xcoord", "coordx", "xcoordinate", "px"],
-    &["y", "posy", "ypos", "positiony", "yposition", "ycoord", "coordy", "ycoordinate", "py"],
-    &["z", "posz", "zpos", "positionz", "zposition", "zcoord", "coordz", "zcoordinate", "pz"],
+/// An array with more columns than this is a grid of values, or a table on its side.
+pub(crate) const MAX_ARRAY_COLUMNS: usize = 12;
+
+/// What stands before or after `x`, `y` and `z` in the names of the columns of a position.
+const POSITION_STEMS: [&str; 17] = [
+    "",
+    "pos",
+    "position",
+    "positions",
+    "coord",
+    "coords",
+    "coordinate",
+    "coordinates",
+    "p",
+    "r",
+    "xyz",
+    "point",
+    "points",
+    "axis",
+    "probe",
+    "center",
+    "centre",
 ];
 
 /// Rows and named columns. Both are counted from 0 here, and from 1 in messages.
@@ -76,16 +96,37 @@ impl Table {
     /// # Errors
     /// If the contents are of no known kind, or have no rows.
     pub fn from_bytes(bytes: Vec<u8>, path: impl AsRef<Path>) -> Result<Self> {
-        let path = path.as_ref();
+        Self::from_sheet(bytes, None, path.as_ref())
+    }
+
+    /// `sheet` names a sheet of a workbook or a variable of a MATLAB file.
+    pub(crate) fn from_sheet(bytes: Vec<u8>, sheet: Option<&str>, path: &Path) -> Result<Self> {
         let invalid = |cause: String| Place::file(path).invalid(cause);
-        if bytes.starts_with(npy::MAGIC) {
+        let (mut table, note) = if bytes.starts_with(workbook::MAGIC) {
+            let workbook::Sheet { text, note } = workbook::read(&bytes, sheet).map_err(invalid)?;
+            (Self::from_text(text, Some(Delimiter::TAB), path)?, note)
+        } else if matlab::is_matlab(&bytes) {
+            let matlab::Columns { headings, columns, note } =
+                matlab::read(&bytes, sheet).map_err(invalid)?;
+            let rows = 0..columns[0].len();
+            let values = rows.flat_map(|row| columns.iter().map(move |column| column[row]));
+            let headings = headings.iter().map(|heading| Column::new(heading)).collect();
+            (Self::from_numbers(path, headings, values.collect()), Some(note))
+        } else if sheet.is_some() {
+            return Err(invalid(
+                "only workbooks and MATLAB files have sheets to choose from".into(),
+            ));
+        } else if bytes.starts_with(npy::MAGIC) {
             let npy::Rows { columns, values } = npy::read(&bytes).map_err(invalid)?;
-            return Ok(Self::from_numbers(path, vec![Column::default(); columns], values));
-        }
-        let text = text::decode(bytes).ok_or_else(|| {
-            invalid("not a table: expected delimited text, .npy, .xlsx or a MATLAB v5 file".into())
-        })?;
-        Self::from_text(text, None, path)
+            (Self::from_numbers(path, vec![Column::default(); columns], values), None)
+        } else {
+            let text = text::decode(bytes).ok_or_else(|| {
+                invalid("not a table: expected delimited text, .npy, .xlsx or MATLAB v5".into())
+            })?;
+            (Self::from_text(text, None, path)?, None)
+        };
+        table.notes.extend(note);
+        Ok(table)
     }
 
     /// Parses delimited text. Messages name `path`.
@@ -236,16 +277,31 @@ impl Table {
         unit.map_err(|error| self.row_error(0, refused(error)))
     }
 
+    /// The first three columns whose names are x, y and z with one of `stems` before or after.
+    pub(crate) fn find_axes(&self, stems: &[&str]) -> Result<Option<[usize; 3]>> {
+        for stem in stems {
+            let find = |axis| self.find(&[&format!("{stem}{axis}"), &format!("{axis}{stem}")]);
+            if let (Some(x), Some(y), Some(z)) = (find("x")?, find("y")?, find("z")?) {
+                return Ok(Some([x, y, z]));
+            }
+        }
+        Ok(None)
+    }
+
+    pub(crate) fn named_position(&self) -> Result<Option<[usize; 3]>> {
+        self.find_axes(&POSITION_STEMS)
+    }
+
     /// The columns named x, y and z, or the three columns of a table without a header.
     ///
     /// # Errors
     /// If there are no such columns.
     pub fn position_columns(&self) -> Result<[usize; 3]> {
         match (self.has_header(), self.columns.len()) {
-            (true, _) => {
-                let [x, y, z] = POSITION_NAMES;
-                Ok([self.require(x)?, self.require(y)?, self.require(z)?])
-            }
+            (true, _) => match self.named_position()? {
+                Some(columns) => Ok(columns),
+                None => Ok([self.require(&["x"])?, self.require(&["y"])?, self.require(&["z"])?]),
+            },
             (false, 3) => Ok([0, 1, 2]),
             (false, found) => Err(self.place().invalid(format!(
                 "expected the 3 columns x, y, z, but found {found} with no header to name them"

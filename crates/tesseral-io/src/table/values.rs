@@ -18,7 +18,7 @@ const ROWS_PER_TASK: usize = 4096;
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Gaps {
     Refuse,
-    #[allow(dead_code)]
+
     AsNan,
 }
 

@@ -1,0 +1,125 @@
+//! The flags that say how to read a measured map, for every command that takes one.
+
+use std::path::{Path, PathBuf};
+
+use tesseral::io::map::{Coordinates, Map, MapOptions, Pattern};
+use tesseral::io::table::list_lines;
+use tesseral::io::units::{Dimension, Unit};
+use tesseral::nalgebra::Point3;
+use tesseral::sampling;
+
+use crate::context::Context;
+use crate::report::Report;
+use crate::{Result, arguments};
+
+const HEADING: &str = "Reading the map";
+
+#[derive(Debug, clap::Args)]
+#[command(about = None, long_about = None)]
+pub(crate) struct MapArgs {
+    /// The measured map: delimited text, .npy, .xlsx or .mat
+    #[arg(value_name = "MAP")]
+    map: PathBuf,
+    /// The column of the readings, by name or by number from 1; or three, as in Bx,By,Bz
+    #[arg(long, value_name = "NAME", help_heading = HEADING)]
+    column: Option<String>,
+    /// The unit of the positions: m, cm, mm, um or in
+    #[arg(long, value_name = "U", value_parser = arguments::length_unit, help_heading = HEADING)]
+    length_unit: Option<Unit>,
+    /// The unit of the readings: T, mT, uT, nT, kG, G, mG, or MHz, kHz, Hz of proton resonance
+    #[arg(long, value_name = "U", value_parser = arguments::field_unit, help_heading = HEADING)]
+    field_unit: Option<Unit>,
+    /// The unit of angles in the positions: deg or rad
+    #[arg(long, value_name = "U", help_heading = HEADING)]
+    #[arg(value_parser = |name: &str| Unit::parse(name, Dimension::Angle))]
+    angle_unit: Option<Unit>,
+    /// The centre, in the coordinates of the map [default: the middle of the points]
+    #[arg(long, value_name = "X,Y,Z", value_parser = arguments::point, help_heading = HEADING)]
+    center: Option<Point3<f64>>,
+    /// The columns of the positions, by name or by number from 1
+    #[arg(long, value_name = "A,B,C", value_parser = three_names, help_heading = HEADING)]
+    position_columns: Option<[String; 3]>,
+    /// What those columns are: cartesian, moves, spherical or cylindrical
+    #[arg(long, value_name = "KIND", help_heading = HEADING)]
+    coordinates: Option<Coordinates>,
+    /// A second file with a position for each reading, such as `plan` writes
+    #[arg(long, value_name = "FILE", help_heading = HEADING)]
+    positions: Option<PathBuf>,
+    /// The probe's path, for a file without positions: gauss-legendre:RADIUS,LATITUDES,AZIMUTHS,
+    /// equiangular:RADIUS,LATITUDES,AZIMUTHS, helix:RADIUS,LENGTH,TURNS, grid:STEP,NX,NY,NZ, or
+    /// sphere:RADIUS for a file of angles
+    #[arg(long, value_name = "SCHEME", help_heading = HEADING)]
+    scheme: Option<Pattern>,
+    /// The sheet of a workbook, or the variable of a MATLAB file
+    #[arg(long, value_name = "NAME", help_heading = HEADING)]
+    sheet: Option<String>,
+    /// Leave out the readings that the others contradict, instead of only listing them
+    #[arg(long, visible_alias = "drop-outliers", help_heading = HEADING)]
+    drop_suspect: bool,
+}
+
+impl MapArgs {
+    pub(crate) fn path(&self) -> &Path {
+        &self.map
+    }
+
+    /// Reads the map, says what was assumed, and lists or drops its suspect rows.
+    pub(crate) fn load(&self, context: &Context, report: &mut Report) -> Result<Map> {
+        self.load_with(context, report, |options| options)
+    }
+
+    /// As [`load`](Self::load), with further options, such as `MapOptions::with_vectors`.
+    pub(crate) fn load_with(
+        &self,
+        context: &Context,
+        report: &mut Report,
+        adjust: impl FnOnce(MapOptions) -> MapOptions,
+    ) -> Result<Map> {
+        let map = Map::read(context.files(), &self.map, &adjust(self.options()))?;
+        map.assumptions().iter().for_each(|assumption| context.note(assumption));
+        map.warnings().iter().for_each(|warning| context.warn(warning));
+        report.set("assumptions", map.assumptions());
+
+        let screening = context
+            .with_progress(|progress| sampling::screen(map.points(), map.values(), progress));
+        let suspects = screening.map(|found| found.outliers).unwrap_or_else(|error| {
+            context.warn(format!("the readings could not be checked against each other: {error}"));
+            Vec::new()
+        });
+        let lines: Vec<usize> = suspects.iter().map(|&index| map.lines()[index]).collect();
+        if !lines.is_empty() {
+            let fate =
+                if self.drop_suspect { "dropped" } else { "kept; --drop-suspect drops them" };
+            let (count, all) = (lines.len(), map.values().len());
+            context.warn(format!(
+                "suspect readings, which the others contradict: {count} of {all}, on {} ({fate})",
+                list_lines(&lines)
+            ));
+        }
+        report.set("suspect_lines", lines).set("suspects_dropped", self.drop_suspect);
+        Ok(if self.drop_suspect { map.without(&suspects) } else { map })
+    }
+
+    fn options(&self) -> MapOptions {
+        let mut options = MapOptions::default();
+        if let Some(column) = &self.column {
+            // A single heading may hold a comma, as in `B, mT`.
+            options.columns = three_names(column).map_or(vec![column.clone()], Vec::from);
+        }
+        options.length_unit = self.length_unit;
+        options.field_unit = self.field_unit;
+        options.angle_unit = self.angle_unit;
+        options.center = self.center;
+        options.position_columns = self.position_columns.clone();
+        options.coordinates = self.coordinates;
+        options.positions = self.positions.clone();
+        options.pattern = self.scheme.clone();
+        options.sheet = self.sheet.clone();
+        options
+    }
+}
+
+fn three_names(text: &str) -> Result<[String; 3]> {
+    let names: Vec<String> = text.split(',').map(str::to_owned).collect();
+    names.try_into().map_err(|_| "expected three columns parted by commas".into())
+}

@@ -1,0 +1,120 @@
+use std::path::PathBuf;
+use std::str::FromStr;
+
+use nalgebra::Point3;
+
+use super::Pattern;
+use crate::Error;
+use crate::text::excerpt;
+use crate::units::Unit;
+
+/// What the three columns of a position mean.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Coordinates {
+    /// x, y, z.
+    Cartesian,
+    /// The move in x, y and z from the row before; the first starts at the origin.
+    Moves,
+    /// Radius, polar angle from +z, azimuth from +x.
+    Spherical,
+    /// Distance from the z axis, azimuth from +x, z.
+    Cylindrical,
+}
+
+impl FromStr for Coordinates {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        match text.to_lowercase().as_str() {
+            "cartesian" => Ok(Self::Cartesian),
+            "moves" => Ok(Self::Moves),
+            "spherical" => Ok(Self::Spherical),
+            "cylindrical" => Ok(Self::Cylindrical),
+            _ => Err(Error::Quantity {
+                text: excerpt(text),
+                expected: "one of cartesian, moves, spherical, cylindrical".to_owned(),
+            }),
+        }
+    }
+}
+
+/// What a map's file does not say, or says wrongly. Columns are given by name, or by number from 1.
+#[derive(Debug, Clone, Default, PartialEq)]
+#[non_exhaustive]
+pub struct MapOptions {
+    /// The column of the readings, or the three columns of Bx, By and Bz.
+    pub columns: Vec<String>,
+    /// Whether to find the columns of all three components, if `columns` does not name them.
+    pub vectors: bool,
+    /// The column of each reading's standard deviation.
+    pub sigma_column: Option<String>,
+    /// The unit of the positions.
+    pub length_unit: Option<Unit>,
+    /// The unit of the readings.
+    pub field_unit: Option<Unit>,
+    /// The unit of the angles in spherical and cylindrical positions.
+    pub angle_unit: Option<Unit>,
+    /// The three columns of the positions.
+    pub position_columns: Option<[String; 3]>,
+    /// What those columns mean.
+    pub coordinates: Option<Coordinates>,
+    /// A second file, with a position for each row of the map.
+    pub positions: Option<PathBuf>,
+    /// The pattern that the probe followed, for a file without positions.
+    pub pattern: Option<Pattern>,
+    /// The centre of the map, in metres and in the coordinates of the file.
+    pub center: Option<Point3<f64>>,
+    /// The sheet of a workbook, or the variable of a MATLAB file.
+    pub sheet: Option<String>,
+}
+
+impl MapOptions {
+    /// Takes the readings from `column`.
+    #[must_use]
+    pub fn with_column(self, column: impl Into<String>) -> Self {
+        Self { columns: vec![column.into()], ..self }
+    }
+
+    /// Reads all three components.
+    #[must_use]
+    pub fn with_vectors(self) -> Self {
+        Self { vectors: true, ..self }
+    }
+
+    /// Takes the standard deviations from `column`.
+    #[must_use]
+    pub fn with_sigma_column(self, column: impl Into<String>) -> Self {
+        Self { sigma_column: Some(column.into()), ..self }
+    }
+
+    /// Sets the unit of the positions.
+    #[must_use]
+    pub fn with_length_unit(self, unit: Unit) -> Self {
+        Self { length_unit: Some(unit), ..self }
+    }
+
+    /// Sets the unit of the readings.
+    #[must_use]
+    pub fn with_field_unit(self, unit: Unit) -> Self {
+        Self { field_unit: Some(unit), ..self }
+    }
+
+    /// Takes the positions from a second file.
+    #[must_use]
+    pub fn with_positions(self, path: impl Into<PathBuf>) -> Self {
+        Self { positions: Some(path.into()), ..self }
+    }
+
+    /// Takes the positions from the pattern that the probe followed.
+    #[must_use]
+    pub fn with_pattern(self, pattern: Pattern) -> Self {
+        Self { pattern: Some(pattern), ..self }
+    }
+
+    /// Sets the centre.
+    #[must_use]
+    pub fn with_center(self, center: Point3<f64>) -> Self {
+        Self { center: Some(center), ..self }
+    }
+}
