@@ -12,6 +12,8 @@ use crate::context::Context;
 use crate::report::Report;
 use crate::{Result, arguments};
 
+/// The share of a map's variation that a fit may leave before the user is warned.
+const HARDLY_HARMONIC: f64 = 0.25;
 const HEADING: &str = "Reading the map";
 
 #[derive(Debug, clap::Args)]
@@ -80,19 +82,14 @@ impl MapArgs {
         map.warnings().iter().for_each(|warning| context.warn(warning));
         report.set("assumptions", map.assumptions());
 
-        let screening = context
-            .with_progress(|progress| sampling::screen(map.points(), map.values(), progress));
-        let suspects = screening.map(|found| found.outliers).unwrap_or_else(|error| {
-            context.warn(format!("the readings could not be checked against each other: {error}"));
-            Vec::new()
-        });
+        let suspects = suspects(&map, context, report);
         let lines: Vec<usize> = suspects.iter().map(|&index| map.lines()[index]).collect();
         if !lines.is_empty() {
             let fate =
                 if self.drop_suspect { "dropped" } else { "kept; --drop-suspect drops them" };
             let (count, all) = (lines.len(), map.values().len());
             context.warn(format!(
-                "suspect readings, which the others contradict: {count} of {all}, on {} ({fate})",
+                "suspect rows, which contradict the others or themselves: {count} of {all}, on {} ({fate})",
                 list_lines(&lines)
             ));
         }
@@ -117,6 +114,30 @@ impl MapArgs {
         options.sheet = self.sheet.clone();
         options
     }
+}
+
+/// The indices of the suspect rows. Warns if the map as a whole is suspect.
+fn suspects(map: &Map, context: &Context, report: &mut Report) -> Vec<usize> {
+    let mut suspects = map.inconsistent();
+    match context.with_progress(|progress| sampling::screen(map.points(), map.values(), progress)) {
+        Ok(screening) => {
+            if screening.unexplained > HARDLY_HARMONIC {
+                context.warn(format!(
+                    "the map is hardly harmonic: {:.0} % of its RMS variation is left after the \
+                     best fit. Suspect noise, drift, wrong positions, or |B| in a strong gradient",
+                    100.0 * screening.unexplained
+                ));
+            }
+            report.set("unexplained", screening.unexplained);
+            suspects.extend(screening.outliers);
+        }
+        Err(error) => {
+            context.warn(format!("the readings could not be checked against each other: {error}"))
+        }
+    }
+    suspects.sort_unstable();
+    suspects.dedup();
+    suspects
 }
 
 fn three_names(text: &str) -> Result<[String; 3]> {

@@ -45,6 +45,7 @@ pub struct Map {
     vectors: Option<Vec<Vector3<f64>>>,
     sigmas: Option<Vec<f64>>,
     lines: Vec<usize>,
+    disagreements: Vec<bool>,
     column: String,
     component: Option<Axis>,
     center: Point3<f64>,
@@ -78,14 +79,17 @@ impl Map {
             .assumptions
             .extend([table].into_iter().chain(second).flat_map(Table::notes).cloned());
         let positions = positions(table, second, options, &mut remarks)?;
+        let mut reader = Reader { table, options, remarks: &mut remarks };
         let Readings { values, vectors, sigmas, column, component } =
-            Reader { table, options, remarks: &mut remarks }.readings(&positions)?;
+            reader.readings(&positions)?;
+        let disagreements = reader.disagreements().unwrap_or_default();
         let mut map = Self {
             points: positions.points,
             values,
             vectors,
             sigmas,
             lines: (0..table.rows()).map(|row| table.line(row)).collect(),
+            disagreements,
             column: table.name(column).trim_matches('`').to_owned(),
             component,
             center: Point3::origin(),
@@ -136,6 +140,7 @@ impl Map {
         thin(&mut self.points, &is_kept);
         thin(&mut self.values, &is_kept);
         thin(&mut self.lines, &is_kept);
+        thin(&mut self.disagreements, &is_kept);
         self.vectors.iter_mut().for_each(|vectors| thin(vectors, &is_kept));
         self.sigmas.iter_mut().for_each(|sigmas| thin(sigmas, &is_kept));
         self
@@ -164,6 +169,13 @@ impl Map {
     /// The line of the file that each reading stands on.
     pub fn lines(&self) -> &[usize] {
         &self.lines
+    }
+
+    /// The indices of the rows whose modulus is more than 5 % off that of their components, in a
+    /// file that gives all four. [`tesseral_sampling::screen`] finds readings that other rows
+    /// contradict.
+    pub fn inconsistent(&self) -> Vec<usize> {
+        (0..self.disagreements.len()).filter(|&index| self.disagreements[index]).collect()
     }
 
     /// The heading of the column of [`values`](Self::values), or `column 4` if it has none.

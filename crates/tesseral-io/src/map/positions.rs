@@ -250,7 +250,7 @@ impl Reader<'_> {
     }
 
     /// `width` gives the width of the map from the ranges of `columns`.
-    fn length_units<const N: usize>(
+    pub(super) fn length_units<const N: usize>(
         &mut self,
         columns: &[usize; N],
         width: impl FnOnce([Range; N]) -> f64,
@@ -286,13 +286,13 @@ impl Reader<'_> {
 }
 
 #[derive(Clone, Copy)]
-struct Range {
+pub(super) struct Range {
     least: f64,
     greatest: f64,
 }
 
 impl Range {
-    fn span(self) -> f64 {
+    pub(super) fn span(self) -> f64 {
         self.greatest - self.least
     }
 }

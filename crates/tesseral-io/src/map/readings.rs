@@ -16,9 +16,7 @@ const LIKELY_TESLA_IN_SI: f64 = 30.0;
 
 /// What stands before or after `x`, `y` and `z` in the names of components.
 const FIELD_STEMS: [&str; 7] = ["b", "b0", "field", "mag", "bfield", "h", "hall"];
-const FIELD_NAMES: [&str; 16] = [
-    "b",
-    "b0",
+const MODULUS_NAMES: [&str; 14] = [
     "babs",
     "absb",
     "b0abs",
@@ -31,8 +29,8 @@ const FIELD_NAMES: [&str; 16] = [
     "magnitude",
     "modulus",
     "norm",
-    "f",
-    "f0",
+    "b",
+    "b0",
 ];
 /// Columns that are never the field, even when no other is left.
 const ANCILLARY: [&str; 18] = [
@@ -133,6 +131,20 @@ impl Reader<'_> {
         Ok(Readings { values, vectors: Some(vectors), sigmas, column, component: Some(axis) })
     }
 
+    /// For each row, whether its modulus disagrees with its components: a sign that the probe
+    /// dropped a value. `None` unless the table holds all four and they agree as a rule.
+    pub(super) fn disagreements(&self) -> Option<Vec<bool>> {
+        let [x, y, z] = self.table.find_axes(&FIELD_STEMS).ok()??;
+        let modulus = self.table.find(&MODULUS_NAMES).ok()??;
+        let rows = self.table.values([x, y, z, modulus].map(|column| (column, None)), Gaps::AsNan);
+        let disagrees = |[x, y, z, modulus]: [f64; 4]| {
+            (Vector3::new(x, y, z).norm() - modulus.abs()).abs() > 0.05 * modulus.abs()
+        };
+        let verdicts: Vec<bool> = rows.ok()?.into_iter().map(disagrees).collect();
+        (10 * verdicts.iter().filter(|&&verdict| verdict).count() < verdicts.len())
+            .then_some(verdicts)
+    }
+
     fn components(&self, free: &[usize]) -> Result<Option<[usize; 3]>> {
         let unnamed = free.try_into().ok().filter(|_| !self.table.has_header());
         let named = self.table.find_axes(&FIELD_STEMS)?;
@@ -222,7 +234,8 @@ fn component(column: &Column) -> Option<Axis> {
 
 fn is_field(column: &Column) -> bool {
     let key = column.key();
-    FIELD_NAMES.contains(&key)
+    MODULUS_NAMES.contains(&key)
+        || ["f", "f0"].contains(&key)
         || component(column).is_some()
         || ["field", "freq", "flux"].iter().any(|word| key.contains(word))
         || column.unit().is_some_and(|unit| Unit::parse(unit, Dimension::Field).is_ok())

@@ -7,7 +7,6 @@ use tesseral_io::map::{Map, MapOptions};
 use tesseral_io::nalgebra::Point3;
 use tesseral_io::units::{Dimension, Unit};
 use tesseral_io::{Error, Files};
-use tesseral_progress::Progress;
 
 fn data(name: &str) -> PathBuf {
     PathBuf::from(std::env::var("TESSERAL_DATA").unwrap()).join(name)
@@ -41,9 +40,9 @@ fn published_maps_are_read() {
     assert_figures(&nist, 4169, 45.670009, 9067.810, [105.0, 82.75, 243.0]);
 
     let cosi = read("cosi2/ball_R120.csv", &MapOptions::default().with_column("B0_x")).unwrap();
-    let suspects =
-        tesseral_sampling::screen(cosi.points(), cosi.values(), Progress::none()).unwrap();
-    let cosi = cosi.without(&suspects.outliers);
+    let zeroed_or_flipped = (0..cosi.values().len()).filter(|&row| cosi.values()[row] >= 0.0);
+    let damaged: Vec<usize> = zeroed_or_flipped.chain(cosi.inconsistent()).collect();
+    let cosi = cosi.without(&damaged);
     assert_figures(&cosi, 7094, -47.494672, 6484.938, [243.0, 163.97, 277.22]);
 
     let fine = read("mri4all/10cmcube_11steps_per_axis_measurement.csv", &options("Bx", "G"));
