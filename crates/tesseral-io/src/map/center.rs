@@ -1,37 +1,63 @@
 //! The centre of a map, from its points.
 
-use nalgebra::{Matrix4, Point3, Vector4};
+use nalgebra::{Matrix3, Point3, Vector3};
 
 /// The distance from `center` to the farthest of `points`.
 pub(super) fn reach(points: &[Point3<f64>], center: &Point3<f64>) -> f64 {
-    points.iter().map(|point| (point - center).norm()).fold(0.0, f64::max)
+    points.iter().map(|point| (point - center).norm_squared()).fold(0.0, f64::max).sqrt()
 }
 
-/// Whichever needs the smallest sphere to hold the points: the origin, the middle of the box round
-/// them, or the centre of the sphere that they lie on.
+/// The centre of the smallest sphere that holds the points. Points scattered about the origin
+/// miss it by chance, so it is taken if its sphere is hardly larger.
 pub(super) fn find(points: &[Point3<f64>]) -> Point3<f64> {
-    // Positions are rounded, so a later candidate has to be better by more than that.
-    const MARGIN: f64 = 1.0 - 1e-4;
     let corners = points.iter().map(|point| (*point, *point));
     let (low, high) = corners.reduce(|a, b| (a.0.inf(&b.0), a.1.sup(&b.1))).unwrap_or_default();
     let middle = nalgebra::center(&low, &high);
-    let candidates = [Point3::origin(), middle].into_iter().chain(sphere_through(points, &middle));
-    let candidates = candidates.map(|center| (center, reach(points, &center)));
-    let best = candidates.reduce(|best, next| if next.1 < MARGIN * best.1 { next } else { best });
-    let (center, radius) = best.unwrap_or_default();
-    center.map(|coordinate| if coordinate.abs() < 1e-12 * radius { 0.0 } else { coordinate })
+    let size = (high - low).norm();
+    let imbalance = points.iter().map(|point| point - middle).sum::<Vector3<f64>>();
+    let center = if imbalance.norm() <= 1e-5 * size * points.len() as f64 {
+        middle
+    } else {
+        let center = smallest_sphere(points);
+        let is_about_origin = reach(points, &Point3::origin()) < 1.03 * reach(points, &center);
+        if is_about_origin { Point3::origin() } else { center }
+    };
+    center.map(|coordinate| if coordinate.abs() < 1e-12 * size { 0.0 } else { coordinate })
 }
 
-/// Solves `|p|² = 2 c·p + k` for the centre `c` by least squares, if the points do lie on a sphere.
-fn sphere_through(points: &[Point3<f64>], near: &Point3<f64>) -> Option<Point3<f64>> {
-    let scale = reach(points, near);
-    let (mut normal, mut right) = (Matrix4::zeros(), Vector4::zeros());
-    for offset in points.iter().map(|point| (point - near) / scale) {
-        let row = (2.0 * offset).push(1.0);
-        normal += row * row.transpose();
-        right += row * offset.norm_squared();
+/// Adds the farthest point to the up to four that hold the sphere, until none is outside
+/// (Elzinga and Hearn, 1972).
+fn smallest_sphere(points: &[Point3<f64>]) -> Point3<f64> {
+    const MAX_ROUNDS: usize = 100;
+    let (mut support, mut center) = (vec![points[0]], points[0]);
+    for _ in 0..MAX_ROUNDS {
+        let distances = points.iter().map(|point| (*point, (point - center).norm_squared()));
+        let (farthest, square) = distances.max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_default();
+        if square.sqrt() <= reach(&support, &center) * (1.0 + 1e-12) {
+            break;
+        }
+        let all = [&support[..], &[farthest]].concat();
+        let subsets = (0..1u32 << support.len()).filter(|mask| mask.count_ones() < 4).map(|mask| {
+            let chosen = support.iter().enumerate().filter(|(index, _)| mask >> index & 1 == 1);
+            chosen.map(|(_, point)| *point).chain([farthest]).collect::<Vec<_>>()
+        });
+        let spheres = subsets.filter_map(|subset| Some((circumcenter(&subset)?, subset)));
+        match spheres.min_by(|a, b| reach(&all, &a.0).total_cmp(&reach(&all, &b.0))) {
+            Some(smallest) => (center, support) = smallest,
+            None => break,
+        }
     }
-    let center = near + normal.cholesky()?.solve(&right).xyz() * scale;
-    let radius = reach(points, &center);
-    points.iter().all(|point| (point - center).norm() > 0.98 * radius).then_some(center)
+    center
+}
+
+/// The centre of the smallest sphere through one to four points.
+fn circumcenter(points: &[Point3<f64>]) -> Option<Point3<f64>> {
+    let edge =
+        |index: usize| points.get(index + 1).map_or(Vector3::zeros(), |point| point - points[0]);
+    let edges = Matrix3::from_columns(&[0, 1, 2].map(edge));
+    let mut gram = edges.transpose() * edges;
+    let half_squares = gram.diagonal() / 2.0;
+    (points.len() - 1..3).for_each(|unused| gram[(unused, unused)] = 1.0);
+    let center = points[0] + edges * gram.try_inverse()? * half_squares;
+    center.coords.sum().is_finite().then_some(center)
 }
