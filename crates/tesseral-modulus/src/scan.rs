@@ -1,6 +1,6 @@
 use nalgebra::{DMatrix, DVector, Point3};
 
-use crate::chebyshev::{Fitter, Profile};
+use crate::chebyshev::{Fitter, Profile, design};
 use crate::{AxialSeries, Error};
 
 /// A quartic is the least that gives a curvature and some idea of its error.
@@ -13,6 +13,9 @@ const MAX_DEGREE: usize = 40;
 const INTERPOLATED_POINTS: usize = 16;
 const INTERPOLATED_CONDITION: f64 = 30.0;
 const MAX_CONDITION: f64 = 1e4;
+
+/// A reading is suspect beyond this many standard deviations.
+const OUTLIER: f64 = 8.0;
 
 /// What the readings of a scan are worth, and how they are fitted.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -88,6 +91,7 @@ pub struct AxialScan {
     /// The standard deviation of each reading, with the error of its position folded in.
     pub(crate) sigmas: Option<DVector<f64>>,
     pub(crate) options: ScanOptions,
+    outliers: Vec<usize>,
 }
 
 impl AxialScan {
@@ -143,8 +147,10 @@ impl AxialScan {
             misfit: misfits[degree],
             sigmas: None,
             options: *options,
+            outliers: Vec::new(),
         };
         scan.sigmas = scan.reading_errors();
+        scan.outliers = scan.contradicted(&values);
         Error::on_overflow(
             "the noise",
             &[scan.sigmas.as_ref().map_or(0.0, DVector::norm_squared)],
@@ -172,6 +178,12 @@ impl AxialScan {
     pub fn scatter(&self) -> Option<f64> {
         let freedom = self.nodes.len() - self.degree() - 1;
         (freedom >= 3).then(|| self.scale * self.misfit / (freedom as f64).sqrt())
+    }
+
+    /// The indices of readings that the others contradict, such as a slip of the pen. They stay in
+    /// the fit. A scan with fewer than six readings to spare is not judged.
+    pub fn outliers(&self) -> &[usize] {
+        &self.outliers
     }
 
     /// The polynomial as a series about `z`, valid as far as half the scan's length.
@@ -203,6 +215,19 @@ impl AxialScan {
 
     pub(crate) fn position(&self, node: f64) -> f64 {
         (self.start + (node + 1.0) * self.half_length()).clamp(self.start, self.end)
+    }
+
+    /// Compares each reading with the fit to all others, in units of their scatter.
+    fn contradicted(&self, values: &DVector<f64>) -> Vec<usize> {
+        let freedom = self.nodes.len() - self.degree() - 1;
+        let basis = design(&self.nodes, self.degree());
+        let is_outlier = |&k: &usize| {
+            let redundancy = 1.0 - basis.row(k).tr_dot(&self.solver.column(k));
+            let square = (values[k] - self.profile.at(self.nodes[k])[0]).powi(2) / redundancy;
+            let others = (self.misfit.powi(2) - square) / (freedom - 1) as f64;
+            redundancy > 1e-3 && square > OUTLIER.powi(2) * others.max(1e-18)
+        };
+        (0..self.nodes.len()).filter(|_| freedom >= 6).filter(is_outlier).collect()
     }
 
     /// The noise as stated or, failing that, as the residuals show it.

@@ -133,3 +133,16 @@ fn too_few_points_and_places_beyond_the_scan_are_refused() {
     assert!(matches!(scan.sweet_spots(0.6, 1.0, Progress::none()), Err(Error::OutsideScan { .. })));
     assert!(matches!(scan.series(0.6), Err(Error::OutsideScan { .. })));
 }
+
+#[test]
+fn a_slip_of_the_pen_is_pointed_out() {
+    let positions: Vec<f64> = (0..21).map(|j| 0.12 + 0.01 * f64::from(j)).collect();
+    let mut readings: Vec<f64> =
+        positions.iter().map(|&z| (solenoid(z) * 1e4).round() / 1e4).collect();
+    let outliers = |readings: &[f64]| {
+        AxialScan::new(&positions, readings, &ScanOptions::default()).unwrap().outliers().to_vec()
+    };
+    assert_eq!(outliers(&readings), [0; 0]);
+    readings[8] += 0.09;
+    assert_eq!(outliers(&readings), [8]);
+}
