@@ -26,6 +26,15 @@ pub struct Extremes {
 }
 
 impl Extremes {
+    /// Extremes found in some other way, each as its value and its place.
+    pub fn new(
+        (min, min_at): (f64, Point3<f64>),
+        (max, max_at): (f64, Point3<f64>),
+        mean: f64,
+    ) -> Self {
+        Self { min, max, min_at, max_at, mean }
+    }
+
     /// `max − min`.
     pub fn peak_to_peak(&self) -> f64 {
         self.max - self.min

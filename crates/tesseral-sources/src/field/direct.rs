@@ -1,0 +1,120 @@
+//! The direct sum over parts and points, cut into blocks for the threads.
+//!
+//! The cuts depend only on the numbers of parts and points, so results do not depend on the threads.
+
+use nalgebra::{Matrix3, Point3, SMatrix, Vector3};
+use tesseral_progress::{Cancelled, Progress};
+
+use super::point_set::{BLOCK, PointSet};
+use super::{Frame, choice, cost_per_point, gradient_sweep, vector_sweep};
+use crate::{Part, parallel};
+
+/// With fewer blocks of points than this, many parts are cut into groups as well.
+const ENOUGH_TASKS: usize = 32;
+const LEAST_GROUP: usize = 64;
+/// How much dearer a gradient is than a field, which has SIMD.
+const GRADIENT_COST: f64 = 50.0;
+
+type Value<const C: usize> = SMatrix<f64, 3, C>;
+type SumBlock<const C: usize> = fn(&[Part], &[Point3<f64>], PointSet, &mut [Value<C>]);
+
+fn sum_one_block<const C: usize>(
+    sum: SumBlock<C>,
+    parts: &[Part],
+    points: &[Point3<f64>],
+    values: &mut [Value<C>],
+) {
+    let all = PointSet::first(points.len());
+    let mut finite = all;
+    for (index, point) in points.iter().enumerate() {
+        if !(point.x + point.y + point.z).is_finite() {
+            finite.remove(index);
+        }
+    }
+    sum(parts, points, finite, values);
+    all.without(finite).iter().for_each(|index| values[index].fill(f64::NAN));
+}
+
+fn sum_all<const C: usize>(
+    sum: SumBlock<C>,
+    parts: &[Part],
+    points: &[Point3<f64>],
+    progress: Progress<'_>,
+) -> Result<Vec<Value<C>>, Cancelled> {
+    let per_point: f64 = parts.iter().map(|part| cost_per_point(&part.shape)).sum();
+    let cost = per_point * (points.len() + 16) as f64 * if C == 1 { 1.0 } else { GRADIENT_COST };
+    let blocks = points.len().div_ceil(BLOCK).max(1);
+    let group = parts.len().div_ceil((ENOUGH_TASKS / blocks).max(1)).max(LEAST_GROUP);
+    let groups = parts.len().div_ceil(group).max(1);
+
+    let mut values = vec![Value::<C>::zeros(); points.len() * groups];
+    let mut tasks = Vec::with_capacity(blocks * groups);
+    for (number, values) in values.chunks_mut(points.len().max(1)).enumerate() {
+        let parts = parts.chunks(group).nth(number).unwrap_or_default();
+        tasks.extend(
+            points
+                .chunks(BLOCK)
+                .zip(values.chunks_mut(BLOCK))
+                .map(|(points, values)| (parts, points, values)),
+        );
+    }
+    parallel::map_reporting(tasks, cost, progress, "summing fields", |(parts, points, values)| {
+        sum_one_block(sum, parts, points, values);
+    })?;
+    for share in values.split_off(points.len()).chunks(points.len().max(1)) {
+        values.iter_mut().zip(share).for_each(|(value, share)| *value += share);
+    }
+    values.shrink_to_fit();
+    Ok(values)
+}
+
+pub(super) fn fields_reporting(
+    parts: &[Part],
+    points: &[Point3<f64>],
+    progress: Progress<'_>,
+) -> Result<Vec<Vector3<f64>>, Cancelled> {
+    sum_all(vector_sweep::sum_block, parts, points, progress)
+}
+
+pub(super) fn fields(parts: &[Part], points: &[Point3<f64>]) -> Vec<Vector3<f64>> {
+    fields_reporting(parts, points, Progress::none()).unwrap_or_default()
+}
+
+pub(super) fn gradients(parts: &[Part], points: &[Point3<f64>]) -> Vec<Matrix3<f64>> {
+    sum_all(gradient_sweep::sum_block, parts, points, Progress::none()).unwrap_or_default()
+}
+
+/// Turns B into μ₀H.
+pub(super) fn subtract_polarization(
+    parts: &[Part],
+    points: &[Point3<f64>],
+    fields: &mut [Vector3<f64>],
+) {
+    let frames: Vec<(Frame, f64)> = parts
+        .iter()
+        .map(|part| {
+            let frame = Frame::new(part);
+            let bound = part.shape.reach(&Point3::origin()) * (1.0 + 1e-9) + 2.0 * frame.slack;
+            (frame, bound * bound)
+        })
+        .collect();
+    let tasks = points.chunks(BLOCK).zip(fields.chunks_mut(BLOCK)).collect();
+    parallel::map(
+        tasks,
+        parts.len() as f64 * points.len() as f64,
+        |(points, fields): (&[Point3<f64>], &mut [_])| {
+            for (part, (frame, bound_squared)) in parts.iter().zip(&frames) {
+                for (point, field) in points.iter().zip(fields.iter_mut()) {
+                    if (point - frame.origin).norm_squared() <= *bound_squared {
+                        *field -= frame.rotation
+                            * choice::polarization_at(
+                                &part.shape,
+                                &frame.local(point),
+                                frame.slack,
+                            );
+                    }
+                }
+            }
+        },
+    );
+}

@@ -1,0 +1,53 @@
+//! A subset of the points of one block.
+
+/// The points that are worked on together: few enough to stay in the first-level cache.
+pub(super) const BLOCK: usize = 256;
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub(super) struct PointSet([u64; BLOCK / 64]);
+
+impl PointSet {
+    /// The indices below `count`.
+    pub(super) fn first(count: usize) -> Self {
+        Self(std::array::from_fn(|word| match count.saturating_sub(64 * word) {
+            bits @ 0..64 => (1 << bits) - 1,
+            _ => u64::MAX,
+        }))
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        *self == Self::default()
+    }
+
+    /// Adds the indices `start + i` for each bit `i`; they must not straddle a multiple of 64.
+    #[inline(always)]
+    pub(super) fn insert_bits(&mut self, start: usize, bits: u64) {
+        self.0[start / 64] |= bits << (start % 64);
+    }
+
+    pub(super) fn insert(&mut self, index: usize) {
+        self.insert_bits(index, 1);
+    }
+
+    pub(super) fn remove(&mut self, index: usize) {
+        self.0[index / 64] &= !(1 << (index % 64));
+    }
+
+    pub(super) fn contains(&self, index: usize) -> bool {
+        self.0[index / 64] >> (index % 64) & 1 == 1
+    }
+
+    pub(super) fn without(self, other: Self) -> Self {
+        Self(std::array::from_fn(|word| self.0[word] & !other.0[word]))
+    }
+
+    pub(super) fn iter(self) -> impl Iterator<Item = usize> {
+        self.0.into_iter().enumerate().flat_map(|(word, mut bits)| {
+            std::iter::from_fn(move || {
+                let lowest = (bits != 0).then(|| 64 * word + bits.trailing_zeros() as usize);
+                bits &= bits.wrapping_sub(1);
+                lowest
+            })
+        })
+    }
+}

@@ -1,0 +1,71 @@
+//! One part's pass over a block of points, in which each point takes the first formula that is
+//! accurate for it.
+
+use nalgebra::Point3;
+
+use super::Frame;
+use super::point_set::PointSet;
+use crate::Source;
+use crate::formulas::{Formula, PointFormula};
+
+/// The points of a block, and which of them still lack the current part's share.
+pub(super) struct Pending<'a> {
+    pub(super) points: &'a [Point3<f64>],
+    pub(super) set: PointSet,
+    pub(super) frame: Frame,
+}
+
+impl Pending<'_> {
+    pub(super) fn local(&self, index: usize) -> Point3<f64> {
+        self.frame.local(&self.points[index])
+    }
+
+    /// The pending points, in the part's frame.
+    pub(super) fn iter(&self) -> impl Iterator<Item = (usize, Point3<f64>)> {
+        self.set.iter().map(|index| (index, self.local(index)))
+    }
+
+    /// The least distance from the part's origin that is at least `start`.
+    pub(super) fn nearest_beyond(&self, start: f64) -> Option<f64> {
+        // The margin covers the rounding of the same distance in the part's frame.
+        let (bound, origin) = (start * start * (1.0 - 1e-12), self.frame.origin);
+        let squares = self.points.iter().map(|point| (point - origin).norm_squared());
+        let least = squares.fold(f64::INFINITY, |least, square| {
+            if square >= bound && square < least { square } else { least }
+        });
+        (least < f64::INFINITY).then(|| least.sqrt())
+    }
+}
+
+pub(super) trait Sweep {
+    fn pending(&self) -> &Pending<'_>;
+
+    /// Adds the formula's result at those of `points` where it is accurate.
+    fn offer_to(&mut self, points: PointSet, formula: &impl Formula);
+
+    /// Adds the formula's result at one point, in 31 digits if `precise`, else only if it is accurate.
+    fn offer_one(&mut self, index: usize, formula: &impl PointFormula, precise: bool) -> bool;
+
+    /// Adds a user's source at all pending points.
+    fn add_custom(&mut self, source: &dyn Source);
+
+    fn is_done(&self) -> bool {
+        self.pending().set.is_empty()
+    }
+
+    fn offer(&mut self, formula: &impl Formula) {
+        self.offer_to(self.pending().set, formula);
+    }
+
+    /// Offers a formula that holds everywhere, then repeats it in 31 digits for the points left.
+    fn finish(&mut self, formula: &impl Formula) {
+        self.offer(formula);
+        self.finish_precisely(formula);
+    }
+
+    fn finish_precisely(&mut self, formula: &impl Formula) {
+        for index in self.pending().set.iter() {
+            self.offer_one(index, formula, true);
+        }
+    }
+}

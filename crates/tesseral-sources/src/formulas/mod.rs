@@ -1,0 +1,108 @@
+//! The field of each shape in its own frame, written once for every number type.
+//!
+//! `d` is always the vector from a point of the source to the observer.
+
+mod azimuth;
+mod cuboid;
+mod cylinder;
+mod dipoles;
+mod elliptic;
+mod extrusion;
+mod graded;
+mod rectangle;
+mod section;
+mod segment;
+mod turn;
+mod wire;
+mod zonal;
+
+pub(crate) use azimuth::AzimuthSum;
+pub(crate) use cuboid::CuboidOutside;
+pub(crate) use cylinder::EllipticCylinders;
+pub(crate) use dipoles::{Ball, DipoleSum};
+pub(crate) use extrusion::Extrusion;
+pub(crate) use graded::GradedSum;
+use tesseral_lanes::{Real, Scalar};
+pub(crate) use zonal::ZonalSeries;
+
+const FOUR_PI: f64 = 4.0 * std::f64::consts::PI;
+
+/// A field with the size of the terms that were added up to get it. Its rounding error is a few
+/// epsilons of `scale`. Where a formula does not apply, `scale` is infinite or NaN.
+#[derive(Clone, Copy)]
+pub(crate) struct Estimate<R> {
+    pub(crate) field: [R; 3],
+    pub(crate) scale: R,
+}
+
+impl<R: Real> Estimate<R> {
+    #[inline(always)]
+    fn zero(like: R) -> Self {
+        Self::exact([like.constant(0.0); 3])
+    }
+
+    /// A result in which nothing cancels.
+    #[inline(always)]
+    fn exact(field: [R; 3]) -> Self {
+        Self { field, scale: field[0].constant(0.0) }
+    }
+
+    #[inline(always)]
+    fn add(&mut self, other: Self, weight: R) {
+        for k in 0..3 {
+            self.field[k] = other.field[k].mul_add(weight, self.field[k]);
+        }
+        self.scale = other.scale.mul_add(weight.abs(), self.scale);
+    }
+
+    #[inline(always)]
+    fn times(self, factor: f64) -> Self {
+        let [x, y, z] = self.field;
+        Self { field: [x * factor, y * factor, z * factor], scale: self.scale * factor.abs() }
+    }
+
+    /// Turned about z.
+    #[inline(always)]
+    fn turned(self, sin: R, cos: R) -> Self {
+        let [x, y, z] = self.field;
+        Self { field: [x.mul_sub(cos, y * sin), x.mul_add(sin, y * cos), z], ..self }
+    }
+
+    #[inline(always)]
+    fn only_where(self, applies: R::Mask) -> Self {
+        Self { scale: R::select(applies, self.scale, self.scale.constant(f64::INFINITY)), ..self }
+    }
+}
+
+#[inline(always)]
+pub(crate) fn magnitude<R: Real>([x, y, z]: [R; 3]) -> R {
+    x.magnitude() + y.magnitude() + z.magnitude()
+}
+
+#[inline(always)]
+fn dot<R: Real>(a: [R; 3], b: [R; 3]) -> R {
+    a[0].mul_add(b[0], a[1].mul_add(b[1], a[2] * b[2]))
+}
+
+#[inline(always)]
+fn constants<R: Real>(like: R, vector: &nalgebra::Vector3<f64>) -> [R; 3] {
+    [like.constant(vector.x), like.constant(vector.y), like.constant(vector.z)]
+}
+
+/// A formula that treats all points alike, and so can take several at once.
+pub(crate) trait Formula {
+    /// Implementations are `#[inline(always)]`, as SIMD dispatch requires.
+    fn evaluate<R: Real>(&self, point: [R; 3]) -> Estimate<R>;
+}
+
+/// A formula that may adapt itself to its one point.
+pub(crate) trait PointFormula {
+    fn evaluate_one<S: Scalar>(&self, point: [S; 3]) -> Estimate<S>;
+}
+
+impl<F: Formula> PointFormula for F {
+    #[inline(never)]
+    fn evaluate_one<S: Scalar>(&self, point: [S; 3]) -> Estimate<S> {
+        self.evaluate(point)
+    }
+}
