@@ -13,6 +13,8 @@ mod context;
 
 mod expansion;
 
+mod magnet;
+
 mod map;
 
 mod plot;

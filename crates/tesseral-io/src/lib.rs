@@ -23,6 +23,8 @@ pub mod csv;
 
 pub mod document;
 
+pub mod magnet;
+
 pub mod map;
 
 pub mod npy;

@@ -37,7 +37,7 @@ pub fn write_numbers(
 }
 
 /// A NumPy array as rows. Its columns lie along the last axis if that is short, or else along the
-/// first of two. Any other array is one column.
+/// first of two. Three numbers alone are one point, and any other array is one column.
 pub(crate) struct Rows {
     pub(crate) columns: usize,
     pub(crate) values: Vec<f64>,
@@ -69,6 +69,7 @@ pub(crate) fn read(bytes: &[u8]) -> Result<Rows, String> {
         [columns, rows] if columns <= MAX_ARRAY_COLUMNS => {
             Rows { columns, values: to_row_major(&values, &[rows, columns]) }
         }
+        [3] => Rows { columns: 3, values },
         _ => Rows { columns: 1, values },
     })
 }

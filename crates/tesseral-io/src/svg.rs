@@ -144,7 +144,7 @@ impl Drawing {
         self.caption();
         let (low, high) = self.bounds.unwrap_or_default();
         let size = high - low + Vector2::repeat(2.0 * MARGIN);
-        if !self.is_finite || !(size.sum() * 1e9).is_finite() {
+        if !self.is_finite || !((low.coords.amax() + size.sum()) * 1e9).is_finite() {
             let what = format!("the drawing `{}`: a coordinate is not finite", self.title);
             return Err(Error::Unwritable { what });
         }

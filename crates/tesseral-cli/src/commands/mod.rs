@@ -8,7 +8,8 @@
 //! pub(crate) fn run(args: Args, context: &Context) -> Result<Report>
 //! ```
 
-// files
+mod expand;
+mod field;
 
 // mapping
 
@@ -42,7 +43,8 @@ macro_rules! commands {
 }
 
 commands! {
-    // files
+    Field => field,
+    Expand => expand,
 
     // mapping: SweetSpot => sweet_spot,
 

@@ -1,5 +1,4 @@
 //! A folder to run the binary in.
-#![allow(clippy::unwrap_used, clippy::panic, reason = "a helper fails the test that calls it")]
 
 use std::fs;
 use std::path::{Path, PathBuf};

@@ -1,0 +1,110 @@
+//! The magnet file: sources, groups, Halbach rings and tables of positions, in TOML.
+//!
+//! ```
+//! use tesseral_io::{Files, magnet};
+//!
+//! let text = r#"
+//!     format = 1
+//!     [[source]]
+//!     shape = "cuboid"
+//!     size = "12 mm"
+//!     polarization = ["1380 mT", 0, 0]
+//!     position = ["35 mm", 0, "27 mm"]
+//!     repeat = 12
+//!     mirror = { z = "normal" }
+//! "#;
+//! let rings = magnet::parse(&Files::new(), text, "rings.toml")?.assembly;
+//! assert_eq!(rings.len(), 24);
+//! assert_eq!(magnet::to_toml(&rings)?.matches("[[source]]").count(), 24);
+//! # Ok::<(), tesseral_io::Error>(())
+//! ```
+
+mod halbach;
+mod layout;
+mod placement;
+mod shape;
+mod write;
+
+use std::path::Path;
+
+use tesseral_sources::{Assembly, Part};
+
+pub use self::shape::read_shape;
+pub use self::write::to_toml;
+use crate::document::{Document, Section, Value};
+use crate::{Files, Result};
+
+/// The most sources that a magnet file may describe, copies included.
+pub const MAX_SOURCES: usize = 1_000_000;
+
+const MAX_DEPTH: usize = 16;
+const ENTRIES: [&str; 4] = ["source", "group", "halbach", "table"];
+
+/// What a magnet file says.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Magnet {
+    /// Its sources, in the order of the file.
+    pub assembly: Assembly,
+    /// What was assumed or ignored in the tables that it names. Show these to the user.
+    pub notes: Vec<String>,
+}
+
+/// Reads the magnet file at `path`, and the tables that it names.
+///
+/// # Errors
+/// As [`Files::read_text`] and [`parse`].
+pub fn read(files: &Files, path: impl AsRef<Path>) -> Result<Magnet> {
+    parse(files, &files.read_text(&path)?, path)
+}
+
+/// Parses the text of a magnet file. Messages name `path`, and tables are found beside it.
+///
+/// # Errors
+/// If a key or value is wrong, or there are more than [`MAX_SOURCES`] sources.
+pub fn parse(files: &Files, text: &str, path: impl AsRef<Path>) -> Result<Magnet> {
+    let document = Document::parse(text, path)?;
+    let root = document.root();
+    root.allow(&ENTRIES)?;
+    let mut reader = Reader { files, notes: Vec::new() };
+    let assembly = reader.entries(root, 0)?;
+    Ok(Magnet { assembly, notes: reader.notes })
+}
+
+struct Reader<'a> {
+    files: &'a Files,
+    notes: Vec<String>,
+}
+
+impl Reader<'_> {
+    /// Everything in the file, or in one group.
+    fn entries(&mut self, parent: Section<'_>, depth: usize) -> Result<Assembly> {
+        if depth > MAX_DEPTH {
+            return Err(parent.error(format!("groups nest deeper than the limit of {MAX_DEPTH}")));
+        }
+        let lists: Vec<Value<'_>> = ENTRIES.iter().filter_map(|key| parent.get(key)).collect();
+        if lists.is_empty() {
+            let example = format!("[[{}source]]", "group.".repeat(depth));
+            return Err(parent.error(format!("there is no source here; add a {example}")));
+        }
+        let mut entries = Vec::new();
+        for list in lists {
+            entries.extend(list.list(|entry| Ok((list.key(), entry.section()?)))?);
+        }
+        entries.sort_by_cached_key(|(_, entry)| entry.place().line());
+        let (mut assembly, mut size) = (Assembly::new(), placement::Size::default());
+        for (kind, entry) in entries {
+            let unplaced = match kind {
+                "source" => Part::new(read_shape(entry, &placement::KEYS)?).into(),
+                "halbach" => halbach::read(entry)?,
+                "table" => layout::read(self.files, entry, &mut self.notes)?,
+                _ => {
+                    entry.allow(&[&ENTRIES[..], &placement::KEYS].concat())?;
+                    self.entries(entry, depth + 1)?
+                }
+            };
+            assembly.append(placement::apply(entry, unplaced, &mut size)?);
+        }
+        Ok(assembly)
+    }
+}
