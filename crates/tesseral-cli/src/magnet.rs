@@ -15,6 +15,11 @@ pub(crate) fn load(context: &Context, path: &Path) -> Result<Assembly> {
 }
 
 /// Writes `assembly` as a flat list of sources, under `comment`.
-pub(crate) fn save(context: &Context, path: &Path, assembly: &Assembly, comment: &str) -> Result<()> {
+pub(crate) fn save(
+    context: &Context,
+    path: &Path,
+    assembly: &Assembly,
+    comment: &str,
+) -> Result<()> {
     context.write(path, document::comment(comment) + &magnet::to_toml(assembly)?)
 }

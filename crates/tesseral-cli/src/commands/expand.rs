@@ -65,7 +65,7 @@ fn inner(args: &Args, assembly: &Assembly, context: &Context, report: &mut Repor
     let field = assembly.expand(center, radius, degree.max(4))?;
     let central = field.central_field();
     let strengths = Vector3::from(Axis::ALL.map(|axis| strength(&field, axis)));
-let floor = VANISHING * strengths.amax();
+    let floor = VANISHING * strengths.amax();
     let has_central_field = central.norm() > floor;
     let strongest = Axis::strongest(if has_central_field { &central } else { &strengths });
     let axis = args.component.unwrap_or(strongest);
@@ -83,7 +83,9 @@ let floor = VANISHING * strengths.amax();
     match assembly.homogeneity(center, radius, args.component) {
         Ok(extremes) => homogeneity(args, &extremes, reference != 0.0, report),
         Err(error) => {
-            context.warn(format!("the coefficients are exact, but the homogeneity is unknown: {error}"));
+            context.warn(format!(
+                "the coefficients are exact, but the homogeneity is unknown: {error}"
+            ));
             report.set("peak_to_peak_ppm", f64::NAN);
         }
     }
@@ -99,8 +101,11 @@ let floor = VANISHING * strengths.amax();
             let field = assembly.field(point);
             Ok(args.component.map_or(field.norm(), |axis| field[axis.index()]))
         })?;
-        let title = format!("{} within {} of {}", judged(args), millimetres(radius), place(&center.coords));
-        Ok(Figure::new(title).row(planes).row([expansion::term_bars(&[("", &terms)], args.convention)]))
+        let title =
+            format!("{} within {} of {}", judged(args), millimetres(radius), place(&center.coords));
+        Ok(Figure::new(title)
+            .row(planes)
+            .row([expansion::term_bars(&[("", &terms)], args.convention)]))
     })
 }
 
@@ -119,7 +124,10 @@ fn homogeneity(args: &Args, extremes: &Extremes, has_central_field: bool, report
     let figure = relative.map_or(tesla(extremes.peak_to_peak()), ppm);
     let remark = if relative.is_some() { "" } else { " (no ppm: it is zero at the centre)" };
     report
-        .fact("Homogeneity", format!("{figure} peak to peak of {name}, over a sphere {diameter} across{remark}"))
+        .fact(
+            "Homogeneity",
+            format!("{figure} peak to peak of {name}, over a sphere {diameter} across{remark}"),
+        )
         .fact("Lowest", format!("{} at {}", tesla(extremes.min), place(&extremes.min_at.coords)))
         .fact("Highest", format!("{} at {}", tesla(extremes.max), place(&extremes.max_at.coords)))
         .set("homogeneity_of", name)
@@ -150,7 +158,9 @@ fn outer(args: &Args, assembly: &Assembly, context: &Context, report: &mut Repor
         let (n, m) = (term.degree(), term.order());
         [term.to_string(), n.to_string(), m.to_string(), format!("{:.8e}", value(term))]
     };
-    report.line(format!("Terms of the outer potential at a radius of {radius}, in the {convention} convention:"));
+    report.line(format!(
+        "Terms of the outer potential at a radius of {radius}, in the {convention} convention:"
+    ));
     report.table(&["Term", "n", "m", "tesla metres"], terms.iter().map(row));
     context.plot(|| {
         // On the sphere, the mean square of the field of degree n is (n + 1) Σ c² / R².

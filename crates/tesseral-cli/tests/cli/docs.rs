@@ -52,11 +52,16 @@ fn faults(examples: &[Example]) -> Vec<String> {
     let scratch = Scratch::new();
     let fault = |Example { arguments, shown }: &Example| {
         let output = scratch.run(arguments);
-        let printed = String::from_utf8_lossy(&[output.stderr, output.stdout].concat()).into_owned();
+        let printed =
+            String::from_utf8_lossy(&[output.stderr, output.stdout].concat()).into_owned();
         let flat = squeezed(&printed);
         match shown.iter().find(|line| !flat.contains(*line)) {
-            _ if !output.status.success() => Some(format!("`tesseral {arguments}` failed:\n{printed}")),
-            Some(line) => Some(format!("`tesseral {arguments}` does not print `{line}`:\n{printed}")),
+            _ if !output.status.success() => {
+                Some(format!("`tesseral {arguments}` failed:\n{printed}"))
+            }
+            Some(line) => {
+                Some(format!("`tesseral {arguments}` does not print `{line}`:\n{printed}"))
+            }
             None => None,
         }
     };

@@ -29,16 +29,27 @@ fn the_cube_magnet_has_its_published_field_at_any_degree() {
 #[test]
 fn a_loop_has_its_textbook_terms_in_each_convention() {
     let scratch = Scratch::new();
-    scratch.write("loop.toml", format!("{LOOP}position = [-0.01, 0, 0]\nrotation_deg = [0, 90, 0]"));
+    scratch
+        .write("loop.toml", format!("{LOOP}position = [-0.01, 0, 0]\nrotation_deg = [0, 90, 0]"));
     let expand = "expand loop.toml --radius 2cm --degree 2 --center -1cm,0,0";
     // With the axis along x, Bx = B0 (1 - 3/2 (r/a)² P₂(x/r)), and P₂(x/r) = -P₂⁰/2 + P₂² cos 2φ/4.
     let z2 = -1.5 * 0.04 * MU0 * 10.0;
     let published = scratch.json(expand);
     assert_eq!(published["component"], "x");
-    assert_relative_eq!(number(&term(&published, 2, 2)["cos"]), z2 / 4.0, max_relative = 1e-12, epsilon = 0.0);
+    assert_relative_eq!(
+        number(&term(&published, 2, 2)["cos"]),
+        z2 / 4.0,
+        max_relative = 1e-12,
+        epsilon = 0.0
+    );
     let schmidt = scratch.json(&format!("{expand} --convention schmidt --output terms.toml"));
     let expected = z2 / 4.0 * 12f64.sqrt();
-    assert_relative_eq!(number(&term(&schmidt, 2, 2)["cos"]), expected, max_relative = 1e-12, epsilon = 0.0);
+    assert_relative_eq!(
+        number(&term(&schmidt, 2, 2)["cos"]),
+        expected,
+        max_relative = 1e-12,
+        epsilon = 0.0
+    );
     let saved = Coefficients::parse(&scratch.read("terms.toml"), "terms.toml").unwrap();
     let zonal = saved.expansion().coefficient(Term::zonal(2), Convention::PUBLISHED);
     assert_relative_eq!(zonal, -z2 / 2.0, max_relative = 1e-12, epsilon = 0.0);
@@ -47,7 +58,10 @@ fn a_loop_has_its_textbook_terms_in_each_convention() {
 #[test]
 fn a_gradient_coil_has_no_ppm() {
     let scratch = Scratch::new();
-    scratch.write("pair.toml", format!("{LOOP}position = [0, 0, 0.05]\nmirror = {{ z = 'tangential' }}"));
+    scratch.write(
+        "pair.toml",
+        format!("{LOOP}position = [0, 0, 0.05]\nmirror = {{ z = 'tangential' }}"),
+    );
     let result = scratch.json("expand pair.toml --radius 1mm --degree 1 --plot pair.svg");
     assert_eq!((&result["component"], &result["peak_to_peak_ppm"]), (&"z".into(), &Value::Null));
     let gradient = 3.0 * MU0 * 2.0 * 0.01 * 0.05 / 0.0125f64.powf(2.5);
@@ -58,7 +72,8 @@ fn a_gradient_coil_has_no_ppm() {
 #[test]
 fn the_outer_expansion_of_a_loop_starts_with_its_moment() {
     let scratch = Scratch::new();
-    let result = scratch.write("loop.toml", LOOP).json("expand loop.toml --outer --radius 0.5 --degree 3");
+    let result =
+        scratch.write("loop.toml", LOOP).json("expand loop.toml --outer --radius 0.5 --degree 3");
     let dipole = MU0 * 2.0 * 0.01 / 4.0 / 0.25;
     assert_relative_eq!(number(&term(&result, 1, 0)["cos"]) / dipole, 1.0, max_relative = 1e-12);
 }

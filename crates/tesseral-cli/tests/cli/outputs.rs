@@ -4,7 +4,8 @@ use std::process::Stdio;
 
 use crate::scratch::Scratch;
 
-const TABLE: &str = "format = 1\n[[table]]\nfile = 'layout.csv'\nshape = 'dipole'\nmoment = [0, 0, 1]";
+const TABLE: &str =
+    "format = 1\n[[table]]\nfile = 'layout.csv'\nshape = 'dipole'\nmoment = [0, 0, 1]";
 const LAYOUT: &str = "x,y,z\n0.1,0,0\n";
 
 #[test]
@@ -29,7 +30,8 @@ fn no_output_replaces_an_input_or_another_output() {
 #[test]
 fn a_reader_that_leaves_early_is_no_error() {
     let scratch = Scratch::new();
-    let mut command = scratch.command("field docs/examples/cube-magnet.toml --plane xy:1cm:31 --gradient");
+    let mut command =
+        scratch.command("field docs/examples/cube-magnet.toml --plane xy:1cm:31 --gradient");
     let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
     drop(child.stdout.take());
     let output = child.wait_with_output().unwrap();
@@ -39,7 +41,10 @@ fn a_reader_that_leaves_early_is_no_error() {
 #[test]
 fn a_label_cannot_steer_the_terminal() {
     let scratch = Scratch::new();
-    scratch.write("m.toml", "format = 1\n[[source]]\nshape = 'dipole'\nmoment = [0, 0, 1]\nlabel = \"A\\u001b[2J\"");
+    scratch.write(
+        "m.toml",
+        "format = 1\n[[source]]\nshape = 'dipole'\nmoment = [0, 0, 1]\nlabel = \"A\\u001b[2J\"",
+    );
     let error = scratch.error("expand m.toml --radius 1");
     assert!(error.contains("[2J") && !error.contains('\x1b'), "{error}");
 }

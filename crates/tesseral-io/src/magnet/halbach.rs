@@ -21,13 +21,18 @@ enum Block {
 pub(super) fn read(entry: Section<'_>) -> Result<Assembly> {
     let allow = |own: &[&str]| entry.allow(&[&KEYS, own, &placement::KEYS].concat());
     allow(&[&CUBE_KEYS[..], &SEGMENT_KEYS].concat())?;
-    let blocks =
-        [("cuboid", Block::Cube), ("cube", Block::Cube), ("tile", Block::Tile), ("prism", Block::Prism)];
+    let blocks = [
+        ("cuboid", Block::Cube),
+        ("cube", Block::Cube),
+        ("tile", Block::Tile),
+        ("prism", Block::Prism),
+    ];
     let block = entry.required("shape")?.choice(&blocks)?;
     let count = entry.required("count")?.count(1..=MAX_SOURCES)?;
     let order = entry.optional("order", |order| order.count(1..=MAX_ORDER))?.unwrap_or(1);
     let polarization = shape::tesla(entry.required("polarization")?)?;
-    let ring = HalbachRing::new(count, order as _, polarization).map_err(|error| entry.error(error))?;
+    let ring =
+        HalbachRing::new(count, order as _, polarization).map_err(|error| entry.error(error))?;
     let built = if let Block::Cube = block {
         allow(&CUBE_KEYS)?;
         ring.cubes(shape::size(entry, "radius")?, shape::size(entry, "size")?)

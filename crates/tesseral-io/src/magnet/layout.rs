@@ -29,21 +29,27 @@ pub(super) fn read(files: &Files, entry: Section<'_>, notes: &mut Vec<String>) -
     let placed = layout.take(&PLACED)?.map(|column| table.flags(column)).transpose()?;
     let labels = layout.take(&LABEL)?.map(|column| table.texts(column)).transpose()?;
     let polarizations = layout.take_axes(&["j", "polarization"])?;
-    let polarizations = polarizations.map(|columns| table.vectors(columns, Unit::TESLA)).transpose()?;
+    let polarizations =
+        polarizations.map(|columns| table.vectors(columns, Unit::TESLA)).transpose()?;
 
-    let ignored: Vec<usize> = (0..table.columns().len()).filter(|c| !layout.used.contains(c)).collect();
+    let ignored: Vec<usize> =
+        (0..table.columns().len()).filter(|c| !layout.used.contains(c)).collect();
     let ignored = (!ignored.is_empty()).then(|| format!("not used: {}", table.names(ignored)));
-    notes.extend(table.notes().iter().chain(&ignored).map(|note| format!("{}: {note}", table.place())));
+    notes.extend(
+        table.notes().iter().chain(&ignored).map(|note| format!("{}: {note}", table.place())),
+    );
 
     let part = |row: usize| {
         let refused = |error| table.row_error(row, error);
         let mut part = block.clone().at(positions[row]).map_err(refused)?;
         if let Some(rotations) = &rotations {
-            let rotation = placement::rotation(rotations[row]).map_err(|cause| table.row_error(row, cause))?;
+            let rotation =
+                placement::rotation(rotations[row]).map_err(|cause| table.row_error(row, cause))?;
             part = part.with_rotation(rotation).map_err(refused)?;
         }
         if let Some(polarizations) = &polarizations {
-            let shape = block.shape().clone().with_polarization(polarizations[row]).map_err(refused)?;
+            let shape =
+                block.shape().clone().with_polarization(polarizations[row]).map_err(refused)?;
             part = part.with_shape(shape);
         }
         Ok(match labels.as_ref().map(|labels| &labels[row]).filter(|label| !label.is_empty()) {
@@ -51,7 +57,10 @@ pub(super) fn read(files: &Files, entry: Section<'_>, notes: &mut Vec<String>) -
             None => part,
         })
     };
-    (0..table.rows()).filter(|&row| placed.as_ref().is_none_or(|placed| placed[row])).map(part).collect()
+    (0..table.rows())
+        .filter(|&row| placed.as_ref().is_none_or(|placed| placed[row]))
+        .map(part)
+        .collect()
 }
 
 struct Layout<'a> {
@@ -80,7 +89,8 @@ impl Layout<'_> {
 
     /// The unit that `key` or the headings of `columns` give.
     fn unit(&self, key: &str, columns: &[usize], dimension: Dimension) -> Result<Option<Unit>> {
-        let parse = |value: Value<'_>| Unit::parse(value.text()?, dimension).map_err(|e| value.error(e));
+        let parse =
+            |value: Value<'_>| Unit::parse(value.text()?, dimension).map_err(|e| value.error(e));
         let given = self.entry.optional(key, parse)?;
         let mut unit = given;
         for &column in columns {
@@ -138,7 +148,9 @@ impl Layout<'_> {
     fn angle_unit(&self, columns: &[usize]) -> Result<Unit> {
         self.unit("angle_unit", columns, Dimension::Angle)?.ok_or_else(|| {
             let file = self.table.place();
-            self.entry.error(format!("the angles in {file} state no unit; add `angle_unit = \"deg\"` or \"rad\""))
+            self.entry.error(format!(
+                "the angles in {file} state no unit; add `angle_unit = \"deg\"` or \"rad\""
+            ))
         })
     }
 }

@@ -32,8 +32,10 @@ impl Size {
             _ => 0,
         });
         self.sources = self.sources.saturating_add(parts.len().saturating_mul(copies));
-        self.vertices = self.vertices.saturating_add(vertices.sum::<usize>().saturating_mul(copies));
-        let counts = [(self.sources, MAX_SOURCES, "sources"), (self.vertices, MAX_VERTICES, "vertices")];
+        self.vertices =
+            self.vertices.saturating_add(vertices.sum::<usize>().saturating_mul(copies));
+        let counts =
+            [(self.sources, MAX_SOURCES, "sources"), (self.vertices, MAX_VERTICES, "vertices")];
         match counts.into_iter().find(|(count, limit, _)| count > limit) {
             Some((count, limit, what)) => {
                 Err(entry.error(format!("this makes {count} {what}, above the limit of {limit}")))
@@ -58,7 +60,10 @@ pub(super) fn apply(entry: Section<'_>, unplaced: Assembly, size: &mut Size) -> 
         rotation(value.vector(Value::angle)?).map_err(|cause| value.error(cause))
     })?;
     if position.is_some() || rotation.is_some() {
-        let pose = Isometry3::from_parts(position.unwrap_or_default().into(), rotation.unwrap_or_default());
+        let pose = Isometry3::from_parts(
+            position.unwrap_or_default().into(),
+            rotation.unwrap_or_default(),
+        );
         assembly = assembly.moved(&pose).map_err(refused)?;
     }
     let turns = |value: Value<'_>| Ok(value.integer(-MAX_TURNS..=MAX_TURNS)? as i32);
@@ -67,11 +72,15 @@ pub(super) fn apply(entry: Section<'_>, unplaced: Assembly, size: &mut Size) -> 
         (None, Some(value), _) | (None, _, Some(value)) => {
             return Err(value.error("it needs `repeat`, the number of copies round z"));
         }
-        (_, Some(_), Some(value)) => return Err(value.error("give either this or `turns`, not both")),
+        (_, Some(_), Some(value)) => {
+            return Err(value.error("give either this or `turns`, not both"));
+        }
         (Some(count), _, Some(value)) => {
             assembly.repeated_turning_polarization(count, turns(value)?).map_err(refused)?
         }
-        (Some(count), value, _) => assembly.repeated(count, value.map_or(Ok(1), turns)?).map_err(refused)?,
+        (Some(count), value, _) => {
+            assembly.repeated(count, value.map_or(Ok(1), turns)?).map_err(refused)?
+        }
     };
     for (axis, mirror) in mirrors {
         assembly = assembly.mirrored(axis, mirror).map_err(refused)?;
@@ -90,7 +99,10 @@ pub(super) fn rotation(vector: Vector3<f64>) -> Result<UnitQuaternion<f64>, &'st
 
 /// Builders number their blocks, so a whole number serves as a label too.
 fn label(value: Value<'_>) -> Result<String> {
-    let text = value.integer(0..=1 << 53).map(|n| n.to_string()).or_else(|_| value.text().map(str::to_owned))?;
+    let text = value
+        .integer(0..=1 << 53)
+        .map(|n| n.to_string())
+        .or_else(|_| value.text().map(str::to_owned))?;
     if text.len() > MAX_LABEL_BYTES {
         return Err(value.error(format!("it is longer than the limit of {MAX_LABEL_BYTES} bytes")));
     }
@@ -113,6 +125,7 @@ fn mirrors(value: Value<'_>) -> Result<Vec<(Axis, Mirror)>> {
     })?;
     planes.allow(&["x", "y", "z"])?;
     let kinds = [("normal", Mirror::NormalField), ("tangential", Mirror::TangentialField)];
-    let given = Axis::ALL.into_iter().filter_map(|axis| Some((axis, planes.get(&axis.to_string())?)));
+    let given =
+        Axis::ALL.into_iter().filter_map(|axis| Some((axis, planes.get(&axis.to_string())?)));
     given.map(|(axis, kind)| Ok((axis, kind.choice(&kinds)?))).collect()
 }

@@ -79,7 +79,9 @@ fn uniform_or_radial(section: Section<'_>) -> Result<Polarization> {
     match (section.get("radial_polarization"), section.get("polarization")) {
         (None, _) => uniform(section).map(Polarization::Uniform),
         (Some(radial), None) => tesla(radial).map(Polarization::Radial),
-        (Some(radial), Some(_)) => Err(radial.error("give either this or `polarization`, not both")),
+        (Some(radial), Some(_)) => {
+            Err(radial.error("give either this or `polarization`, not both"))
+        }
     }
 }
 
@@ -120,7 +122,8 @@ fn ring(section: Section<'_>) -> Built {
 
 fn tile(section: Section<'_>) -> Built {
     let (inner, outer, height) = annulus(section)?;
-    let (start, end) = (section.required("start_deg")?.angle()?, section.required("end_deg")?.angle()?);
+    let (start, end) =
+        (section.required("start_deg")?.angle()?, section.required("end_deg")?.angle()?);
     Ok(Tile::new(inner, outer, height, start, end, uniform_or_radial(section)?).map(Shape::from))
 }
 

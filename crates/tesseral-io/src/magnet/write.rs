@@ -18,7 +18,11 @@ pub fn to_toml(assembly: &Assembly) -> Result<String> {
     }
     for (index, part) in assembly.parts().iter().enumerate() {
         let keys = keys(part).ok_or_else(|| Error::Unwritable {
-            what: format!("source {}: the magnet file has no shape `{}`", index + 1, part.shape().name()),
+            what: format!(
+                "source {}: the magnet file has no shape `{}`",
+                index + 1,
+                part.shape().name()
+            ),
         })?;
         text += "\n[[source]]\n";
         text.extend(keys.iter().flat_map(|(key, value)| [*key, " = ", value, "\n"]));
@@ -105,7 +109,8 @@ fn rotation_deg(rotation: &UnitQuaternion<f64>) -> Vector3<f64> {
     if sine == 0.0 {
         return Vector3::zeros();
     }
-    let exact = (axis / sine * (2.0 * sine.atan2(cosine))).map(|radians| radians.to_degrees() + 0.0);
+    let exact =
+        (axis / sine * (2.0 * sine.atan2(cosine))).map(|radians| radians.to_degrees() + 0.0);
     let tidied = exact.map(tidy);
     if (tidied - exact).amax() <= 4.0 * f64::EPSILON * exact.amax() { tidied } else { exact }
 }

@@ -13,8 +13,32 @@ use tesseral_io::units::{Dimension, Unit, parse_quantity};
 use tesseral_io::{Files, magnet, npy, text};
 
 const DEBRIS: [&str; 26] = [
-    "", "nan", "inf", "-", "0", "1e308", "1e-320", "e300", "99999999999999999999", ",", ";", ".",
-    "\t", " ", "\n", "\r", "\"", "#", "[", "]", "(", "/", "µ", "−", "\0", "\u{feff}",
+    "",
+    "nan",
+    "inf",
+    "-",
+    "0",
+    "1e308",
+    "1e-320",
+    "e300",
+    "99999999999999999999",
+    ",",
+    ";",
+    ".",
+    "\t",
+    " ",
+    "\n",
+    "\r",
+    "\"",
+    "#",
+    "[",
+    "]",
+    "(",
+    "/",
+    "µ",
+    "−",
+    "\0",
+    "\u{feff}",
 ];
 
 const SHORT_WAYS: &str = "format = 1\n[[group]]\nrepeat = 3\nturns = 2\nmirror = { z = 'normal' }\n\
@@ -40,7 +64,8 @@ fn maps() -> Vec<Vec<u8>> {
 
 /// One of `samples` with a few stretches replaced by debris or bits flipped, and perhaps cut short.
 fn damaged(samples: Vec<Vec<u8>>) -> impl Strategy<Value = Vec<u8>> {
-    let edit = (any::<Index>(), 0..4usize, select(&DEBRIS[..]), prop::option::weighted(0.3, any::<u8>()));
+    let edit =
+        (any::<Index>(), 0..4usize, select(&DEBRIS[..]), prop::option::weighted(0.3, any::<u8>()));
     let cut = prop::option::weighted(0.15, any::<Index>());
     (select(samples), prop::collection::vec(edit, 1..4), cut).prop_map(|(mut bytes, edits, cut)| {
         for (at, length, debris, flip) in edits {

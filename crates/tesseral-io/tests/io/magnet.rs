@@ -36,7 +36,9 @@ fn every_shape_is_written_as_it_was_read() {
         assert_same_field(&a.clone().into(), &b.clone().into());
         assert_eq!(a.label(), b.label());
     }
-    for line in ["size = [0.01, 0.02, 0.03]", "rotation_deg = [10.0, -20.0, 30.0]", "start_deg = 30.0"] {
+    for line in
+        ["size = [0.01, 0.02, 0.03]", "rotation_deg = [10.0, -20.0, 30.0]", "start_deg = 30.0"]
+    {
         assert!(text.contains(line), "{line} is missing from {text}");
     }
     let from_magnetization = Polarization::Uniform(Vector3::z() * MU0 * 1e6);
@@ -81,7 +83,8 @@ fn tiles_with_a_turning_polarization_make_a_halbach_ring() {
 #[test]
 fn a_table_places_turns_and_labels_its_rows() {
     let layout = "Id;X [mm];Y;Z;Angle;Place;Who\nA;1,5;0;0;90;True;me\nB;30;0;0;0;False;me\n";
-    let magnet = with_table(layout, "angle_unit = 'deg'\nturn_axis = [0, 2, 0]\nlabel = 'tray'").unwrap();
+    let magnet =
+        with_table(layout, "angle_unit = 'deg'\nturn_axis = [0, 2, 0]\nlabel = 'tray'").unwrap();
     let [cube] = magnet.assembly.parts() else { panic!("one row is placed") };
     assert_eq!((cube.position().x, cube.label()), (0.0015, Some("tray/A")));
     assert_relative_eq!(cube.rotation() * Vector3::x(), -Vector3::z(), epsilon = 1e-15);
@@ -103,20 +106,41 @@ fn a_table_places_turns_and_labels_its_rows() {
 fn mistakes_are_named_with_their_line() {
     let cube = |more: &str| format!("[[source]]\n{CUBE}{more}");
     for (body, expected) in [
-        (cube("").replace("polariz", "polaris"), "line 5: unknown key `polarisation`; the nearest known key is `polarization`"),
-        (cube("rotation = [0, 0, 1]"), "line 6: unknown key `rotation`; the nearest known key is `rotation_deg`"),
-        (cube("").replace("shape", "shap"), "line 3: unknown key `shap`; the nearest known key is `shape`"),
+        (
+            cube("").replace("polariz", "polaris"),
+            "line 5: unknown key `polarisation`; the nearest known key is `polarization`",
+        ),
+        (
+            cube("rotation = [0, 0, 1]"),
+            "line 6: unknown key `rotation`; the nearest known key is `rotation_deg`",
+        ),
+        (
+            cube("").replace("shape", "shap"),
+            "line 3: unknown key `shap`; the nearest known key is `shape`",
+        ),
         (cube("").replace("source", "sources"), "line 2: unknown key `sources`"),
-        (cube("").replace("cuboid", "cube"), "line 3: `shape`: \"cube\" is unknown; the nearest is \"cuboid\""),
-        (cube("").replace("0.01", "[1, -2, 3]"), "line 4: `size`: expected a positive value, found -2"),
+        (
+            cube("").replace("cuboid", "cube"),
+            "line 3: `shape`: \"cube\" is unknown; the nearest is \"cuboid\"",
+        ),
+        (
+            cube("").replace("0.01", "[1, -2, 3]"),
+            "line 4: `size`: expected a positive value, found -2",
+        ),
         (cube("").replace("0.01", "'12 mT'"), "line 4: `size`: `12 mT` is not a length"),
         (cube("position = [inf, 0, 0]"), "line 6: `position`: expected a finite number"),
         (cube("position = [0, 0]"), "line 6: `position`: expected a list of 3 values"),
         (cube("mirror = 'z'"), "line 6: `mirror`: write { z = \"normal\" }"),
         (cube("turns = 2"), "line 6: `turns`: it needs `repeat`"),
         (cube("size = 1"), "line 6: not valid TOML"),
-        (format!("[[group]]\nrepeat = 100000\n[[group.source]]\n{CUBE}repeat = 100"), "line 2: this makes 10000000 sources"),
-        ("[[source]]\nshape = 'loop'\nradius = 1".to_owned(), "line 2: the key `current` is missing"),
+        (
+            format!("[[group]]\nrepeat = 100000\n[[group.source]]\n{CUBE}repeat = 100"),
+            "line 2: this makes 10000000 sources",
+        ),
+        (
+            "[[source]]\nshape = 'loop'\nradius = 1".to_owned(),
+            "line 2: the key `current` is missing",
+        ),
         (String::new(), "there is no source"),
     ] {
         let error = parse(&body).unwrap_err().to_string();

@@ -22,7 +22,8 @@ struct Scale {
 impl Scale {
     fn of(fields: &[Vector3<f64>]) -> Self {
         let sizes = || fields.iter().map(Vector3::norm).filter(|size| size.is_finite());
-        let (least, greatest) = (sizes().fold(f64::INFINITY, f64::min), sizes().fold(0.0, f64::max));
+        let (least, greatest) =
+            (sizes().fold(f64::INFINITY, f64::min), sizes().fold(0.0, f64::max));
         let mean = sizes().sum::<f64>() / sizes().count() as f64;
         if greatest - least < NEARLY_UNIFORM * mean {
             let title = format!("|B|, from its mean of {}", tesla(mean));
@@ -37,13 +38,18 @@ impl Scale {
     }
 }
 
-pub(super) fn draw(points: &[Point3<f64>], fields: &[Vector3<f64>], arrangement: Arrangement) -> Figure {
+pub(super) fn draw(
+    points: &[Point3<f64>],
+    fields: &[Vector3<f64>],
+    arrangement: Arrangement,
+) -> Figure {
     let scale = Scale::of(fields);
     match arrangement {
         Arrangement::Scattered => {
             let shown: Vec<f64> = fields.iter().map(|field| scale.show(field)).collect();
             let label = format!("|B| ({})", scale.unit);
-            let numbered = shown.iter().enumerate().map(|(index, value)| ((index + 1) as f64, *value));
+            let numbered =
+                shown.iter().enumerate().map(|(index, value)| ((index + 1) as f64, *value));
             Figure::new(&scale.title).row([
                 Panel::new("At each point", "point", &label).points("", numbered),
                 Panel::new("Distribution", &label, "points").histogram("", &shown),
@@ -52,16 +58,20 @@ pub(super) fn draw(points: &[Point3<f64>], fields: &[Vector3<f64>], arrangement:
         Arrangement::Line => along_line(points, fields, &scale),
         Arrangement::Lattice { lattice, within } => {
             let spans = |axis: usize| lattice.0[axis].count > 1;
-            let planes = [(0, 1), (0, 2), (1, 2)].into_iter().filter(|&(a, b)| spans(a) && spans(b));
+            let planes =
+                [(0, 1), (0, 2), (1, 2)].into_iter().filter(|&(a, b)| spans(a) && spans(b));
             let slice = |axes| (axes, slice(lattice, within, axes, points, fields, &scale));
             let slices: Vec<_> = planes.map(slice).collect();
             let range = Grid::common_range(slices.iter().map(|(_, grid)| grid));
             Figure::new(&scale.title).row(slices.into_iter().map(|((across, up), grid)| {
                 let normal = 3 - across - up;
                 let steps = lattice.0[normal];
-                let title = format!("{} = {}", Axis::ALL[normal], millimetres(steps.at(steps.count / 2)));
+                let title =
+                    format!("{} = {}", Axis::ALL[normal], millimetres(steps.at(steps.count / 2)));
                 let [x, y] = [across, up].map(|axis| format!("{} (mm)", Axis::ALL[axis]));
-                Panel::new(title, &x, &y).contours(grid.with_range(range), scale.unit).equal_scales()
+                Panel::new(title, &x, &y)
+                    .contours(grid.with_range(range), scale.unit)
+                    .equal_scales()
             }))
         }
     }
@@ -71,9 +81,12 @@ fn along_line(points: &[Point3<f64>], fields: &[Vector3<f64>], scale: &Scale) ->
     let direction = points[points.len() - 1] - points[0];
     let axis = Axis::strongest(&direction);
     let is_parallel = direction.norm() == direction.amax();
-    let label = if is_parallel { format!("{axis} (mm)") } else { "distance along the line (mm)".into() };
+    let label =
+        if is_parallel { format!("{axis} (mm)") } else { "distance along the line (mm)".into() };
     let along = || {
-        points.iter().map(|p| 1e3 * if is_parallel { p[axis.index()] } else { (p - points[0]).norm() })
+        points
+            .iter()
+            .map(|p| 1e3 * if is_parallel { p[axis.index()] } else { (p - points[0]).norm() })
     };
     let (unit, factor) = field_scale(fields.iter().map(Vector3::norm).fold(0.0, f64::max));
     let mut components = Panel::new("Components", &label, &format!("B ({unit})"));
@@ -109,7 +122,9 @@ fn slice(
         (indices[across], indices[up]) = (cell % x.count * x_stride, cell / x.count * y_stride);
         let point = [0, 1, 2].map(|axis| lattice.0[axis].at(indices[axis])).into();
         let field = fields.get(points.partition_point(|other| order(other) < order(&point)));
-        field.filter(|_| is_within(within, lattice, &point)).map_or(f64::NAN, |field| scale.show(field))
+        field
+            .filter(|_| is_within(within, lattice, &point))
+            .map_or(f64::NAN, |field| scale.show(field))
     };
     let ends = |steps: Steps| [steps.from * 1e3, steps.to * 1e3];
     Grid::new(ends(x), ends(y), x.count, (0..x.count * y.count).map(value).collect())

@@ -78,8 +78,9 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<Report> {
     let (points, arrangement) = args.places.points(context)?;
 
     let options = FieldOptions::default();
-    let options = args.tolerance.map_or(options.clone(), |tolerance| options.with_tolerance(tolerance));
-    let fields = context.with_progress(|progress| assembly.fields_with(&points, &options, progress))?;
+    let options = args.tolerance.map_or(options, |tolerance| options.with_tolerance(tolerance));
+    let fields =
+        context.with_progress(|progress| assembly.fields_with(&points, &options, progress))?;
     let h = if args.h_field { assembly.h_fields(&points) } else { Vec::new() };
     let gradients = if args.gradient { assembly.gradients(&points) } else { Vec::new() };
 
@@ -89,7 +90,10 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<Report> {
     report.set("through_expansion", fields.through_expansion);
     match fields.through_expansion {
         0 => report.fact("Method", "direct sum"),
-        count => report.fact("Method", format!("expansion at {count} points, direct sum at {}", points.len() - count)),
+        count => report.fact(
+            "Method",
+            format!("expansion at {count} points, direct sum at {}", points.len() - count),
+        ),
     };
     let results = Results { points, b: fields.values, h, gradients };
     summarise(&results, context, &mut report);
@@ -98,7 +102,7 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<Report> {
     let value = |row, column| results.value(row, column);
     report.set("columns", &columns[..]);
     match &args.output {
-Some(path) => {
+        Some(path) => {
             context.files().stage(path, |out| match is_npy {
                 true => npy::write_numbers(out, rows, columns.len(), value),
                 false => csv::write_numbers(out, &columns, rows, value),
@@ -111,7 +115,8 @@ Some(path) => {
             report.line("In SI units:");
             report.table(&columns, (0..rows).map(|k| row(k).map(|value| trimmed(value, 10))));
         }
-        None => context.note(format!("more than {MAX_PRINTED} rows are not printed; --output saves them")),
+        None => context
+            .note(format!("more than {MAX_PRINTED} rows are not printed; --output saves them")),
     }
     context.plot(|| Ok(figure::draw(&results.points, &results.b, arrangement)))?;
     Ok(report)
@@ -148,13 +153,15 @@ fn summarise(results: &Results, context: &Context, report: &mut Report) {
 
     let (mut least, mut greatest, mut sum, mut count) = (f64::NAN, f64::NAN, 0.0, 0.0);
     for size in results.b.iter().map(Vector3::norm).filter(|size| size.is_finite()) {
-        (least, greatest, sum, count) = (least.min(size), greatest.max(size), sum + size, count + 1.0);
+        (least, greatest, sum, count) =
+            (least.min(size), greatest.max(size), sum + size, count + 1.0);
     }
     let (mean, spread) = (sum / count, 1e6 * (greatest - least) * count / sum);
     report.set("min_tesla", least).set("max_tesla", greatest).set("mean_tesla", mean);
     report.set("peak_to_peak_ppm", spread);
     if count > 1.0 {
-        report.fact("|B|", format!("{} to {}, mean {}", tesla(least), tesla(greatest), tesla(mean)));
+        report
+            .fact("|B|", format!("{} to {}, mean {}", tesla(least), tesla(greatest), tesla(mean)));
         if spread < 1e5 {
             report.fact("Peak to peak", format!("{} over these points", ppm(spread)));
         }

@@ -71,7 +71,11 @@ impl Lattice {
     fn points(self) -> impl Iterator<Item = Point3<f64>> {
         let [x, y, z] = self.0;
         let point = move |k: usize| {
-            Point3::new(x.at(k / (y.count * z.count)), y.at(k / z.count % y.count), z.at(k % z.count))
+            Point3::new(
+                x.at(k / (y.count * z.count)),
+                y.at(k / z.count % y.count),
+                z.at(k % z.count),
+            )
         };
         (0..x.count * y.count * z.count).map(point)
     }
@@ -94,7 +98,10 @@ impl PlaceArgs {
         if let Some(path) = &self.points {
             let table = Table::read(context.files(), path)?;
             check_count(table.rows())?;
-            table.notes().iter().for_each(|note| context.note(format!("{}: {note}", path.display())));
+            table
+                .notes()
+                .iter()
+                .for_each(|note| context.note(format!("{}: {note}", path.display())));
             let points = table.points(self.length_unit.unwrap_or(Unit::METRE))?;
             return Ok((points, Arrangement::Scattered));
         }
@@ -133,7 +140,9 @@ fn check_count(count: usize) -> Result<usize> {
 fn count(text: Option<&str>) -> Result<usize> {
     let Some(text) = text else { return Ok(DEFAULT_COUNT) };
     let count = text.trim().parse().ok().filter(|count| (2..=MAX_POINTS).contains(count));
-    Ok(count.ok_or_else(|| format!("`{text}` is not a number of points from 2 to the limit of {MAX_POINTS}"))?)
+    Ok(count.ok_or_else(|| {
+        format!("`{text}` is not a number of points from 2 to the limit of {MAX_POINTS}")
+    })?)
 }
 
 /// Splits `A:B` or `A:B:N`.
@@ -163,7 +172,8 @@ fn plane(text: &str) -> Result<Lattice> {
 
 fn grid(text: &str) -> Result<Lattice> {
     let steps = |text: &str| {
-        let (from, to, count) = if text.contains(':') { pair_and_count(text)? } else { (text, text, 1) };
+        let (from, to, count) =
+            if text.contains(':') { pair_and_count(text)? } else { (text, text, 1) };
         Ok(Steps { from: arguments::length(from)?, to: arguments::length(to)?, count })
     };
     let axes = text.split(',').map(steps).collect::<Result<Vec<_>>>()?;
