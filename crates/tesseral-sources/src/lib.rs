@@ -38,6 +38,7 @@ mod formulas;
 mod halbach;
 mod homogeneity;
 mod mirror;
+mod overlap;
 mod parallel;
 mod part;
 mod quadrature;

@@ -1,0 +1,167 @@
+//! Whether parts share any space.
+//!
+//! Each solid is shrunk by a millionth of its size, so that touching is not overlap, and cut into
+//! convex pieces. A sector of a ring is not convex: it stands in as its convex hull, and is halved
+//! for as long as that hull meets the other piece and differs from the sector.
+
+mod convex;
+mod piece;
+
+use nalgebra::{Isometry3, Point3, Vector3};
+
+use self::piece::{Piece, Sector, pieces};
+use crate::{Assembly, Part, Shape};
+
+/// How deep two parts may reach into each other, as a fraction of their least dimension.
+const TOLERANCE: f64 = 1e-6;
+
+/// A part, cut up in its own frame.
+struct Body<'a> {
+    part: &'a Part,
+    pieces: Vec<Piece>,
+    /// How far its surface was moved inwards; zero if it has no volume.
+    margin: f64,
+    /// The corners of a box round it, along the world's axes.
+    low: Vector3<f64>,
+    high: Vector3<f64>,
+}
+
+impl Part {
+    /// Whether the two parts share any space.
+    ///
+    /// Parts that touch do not overlap, and neither do parts that reach into each other by less
+    /// than about a millionth of their size. A dipole, loop, wire or thin solenoid overlaps a solid
+    /// that it enters, but not another of its kind. Of a custom source only the clearance is known,
+    /// so it is found to overlap only where it holds the middle of a piece of the other part.
+    ///
+    /// ```
+    /// use tesseral_sources::nalgebra::{Point3, Vector3};
+    /// use tesseral_sources::{Cuboid, Part};
+    ///
+    /// let cube = Part::new(Cuboid::cube(0.012, Vector3::z())?);
+    /// assert!(!cube.overlaps(&cube.clone().at(Point3::new(0.012, 0.0, 0.0))?));
+    /// assert!(cube.overlaps(&cube.clone().at(Point3::new(0.0119, 0.0, 0.0))?));
+    /// # Ok::<(), tesseral_sources::Error>(())
+    /// ```
+    pub fn overlaps(&self, other: &Part) -> bool {
+        Body::new(self).meets(&Body::new(other))
+    }
+}
+
+impl Assembly {
+    /// The indices of every two parts that overlap, in rising order. See [`Part::overlaps`].
+    pub fn overlaps(&self) -> Vec<(usize, usize)> {
+        let mut bodies: Vec<_> = self.parts().iter().map(Body::new).enumerate().collect();
+        bodies.sort_by(|(_, a), (_, b)| a.low.x.total_cmp(&b.low.x));
+        let mut pairs = Vec::new();
+        for (place, (i, a)) in bodies.iter().enumerate() {
+            let near = bodies[place + 1..].iter().take_while(|(_, b)| b.low.x <= a.high.x);
+            pairs.extend(near.filter(|(_, b)| a.meets(b)).map(|(j, _)| (*i.min(j), *i.max(j))));
+        }
+        pairs.sort_unstable();
+        pairs
+    }
+}
+
+impl<'a> Body<'a> {
+    fn new(part: &'a Part) -> Self {
+        let (pieces, margin) = pieces(part.shape(), TOLERANCE);
+        let reach = |direction: Vector3<f64>| {
+            let each = pieces.iter().map(|p| support(p, part.pose(), &direction).dot(&direction));
+            each.reduce(f64::max).unwrap_or(f64::INFINITY)
+        };
+        let low = Vector3::from_fn(|axis, _| -reach(-Vector3::ith(axis, 1.0)));
+        let high = Vector3::from_fn(|axis, _| reach(Vector3::ith(axis, 1.0)));
+        Self { part, pieces, margin, low, high }
+    }
+
+    fn meets(&self, other: &Self) -> bool {
+        if (0..3).any(|k| self.high[k] < other.low[k] || other.high[k] < self.low[k]) {
+            return false;
+        }
+        if let Some(meets) = self.meets_by_clearance(other).or(other.meets_by_clearance(self)) {
+            return meets;
+        }
+        let margin = self.margin + other.margin;
+        let pose = self.part.pose().inv_mul(other.part.pose());
+        margin > 0.0
+            && self
+                .pieces
+                .iter()
+                .any(|a| other.pieces.iter().any(|b| pieces_meet(a, b, &pose, margin)))
+    }
+
+    /// The answer for a sphere or a custom source, which need no convex pieces.
+    fn meets_by_clearance(&self, other: &Self) -> Option<bool> {
+        match (self.part.shape(), other.part.shape()) {
+            (Shape::Sphere(sphere), _) => {
+                Some(other.part.clearance(&self.part.position()) < sphere.radius() - self.margin)
+            }
+            (Shape::Custom(_), Shape::Sphere(_)) => None,
+            (Shape::Custom(_), _) => {
+                let mut middles: Vec<_> = other.pieces.iter().map(Piece::middle).collect();
+                if middles.is_empty() {
+                    middles.push(other.part.shape().centroid());
+                }
+                let own = self.part.pose() * self.part.shape().centroid();
+                let both_hold =
+                    |p: &Point3<f64>| self.part.clearance(p).max(other.part.clearance(p)) == 0.0;
+                Some(both_hold(&own) || middles.iter().any(|p| both_hold(&(other.part.pose() * p))))
+            }
+            _ => None,
+        }
+    }
+}
+
+fn support(piece: &Piece, pose: &Isometry3<f64>, direction: &Vector3<f64>) -> Vector3<f64> {
+    (pose * Point3::from(piece.support(&pose.inverse_transform_vector(direction)))).coords
+}
+
+/// Whether `a` meets `b`, which has `pose` in the frame of `a`.
+fn pieces_meet(a: &Piece, b: &Piece, pose: &Isometry3<f64>, margin: f64) -> bool {
+    if let (Piece::Sector(a), Piece::Sector(b)) = (a, b)
+        && let Some(meets) = coaxial_sectors_meet(a, b, pose, margin)
+    {
+        return meets;
+    }
+    let difference =
+        |direction: &Vector3<f64>| a.support(direction) - support(b, pose, &-direction);
+    if !convex::reaches_origin(difference, margin / 8.0) {
+        return false;
+    }
+    match (a, b) {
+        (Piece::Sector(sector), _) if a.excess() > b.excess().max(margin / 8.0) => {
+            sector.halves().iter().any(|half| pieces_meet(half, b, pose, margin))
+        }
+        (_, Piece::Sector(sector)) if b.excess() > margin / 8.0 => {
+            sector.halves().iter().any(|half| pieces_meet(a, half, pose, margin))
+        }
+        _ => true,
+    }
+}
+
+/// Nested rings touch all the way round, which halving would take thousands of steps to settle.
+fn coaxial_sectors_meet(
+    a: &Sector,
+    b: &Sector,
+    pose: &Isometry3<f64>,
+    margin: f64,
+) -> Option<bool> {
+    use std::f64::consts::TAU;
+
+    let (axis, shift) = (pose * Vector3::z(), pose.translation.vector);
+    if shift.xy().norm() + axis.xy().norm() * (b.outer + b.half_height) > margin / 8.0 {
+        return None;
+    }
+    let middle = pose * Vector3::new(b.middle.cos(), b.middle.sin(), 0.0);
+    let apart = (middle.y.atan2(middle.x) - a.middle).rem_euclid(TAU);
+    Some(
+        shift.z.abs() < a.half_height + b.half_height
+            && a.inner < b.outer
+            && b.inner < a.outer
+            && apart.min(TAU - apart) < a.half_span + b.half_span,
+    )
+}
+
+#[cfg(test)]
+mod tests;
