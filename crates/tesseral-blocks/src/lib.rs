@@ -1,1 +1,52 @@
-//! Real magnet blocks: calibration, sorting, tolerances, permeability and forces.
+//! Real magnet blocks: measure them, sort them, and predict the magnet as built.
+//!
+//! | Job | Entry point |
+//! |---|---|
+//! | A block's polarization from a Hall scan | [`calibrate`], [`calibrate_fixture`], [`calibrate_batch`] |
+//! | Which block goes where | [`sort`] |
+//! | What errors of manufacture cost | [`tolerance`] |
+//! | How blocks weaken each other | [`Permeability`] |
+//! | Forces and torques | [`forces`] |
+//!
+//! ```
+//! use tesseral_blocks::{Scatter, SortOptions, sort};
+//! use tesseral_blocks::nalgebra::Point3;
+//! use tesseral_progress::Progress;
+//! use tesseral_sources::HalbachRing;
+//!
+//! let design = HalbachRing::new(16, 1, 1.3)?.cubes(0.05, 0.012)?;
+//! let bought = Scatter::default().with_strength(0.01).with_tilt(0.0, 0.02).draw_blocks(1.3, 20, 7)?;
+//! let options = SortOptions::default().with_effort(0.01);
+//! let sorted = sort(&design, &bought, Point3::origin(), 0.001, &options, Progress::none())?;
+//! assert!(sorted.ppm < sorted.unsorted_ppm);
+//! assert_eq!(sorted.spares.len(), 4);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod block;
+mod body;
+mod calibrate;
+mod error;
+mod forces;
+mod permeability;
+mod rings;
+mod scatter;
+mod sort;
+mod sphere;
+mod statistics;
+mod tolerance;
+
+pub use block::Block;
+pub use calibrate::{
+    Batch, BatchEntry, BlockModel, CalibrateOptions, Calibration, Fixture, Flag, Reading, Scan,
+    calibrate, calibrate_batch, calibrate_fixture,
+};
+pub use error::Error;
+pub use forces::{BlockLoad, ForceOptions, Forces, Load, RingLoad, forces};
+pub use nalgebra;
+pub use permeability::{BlockResponse, Permeability, Response};
+pub use rings::{Ring, Stacking};
+pub use scatter::{Cause, Scatter};
+pub use sort::{Placement, SortOptions, Sorted, sort};
+pub use statistics::{Distribution, Histogram};
+pub use tolerance::{CauseEffect, TermSpread, Tolerance, ToleranceOptions, tolerance};

@@ -1,0 +1,211 @@
+//! The errors of this crate.
+
+/// Why a job on real blocks was refused or could not be finished.
+///
+/// Sources, blocks and readings are numbered from 1 in messages and from 0 in the variants.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A number is outside the range that makes sense.
+    #[error("{name} is {value}, but must be {expected}")]
+    OutOfRange {
+        /// The quantity.
+        name: &'static str,
+        /// What was given.
+        value: f64,
+        /// What is allowed.
+        expected: &'static str,
+    },
+    /// The job is past a stated limit.
+    #[error("{count} {what} are more than the limit of {limit}")]
+    TooMany {
+        /// What was counted.
+        what: &'static str,
+        /// How many the job needs.
+        count: usize,
+        /// How many are allowed.
+        limit: usize,
+    },
+    /// The magnet has nothing to work on.
+    #[error("the magnet holds no block of permanent magnet")]
+    NoBlocks,
+    /// Homogeneity has no meaning where the field vanishes.
+    #[error(
+        "the field at the centre is {field:e} T, too weak against the field around it to speak of ppm"
+    )]
+    NoCentralField {
+        /// Modulus of the central field, in tesla.
+        field: f64,
+    },
+    /// The sphere of interest is too near the sources.
+    #[error(
+        "the radius of {radius} m is too large: the nearest source allows at most {limit:.6} m"
+    )]
+    SphereTooLarge {
+        /// The radius asked for, in metres.
+        radius: f64,
+        /// The largest that works, in metres.
+        limit: f64,
+    },
+    /// Two sources share space.
+    #[error("sources {} and {} overlap; blocks may touch, but not share space", first + 1, second + 1)]
+    Overlap {
+        /// Index of one source.
+        first: usize,
+        /// Index of the other.
+        second: usize,
+    },
+    /// The field has no value somewhere in a block.
+    #[error("the field in source {} is not finite: a wire, a dipole or an edge lies in it, or its scale is extreme", index + 1)]
+    SingularField {
+        /// Index of the source.
+        index: usize,
+    },
+    /// An iteration stopped short of its tolerance.
+    #[error(
+        "{what} reached a relative residual of {reached:.1e}, not the tolerance of {tolerance:.1e}"
+    )]
+    NotConverged {
+        /// The computation.
+        what: &'static str,
+        /// The residual reached.
+        reached: f64,
+        /// The residual asked for.
+        tolerance: f64,
+    },
+    /// There are more slots than blocks.
+    #[error("the magnet has {slots} slots, but there are only {blocks} blocks")]
+    TooFewBlocks {
+        /// Slots to fill.
+        slots: usize,
+        /// Blocks on hand.
+        blocks: usize,
+    },
+    /// One batch cannot fill all the slots.
+    #[error(
+        "source {} differs from source {} in shape, size or polarization, so one batch cannot fill both; \
+         choose the slots of one kind",
+        other + 1, first + 1
+    )]
+    MixedSlots {
+        /// Index of the first slot.
+        first: usize,
+        /// Index of a slot of another kind.
+        other: usize,
+    },
+    /// A source chosen as a slot cannot take a block.
+    #[error("source {} is missing, chosen twice, or not a uniformly polarized block", index + 1)]
+    NotASlot {
+        /// Index of the source.
+        index: usize,
+    },
+    /// Two blocks have one name.
+    #[error("the id {id:?} is given to two blocks")]
+    DuplicateId {
+        /// The name.
+        id: String,
+    },
+    /// A block cannot belong to the batch that the magnet calls for.
+    #[error(
+        "block {id:?} has {along} T along z and {across} T across, but the slots call for about {nominal} T along z; \
+         polarizations are in tesla, in a frame whose z is the nominal direction"
+    )]
+    ImplausibleBlock {
+        /// The block's name.
+        id: String,
+        /// Polarization along the nominal direction, in tesla.
+        along: f64,
+        /// Polarization across it, in tesla.
+        across: f64,
+        /// Strength of the slots, in tesla.
+        nominal: f64,
+    },
+    /// A scan does not determine what is asked of it.
+    #[error("the scan cannot separate {unknowns}: {advice}")]
+    Inseparable {
+        /// The unknowns that are confused.
+        unknowns: &'static str,
+        /// What to add to the scan.
+        advice: &'static str,
+    },
+    /// A reading cannot be used.
+    #[error("reading {} {problem}", index + 1)]
+    BadReading {
+        /// Index of the reading in its scan.
+        index: usize,
+        /// What is wrong with it.
+        problem: &'static str,
+    },
+    /// The model does not describe a scan.
+    #[error(
+        "the model leaves {percent:.0} % of the signal unexplained; check the units, the block's size, \
+         the sense of the turns, and that positions are measured from the block's centre"
+    )]
+    PoorFit {
+        /// RMS residual over RMS reading, in percent.
+        percent: f64,
+    },
+    /// One block of a batch failed.
+    #[error("block {id:?}: {cause}")]
+    InBlock {
+        /// The block's name.
+        id: String,
+        /// What went wrong.
+        cause: Box<Error>,
+    },
+    /// A source could not be built or expanded.
+    #[error(transparent)]
+    Sources(#[from] tesseral_sources::Error),
+    /// An expansion could not be built or evaluated.
+    #[error(transparent)]
+    Harmonics(#[from] tesseral_harmonics::Error),
+    /// A quadrature rule could not be built.
+    #[error(transparent)]
+    Legendre(#[from] tesseral_legendre::Error),
+    /// A solver met numbers that it cannot work with.
+    #[error("the numbers are too extreme to solve for: {reason}")]
+    Numerical {
+        /// What the solver said.
+        reason: String,
+    },
+    /// The progress callback stopped the work.
+    #[error(transparent)]
+    Cancelled(#[from] tesseral_progress::Cancelled),
+}
+
+impl From<tesseral_linalg::Error> for Error {
+    fn from(error: tesseral_linalg::Error) -> Self {
+        Self::Numerical { reason: error.to_string() }
+    }
+}
+
+impl From<tesseral_least_squares::Error> for Error {
+    fn from(error: tesseral_least_squares::Error) -> Self {
+        Self::Numerical { reason: error.to_string() }
+    }
+}
+
+impl Error {
+    /// Refuses a `value` that is not in `range`, NaN included.
+    pub(crate) fn unless_in(
+        range: std::ops::RangeInclusive<f64>,
+        name: &'static str,
+        value: f64,
+        expected: &'static str,
+    ) -> Result<(), Self> {
+        if range.contains(&value) {
+            Ok(())
+        } else {
+            Err(Self::OutOfRange { name, value, expected })
+        }
+    }
+
+    /// Refuses a `count` above `limit`.
+    pub(crate) fn unless_at_most(
+        limit: usize,
+        what: &'static str,
+        count: usize,
+    ) -> Result<(), Self> {
+        if count <= limit { Ok(()) } else { Err(Self::TooMany { what, count, limit }) }
+    }
+}

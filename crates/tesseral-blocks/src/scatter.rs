@@ -1,0 +1,168 @@
+//! The errors of manufacture and assembly.
+
+use std::f64::consts::TAU;
+use std::fmt;
+
+use nalgebra::Vector3;
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use rand_distr::StandardNormal;
+
+use crate::{Block, Error};
+
+/// One kind of error.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Cause {
+    /// The modulus of a block's polarization.
+    Strength,
+    /// The direction of a block's polarization within the block.
+    Tilt,
+    /// Where a block sits.
+    Position,
+    /// How a block is turned in its pocket.
+    Angle,
+    /// The distance between neighbouring rings.
+    RingGap,
+    /// How a ring is tipped about its centre.
+    RingTilt,
+}
+
+impl Cause {
+    pub(crate) const ALL: [Self; 6] =
+        [Self::Strength, Self::Tilt, Self::Position, Self::Angle, Self::RingGap, Self::RingTilt];
+}
+
+impl fmt::Display for Cause {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Strength => "strength",
+            Self::Tilt => "tilt",
+            Self::Position => "position",
+            Self::Angle => "angle",
+            Self::RingGap => "ring-gap",
+            Self::RingTilt => "ring-tilt",
+        })
+    }
+}
+
+/// The sizes of independent, normally distributed errors. All are zero by default.
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
+#[non_exhaustive]
+pub struct Scatter {
+    strength: f64,
+    tilt_mean: f64,
+    tilt: f64,
+    position: f64,
+    angle: f64,
+    ring_gap: f64,
+    ring_tilt: f64,
+}
+
+impl Scatter {
+    /// Sets the standard deviation of a block's strength, as a fraction of it: at most 0.2.
+    #[must_use]
+    pub fn with_strength(self, strength: f64) -> Self {
+        Self { strength, ..self }
+    }
+
+    /// Tilts each polarization, towards a uniformly drawn side, by an angle with this mean and
+    /// standard deviation in radians: each at most 20°.
+    #[must_use]
+    pub fn with_tilt(self, mean: f64, deviation: f64) -> Self {
+        Self { tilt_mean: mean, tilt: deviation, ..self }
+    }
+
+    /// Sets the standard deviation of a block's position along each axis, in metres.
+    #[must_use]
+    pub fn with_position(self, position: f64) -> Self {
+        Self { position, ..self }
+    }
+
+    /// Sets the standard deviation of a block's turn about each axis, in radians: at most 5°.
+    #[must_use]
+    pub fn with_angle(self, angle: f64) -> Self {
+        Self { angle, ..self }
+    }
+
+    /// Sets the standard deviation of each gap between neighbouring rings, in metres.
+    /// Gaps add up along the stack, whose mean position stays.
+    #[must_use]
+    pub fn with_ring_gap(self, ring_gap: f64) -> Self {
+        Self { ring_gap, ..self }
+    }
+
+    /// Sets the standard deviation of a ring's tilt about each of two diameters, in radians: at most 5°.
+    #[must_use]
+    pub fn with_ring_tilt(self, ring_tilt: f64) -> Self {
+        Self { ring_tilt, ..self }
+    }
+
+    /// The root mean square of one error, in the unit of its setter.
+    pub fn size(&self, cause: Cause) -> f64 {
+        match cause {
+            Cause::Strength => self.strength,
+            Cause::Tilt => self.tilt_mean.hypot(self.tilt),
+            Cause::Position => self.position,
+            Cause::Angle => self.angle,
+            Cause::RingGap => self.ring_gap,
+            Cause::RingTilt => self.ring_tilt,
+        }
+    }
+
+    /// Simulates a purchase of `count` blocks of `polarization` tesla, named B1, B2 and so on.
+    /// Only the errors of strength and tilt apply.
+    ///
+    /// # Errors
+    /// [`Error::OutOfRange`] for an error past its limit or a polarization that is not finite;
+    /// [`Error::TooMany`] for more than a million blocks.
+    pub fn draw_blocks(
+        &self,
+        polarization: f64,
+        count: usize,
+        seed: u64,
+    ) -> Result<Vec<Block>, Error> {
+        self.check()?;
+        Error::unless_at_most(1_000_000, "blocks", count)?;
+        let mut random = ChaCha8Rng::seed_from_u64(seed);
+        (1..=count)
+            .map(|k| {
+                Block::new(format!("B{k}"), polarization * self.draw_polarization(&mut random))
+            })
+            .collect()
+    }
+
+    /// The polarization of one block, over the nominal strength, with z the nominal direction.
+    pub(crate) fn draw_polarization(&self, random: &mut ChaCha8Rng) -> Vector3<f64> {
+        let strength = 1.0 + self.strength * random.sample::<f64, _>(StandardNormal);
+        let (sin, cos) =
+            (self.tilt_mean + self.tilt * random.sample::<f64, _>(StandardNormal)).sin_cos();
+        let (y, x) = (TAU * random.random::<f64>()).sin_cos();
+        strength * Vector3::new(sin * x, sin * y, cos)
+    }
+
+    pub(crate) fn check(&self) -> Result<(), Error> {
+        Error::unless_in(
+            0.0..=20.0,
+            "the error of strength in percent",
+            100.0 * self.strength,
+            "from 0 to 20",
+        )?;
+        for (name, angle) in
+            [("the mean tilt in degrees", self.tilt_mean), ("the tilt in degrees", self.tilt)]
+        {
+            Error::unless_in(0.0..=20.000_001, name, angle.to_degrees(), "from 0 to 20")?;
+        }
+        for (name, angle) in
+            [("the angle in degrees", self.angle), ("the ring tilt in degrees", self.ring_tilt)]
+        {
+            Error::unless_in(0.0..=5.000_001, name, angle.to_degrees(), "from 0 to 5")?;
+        }
+        for (name, length) in
+            [("the error of position", self.position), ("the error of a ring gap", self.ring_gap)]
+        {
+            Error::unless_in(0.0..=f64::MAX, name, length, "a length of zero or more")?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,83 @@
+//! The sphere on which homogeneity is judged.
+
+use std::f64::consts::PI;
+
+use nalgebra::{Point3, Vector3};
+use tesseral_sources::Assembly;
+
+use crate::Error;
+
+/// A sphere clear of a magnet's sources, in which its field does not vanish.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct WorkingSphere {
+    pub(crate) center: Point3<f64>,
+    pub(crate) radius: f64,
+    /// From the centre to the nearest source.
+    pub(crate) clearance: f64,
+    pub(crate) central_field: Vector3<f64>,
+}
+
+impl WorkingSphere {
+    /// Refuses a radius above the fraction `largest` of the clearance, where the series converge too slowly.
+    pub(crate) fn new(
+        magnet: &Assembly,
+        center: Point3<f64>,
+        radius: f64,
+        largest: f64,
+    ) -> Result<Self, Error> {
+        Error::unless_in(1e-9..=1e6, "the radius", radius, "from 1 nm to 1000 km")?;
+        Error::unless_in(
+            0.0..=1e6,
+            "the centre's distance from the origin",
+            center.coords.norm(),
+            "at most 1000 km",
+        )?;
+        if magnet.is_empty() {
+            return Err(Error::NoBlocks);
+        }
+        let clearance = magnet.clearance(&center);
+        if radius > largest * clearance {
+            return Err(Error::SphereTooLarge { radius, limit: largest * clearance });
+        }
+        let sphere = Self { center, radius, clearance, central_field: magnet.field(&center) };
+        let field = sphere.central_field.norm();
+        let around = magnet.fields(&sphere.points(0)).iter().map(Vector3::norm).fold(0.0, f64::max);
+        if field > 1e-3 * around && (1e-30..1e30).contains(&field) {
+            Ok(sphere)
+        } else {
+            Err(Error::NoCentralField { field })
+        }
+    }
+
+    /// The degree by which the terms of the nearest source have fallen a thousandfold, with two to spare
+    /// for the polynomial growth that precedes their geometric decay.
+    pub(crate) fn degree(&self) -> usize {
+        ((1e-3_f64.ln() / (self.radius / self.clearance).ln()).ceil() as usize).max(2) + 2
+    }
+
+    /// A Fibonacci lattice of equal areas from pole to pole, dense enough to find the peaks of `degree`.
+    pub(crate) fn points(&self, degree: usize) -> Vec<Point3<f64>> {
+        let count = 600 + 8 * degree * degree;
+        let golden_angle = PI * (3.0 - 5.0_f64.sqrt());
+        let point = |k: usize| {
+            let z = 1.0 - 2.0 * k as f64 / (count - 1) as f64;
+            let (sin, cos) = (golden_angle * k as f64).sin_cos();
+            let flat = (1.0 - z * z).sqrt();
+            self.center + self.radius * Vector3::new(flat * cos, flat * sin, z)
+        };
+        (0..count).map(point).collect()
+    }
+}
+
+/// The least and the greatest of `values`.
+pub(crate) fn range(values: &[f64]) -> (f64, f64) {
+    values.iter().fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), &value| {
+        (low.min(value), high.max(value))
+    })
+}
+
+/// `(max − min) / |mean|` in parts per million.
+pub(crate) fn peak_to_peak_ppm(values: &[f64]) -> f64 {
+    let (low, high) = range(values);
+    1e6 * (high - low) * values.len() as f64 / values.iter().sum::<f64>().abs()
+}

@@ -1,0 +1,270 @@
+//! What the errors of manufacture and assembly do to the field.
+
+mod sensitivity;
+mod trials;
+
+use nalgebra::Point3;
+use tesseral_harmonics::{Axis, Convention, Term};
+use tesseral_progress::Progress;
+use tesseral_sources::Assembly;
+
+use crate::permeability::relaxed;
+use crate::sphere::WorkingSphere;
+use crate::{Cause, Distribution, Error, Permeability, Scatter, Stacking};
+use sensitivity::Sensitivities;
+use trials::{Simulator, field_of};
+
+const MAX_DEGREE: usize = 32;
+/// Beyond this fraction of the clearance, the terms past `MAX_DEGREE` are more than a percent.
+const LARGEST_SPHERE: f64 = 0.85;
+/// Sources times terms: about 2.5 GB of sensitivities with every cause switched on.
+const MAX_SIZE: usize = 20_000_000;
+/// Trials times reported terms.
+const MAX_SAMPLES: usize = 50_000_000;
+
+/// Settings of [`tolerance`].
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct ToleranceOptions {
+    trials: usize,
+    seed: u64,
+    degree: usize,
+    stacking: Stacking,
+    permeability: Option<Permeability>,
+}
+
+impl Default for ToleranceOptions {
+    fn default() -> Self {
+        Self { trials: 1000, seed: 0, degree: 4, stacking: Stacking::default(), permeability: None }
+    }
+}
+
+impl ToleranceOptions {
+    /// Sets the number of trials, from 2 to a million. The default is 1000.
+    #[must_use]
+    pub fn with_trials(self, trials: usize) -> Self {
+        Self { trials, ..self }
+    }
+
+    /// Sets the seed of the trials. The default is 0.
+    #[must_use]
+    pub fn with_seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// Sets the highest degree of the terms reported, at most 32. The default is 4.
+    /// The homogeneity takes as many degrees as the sphere calls for, whatever this is.
+    #[must_use]
+    pub fn with_degree(self, degree: usize) -> Self {
+        Self { degree, ..self }
+    }
+
+    /// Sets how sources are grouped into rings.
+    #[must_use]
+    pub fn with_stacking(self, stacking: Stacking) -> Self {
+        Self { stacking, ..self }
+    }
+
+    /// Starts from the field of the design with `permeability`. The errors are those of rigid blocks.
+    #[must_use]
+    pub fn with_permeability(self, permeability: Permeability) -> Self {
+        Self { permeability: Some(permeability), ..self }
+    }
+}
+
+/// One term of the main component: in the published convention on the sphere, in ppm of the design's Z₀.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct TermSpread {
+    /// The term.
+    pub term: Term,
+    /// Its value in the design.
+    pub nominal: f64,
+    /// Its values in the trials.
+    pub trials: Distribution,
+    /// Its standard deviation by the linear sensitivities.
+    pub linear_deviation: f64,
+}
+
+/// What one cause does on its own, to first order.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct CauseEffect {
+    /// The cause.
+    pub cause: Cause,
+    /// The ripple that it adds to |B|, as a root mean square over the sphere and over magnets, in ppm.
+    /// It is proportional to [`Scatter::size`].
+    pub rms_ppm: f64,
+    /// Its fraction of the variance from all causes.
+    pub share: f64,
+    /// The standard deviation that it gives each of [`Tolerance::terms`], in ppm.
+    pub term_deviations: Vec<f64>,
+}
+
+/// The result of [`tolerance`].
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Tolerance {
+    /// The peak-to-peak of |B| of the design, in ppm.
+    pub nominal_ppm: f64,
+    /// The peak-to-peak of |B| in the trials, in ppm.
+    pub ppm: Distribution,
+    /// The mean |B| on the sphere in the trials, in tesla.
+    pub mean_field: Distribution,
+    /// The strongest component at the centre, to which the terms belong.
+    pub component: Axis,
+    /// The terms from Z₀ on, in the order of their indices.
+    pub terms: Vec<TermSpread>,
+    /// The causes that are switched on, the worst first.
+    pub causes: Vec<CauseEffect>,
+    /// For each source, its fraction of the variance, the errors of rings aside.
+    pub source_shares: Vec<f64>,
+    /// How many rings the sources form.
+    pub rings: usize,
+}
+
+/// Predicts the spread of the field on the sphere of `radius` about `center`, if `magnet` is built with
+/// the errors of `scatter`.
+///
+/// Each error changes the exact expansion through its derivative. That is exact for strength and tilt,
+/// and of first order in displacements and turns. The modulus is then taken without approximation on
+/// a lattice that finds the peak-to-peak to about 1 %. For a current or a dipole, strength is that of
+/// the current or moment; only uniform polarizations tilt.
+///
+/// # Errors
+/// [`Error::OutOfRange`] for an option or an error past its limit, if all errors are zero, or if a
+/// displacement exceeds 5 % of the distance from the centre to the nearest source;
+/// [`Error::SphereTooLarge`] past 85 % of that distance; [`Error::NoCentralField`]; [`Error::TooMany`];
+/// [`Error::Cancelled`].
+pub fn tolerance(
+    magnet: &Assembly,
+    scatter: &Scatter,
+    center: Point3<f64>,
+    radius: f64,
+    options: &ToleranceOptions,
+    progress: Progress<'_>,
+) -> Result<Tolerance, Error> {
+    let sphere = WorkingSphere::new(magnet, center, radius, LARGEST_SPHERE)?;
+    check(scatter, options, &sphere)?;
+    let degree = sphere.degree().clamp(options.degree, MAX_DEGREE);
+    Error::unless_at_most(
+        MAX_SIZE / Term::count(degree + 1),
+        "sources at this radius and degree",
+        magnet.len(),
+    )?;
+    progress.report("running trials", 0.0)?;
+    let sensitivities = Sensitivities::new(magnet, &sphere, degree, scatter, &options.stacking)?;
+    let design = relaxed(magnet, options.permeability.as_ref(), progress)?;
+    let simulator = Simulator::new(&design, &sensitivities, &sphere, degree, options.degree)?;
+    let trials = simulator.run(options.trials, options.seed, progress)?;
+
+    let component = Axis::strongest(&sphere.central_field);
+    let nominal = design.expand(center, radius, options.degree)?.component(component);
+    let to_ppm = |term: Term| 1e6 / (nominal.schmidt()[0] * Convention::PUBLISHED.factor(term));
+    let (mut causes, source_shares) =
+        linear_effects(&sensitivities, &sphere, magnet.len(), options.degree, &to_ppm)?;
+    causes.retain(|effect| scatter.size(effect.cause) > 0.0);
+    causes.sort_by(|a, b| b.rms_ppm.total_cmp(&a.rms_ppm));
+    let spread = |term: Term| {
+        let (index, value) = (term.index(), nominal.schmidt()[term.index()]);
+        TermSpread {
+            term,
+            nominal: value * to_ppm(term),
+            trials: Distribution::new(
+                trials.iter().map(|trial| (value + trial.terms[index]) * to_ppm(term)),
+            ),
+            linear_deviation: causes
+                .iter()
+                .fold(0.0, |sum, effect| effect.term_deviations[index].hypot(sum)),
+        }
+    };
+    Ok(Tolerance {
+        nominal_ppm: design.homogeneity(center, radius, None)?.ppm()?,
+        ppm: Distribution::new(trials.iter().map(|trial| trial.ppm)),
+        mean_field: Distribution::new(trials.iter().map(|trial| trial.mean_field)),
+        component,
+        terms: Term::up_to(options.degree).map(spread).collect(),
+        causes,
+        source_shares,
+        rings: options.stacking.rings(magnet)?.len(),
+    })
+}
+
+fn check(
+    scatter: &Scatter,
+    options: &ToleranceOptions,
+    sphere: &WorkingSphere,
+) -> Result<(), Error> {
+    scatter.check()?;
+    let largest = Cause::ALL.iter().map(|&cause| scatter.size(cause)).fold(0.0, f64::max);
+    Error::unless_in(
+        f64::MIN_POSITIVE..=f64::MAX,
+        "the largest error given",
+        largest,
+        "above zero",
+    )?;
+    let displacement = scatter.size(Cause::Position).max(scatter.size(Cause::RingGap));
+    let expected = "at most 5 % of the distance from the centre to the nearest source";
+    Error::unless_in(
+        0.0..=0.05 * sphere.clearance,
+        "the error of position or gap in metres",
+        displacement,
+        expected,
+    )?;
+    Error::unless_in(
+        2.0..=1e6,
+        "the number of trials",
+        options.trials as f64,
+        "from 2 to 1000000",
+    )?;
+    Error::unless_in(0.0..=MAX_DEGREE as f64, "the degree", options.degree as f64, "at most 32")?;
+    Error::unless_at_most(
+        MAX_SAMPLES / Term::count(options.degree),
+        "trials at this degree",
+        options.trials,
+    )
+}
+
+/// Sums the variances of all parameters by cause and by source.
+fn linear_effects(
+    sensitivities: &Sensitivities,
+    sphere: &WorkingSphere,
+    sources: usize,
+    degree: usize,
+    to_ppm: &dyn Fn(Term) -> f64,
+) -> Result<(Vec<CauseEffect>, Vec<f64>), Error> {
+    let (direction, component) =
+        (sphere.central_field.normalize(), Axis::strongest(&sphere.central_field));
+    let mut by_cause = Cause::ALL.map(|_| (0.0, vec![0.0; Term::count(degree)]));
+    let mut by_source = vec![0.0; sources];
+    let columns = sensitivities.matrix.as_slice().chunks_exact(sensitivities.matrix.nrows());
+    for (parameter, column) in sensitivities.parameters.iter().zip(columns) {
+        let field = field_of(sphere, column)?;
+        // The mean square of a Schmidt harmonic on the sphere is 1 / (2n + 1).
+        let along = field.along(&direction);
+        let squares = Term::up_to(along.degree()).zip(along.schmidt()).skip(1);
+        let ripple: f64 = squares
+            .map(|(term, c)| (c * parameter.deviation).powi(2) / (2 * term.degree() + 1) as f64)
+            .sum();
+        let (variance, terms) = &mut by_cause[parameter.cause as usize];
+        *variance += ripple;
+        for (sum, c) in terms.iter_mut().zip(field.component(component).schmidt()) {
+            *sum += (c * parameter.deviation).powi(2);
+        }
+        if let Some(source) = parameter.source {
+            by_source[source] += ripple;
+        }
+    }
+    let total = by_cause.iter().map(|(variance, _)| variance).sum::<f64>().max(f64::MIN_POSITIVE);
+    let effect = |(cause, (variance, terms)): (Cause, (f64, Vec<f64>))| CauseEffect {
+        cause,
+        rms_ppm: 1e6 * variance.sqrt() / sphere.central_field.norm(),
+        share: variance / total,
+        term_deviations: Term::up_to(degree)
+            .zip(terms)
+            .map(|(term, sum)| sum.sqrt() * to_ppm(term).abs())
+            .collect(),
+    };
+    let effects = Cause::ALL.into_iter().zip(by_cause).map(effect).collect();
+    Ok((effects, by_source.into_iter().map(|variance| variance / total).collect()))
+}

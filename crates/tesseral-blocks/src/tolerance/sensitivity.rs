@@ -1,0 +1,214 @@
+//! How the expansion answers to each error, to first order.
+
+use nalgebra::{DMatrix, DVector, Isometry3, Translation3, UnitQuaternion, Vector3};
+use rand::RngExt;
+use rand_chacha::ChaCha8Rng;
+use rand_distr::StandardNormal;
+use rayon::prelude::*;
+use tesseral_harmonics::Term;
+use tesseral_sources::{Assembly, Part, Polarization};
+
+use crate::body::{across, centroid, repolarized};
+use crate::sphere::WorkingSphere;
+use crate::{Cause, Error, Ring, Scatter, Stacking};
+
+/// Step of the central differences, in radians and in clearances.
+const STEP: f64 = 1e-5;
+
+/// One scalar error of the magnet.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Parameter {
+    pub(super) cause: Cause,
+    /// The source that it belongs to, unless it belongs to a ring.
+    pub(super) source: Option<usize>,
+    pub(super) deviation: f64,
+}
+
+/// What is drawn for one or more consecutive parameters.
+#[derive(Debug, Clone, Copy)]
+enum Draw {
+    Normal(f64),
+    /// The strength and the two tilts of a block, which are not normal together.
+    Polarization,
+}
+
+#[derive(Debug)]
+pub(super) struct Sensitivities {
+    /// The change of the potential's terms per unit of each parameter, a column each.
+    pub(super) matrix: DMatrix<f64>,
+    pub(super) parameters: Vec<Parameter>,
+    draws: Vec<Draw>,
+    scatter: Scatter,
+}
+
+/// The derivatives of one source's potential. Those that no error calls for are left out.
+#[derive(Debug, Default)]
+struct Derivatives {
+    /// By strength, then by two tilts if the polarization is uniform.
+    polarization: Vec<DVector<f64>>,
+    shifts: Vec<DVector<f64>>,
+    /// About the centroid.
+    turns: Vec<DVector<f64>>,
+}
+
+impl Derivatives {
+    fn new(
+        part: &Part,
+        sphere: &WorkingSphere,
+        degree: usize,
+        scatter: &Scatter,
+    ) -> Result<Self, Error> {
+        let potential = |part: &Part| -> Result<DVector<f64>, Error> {
+            Ok(DVector::from_column_slice(
+                part.expand(sphere.center, sphere.radius, degree)?.potential().schmidt(),
+            ))
+        };
+        let difference = |motion: Isometry3<f64>, step: f64| -> Result<DVector<f64>, Error> {
+            Ok((potential(&part.moved(&motion)?)? - potential(&part.moved(&motion.inverse())?)?)
+                / (2.0 * step))
+        };
+        let any = |causes: &[Cause]| causes.iter().any(|&cause| scatter.size(cause) > 0.0);
+        let mut derivatives = Self::default();
+        if any(&[Cause::Strength, Cause::Tilt]) {
+            derivatives.polarization.push(potential(part)?);
+            if let Some(Polarization::Uniform(polarization)) = part.shape().polarization()
+                && let Some(direction) = polarization.try_normalize(0.0)
+            {
+                for side in across(&direction) {
+                    derivatives
+                        .polarization
+                        .push(potential(&repolarized(part, side * polarization.norm())?)?);
+                }
+            }
+        }
+        for axis in [Vector3::x(), Vector3::y(), Vector3::z()] {
+            if any(&[Cause::Position, Cause::RingGap, Cause::RingTilt]) {
+                let step = STEP * sphere.clearance;
+                derivatives.shifts.push(difference(Translation3::from(axis * step).into(), step)?);
+            }
+            if any(&[Cause::Angle, Cause::RingTilt]) {
+                let turn = UnitQuaternion::from_scaled_axis(axis * STEP);
+                derivatives
+                    .turns
+                    .push(difference(Isometry3::rotation_wrt_point(turn, centroid(part)), STEP)?);
+            }
+        }
+        Ok(derivatives)
+    }
+}
+
+impl Sensitivities {
+    pub(super) fn new(
+        magnet: &Assembly,
+        sphere: &WorkingSphere,
+        degree: usize,
+        scatter: &Scatter,
+        stacking: &Stacking,
+    ) -> Result<Self, Error> {
+        let rings = stacking.rings(magnet)?;
+        let derive = |part| Derivatives::new(part, sphere, degree, scatter);
+        let derivatives = magnet.parts().par_iter().map(derive).collect::<Result<Vec<_>, _>>()?;
+        let terms = Term::count(degree + 1);
+        let ring_columns = ring_columns(magnet, &rings, &derivatives, terms, scatter, stacking);
+
+        let (mut entries, mut parameters, mut draws) = (Vec::new(), Vec::new(), Vec::new());
+        let mut push =
+            |cause: Cause, source: Option<usize>, deviation: f64, column: &DVector<f64>| {
+                entries.extend_from_slice(column.as_slice());
+                parameters.push(Parameter { cause, source, deviation });
+            };
+        for (source, Derivatives { polarization, shifts, turns }) in
+            derivatives.into_iter().enumerate()
+        {
+            if let Some((strength, tilts)) = polarization.split_first() {
+                let deviation = scatter.size(Cause::Strength);
+                push(Cause::Strength, Some(source), deviation, strength);
+                let per_side = scatter.size(Cause::Tilt) / std::f64::consts::SQRT_2;
+                tilts.iter().for_each(|column| push(Cause::Tilt, Some(source), per_side, column));
+                draws.push(if tilts.is_empty() {
+                    Draw::Normal(deviation)
+                } else {
+                    Draw::Polarization
+                });
+            }
+            for (cause, columns) in [(Cause::Position, shifts), (Cause::Angle, turns)] {
+                for column in columns.iter().filter(|_| scatter.size(cause) > 0.0) {
+                    push(cause, Some(source), scatter.size(cause), column);
+                    draws.push(Draw::Normal(scatter.size(cause)));
+                }
+            }
+        }
+        for (cause, column) in ring_columns {
+            push(cause, None, scatter.size(cause), &column);
+            draws.push(Draw::Normal(scatter.size(cause)));
+        }
+        Ok(Self {
+            matrix: DMatrix::from_vec(terms, parameters.len(), entries),
+            parameters,
+            draws,
+            scatter: *scatter,
+        })
+    }
+
+    /// Appends one random value of every parameter.
+    pub(super) fn draw(&self, random: &mut ChaCha8Rng, values: &mut Vec<f64>) {
+        for draw in &self.draws {
+            match draw {
+                Draw::Normal(deviation) => {
+                    values.push(deviation * random.sample::<f64, _>(StandardNormal))
+                }
+                Draw::Polarization => {
+                    let polarization = self.scatter.draw_polarization(random);
+                    values.extend([polarization.z - 1.0, polarization.x, polarization.y]);
+                }
+            }
+        }
+    }
+}
+
+/// The derivatives by each gap and each ring's two tilts, as sums over the sources that move.
+fn ring_columns(
+    magnet: &Assembly,
+    rings: &[Ring],
+    derivatives: &[Derivatives],
+    terms: usize,
+    scatter: &Scatter,
+    stacking: &Stacking,
+) -> Vec<(Cause, DVector<f64>)> {
+    let axis = stacking.axis().index();
+    let sum = |ring: &Ring, of: &dyn Fn(usize) -> DVector<f64>| {
+        ring.sources.iter().fold(DVector::zeros(terms), |sum, &source| sum + of(source))
+    };
+    let mut columns = Vec::new();
+    if scatter.size(Cause::RingGap) > 0.0 {
+        let lifts: Vec<_> = rings
+            .iter()
+            .map(|ring| sum(ring, &|source| derivatives[source].shifts[axis].clone()))
+            .collect();
+        let all = lifts.iter().fold(DVector::zeros(terms), |sum, lift| sum + lift);
+        // A wider gap lifts the rings above it; the whole stack then sinks to keep its mean position.
+        let mut above = DVector::zeros(terms);
+        for (count, lift) in lifts[1..].iter().rev().enumerate() {
+            above += lift;
+            columns
+                .push((Cause::RingGap, &above - &all * ((count + 1) as f64 / rings.len() as f64)));
+        }
+    }
+    if scatter.size(Cause::RingTilt) > 0.0 {
+        for ring in rings {
+            for about in [(axis + 1) % 3, (axis + 2) % 3] {
+                let tipped = |source: usize| {
+                    let shift = Vector3::ith(about, 1.0)
+                        .cross(&(centroid(&magnet.parts()[source]) - ring.center));
+                    let Derivatives { shifts, turns, .. } = &derivatives[source];
+                    shifts
+                        .iter()
+                        .zip(&shift)
+                        .fold(turns[about].clone(), |sum, (column, length)| sum + column * *length)
+                };
+                columns.push((Cause::RingTilt, sum(ring, &tipped)));
+            }
+        }
+    }
+    columns
+}
