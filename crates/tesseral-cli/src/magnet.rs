@@ -2,16 +2,48 @@
 
 use std::path::Path;
 
+use tesseral::blocks::{Permeability, Response};
 use tesseral::io::{document, magnet};
 use tesseral::sources::Assembly;
 
 use crate::Result;
 use crate::context::Context;
 
+/// The magnet of a file, with its permeability solved for.
 pub(crate) fn load(context: &Context, path: &Path) -> Result<Assembly> {
+    let file = read(context, path)?;
+    match &file.permeability {
+        Some(material) => Ok(respond(context, &file.assembly, material)?.assembly),
+        None => Ok(file.assembly),
+    }
+}
+
+/// The file as it stands, for the commands that work on whole blocks.
+pub(crate) fn read(context: &Context, path: &Path) -> Result<magnet::Magnet> {
     let magnet = magnet::read(context.files(), path)?;
     magnet.notes.iter().for_each(|note| context.note(note));
-    Ok(magnet.assembly)
+    Ok(magnet)
+}
+
+/// Solves for `material`, and warns of blocks that it puts past their coercivity.
+pub(crate) fn respond(
+    context: &Context,
+    blocks: &Assembly,
+    material: &Permeability,
+) -> Result<Response> {
+    let response = context.with_progress(|progress| material.solve(blocks, progress))?;
+    let at_risk = || response.blocks.iter().filter(|block| block.exceeds_coercivity);
+    if let Some(worst) = at_risk().max_by(|a, b| a.reverse_field.total_cmp(&b.reverse_field)) {
+        context.warn(format!(
+            "the reverse field exceeds the coercivity in {} of {} blocks, and reaches {:.0} kA/m in source {}; \
+             they would lose polarization, which is not modelled",
+            at_risk().count(),
+            response.blocks.len(),
+            worst.reverse_field / 1e3,
+            worst.source + 1,
+        ));
+    }
+    Ok(response)
 }
 
 /// Writes `assembly` as a flat list of sources, under `comment`.

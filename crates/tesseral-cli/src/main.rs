@@ -20,6 +20,8 @@ mod map;
 mod plot;
 
 mod report;
+mod rings;
+mod statistics;
 
 use std::any::TypeId;
 use std::io::{self, Write};

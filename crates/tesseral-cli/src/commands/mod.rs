@@ -15,7 +15,11 @@ mod field;
 
 // design
 
-// blocks
+mod calibrate;
+mod forces;
+mod permeability;
+mod sort;
+mod tolerance;
 
 // shim
 
@@ -50,7 +54,11 @@ commands! {
 
     // design
 
-    // blocks
+    Calibrate => calibrate,
+    Sort => sort,
+    Tolerance => tolerance,
+    Permeability => permeability,
+    Forces => forces,
 
     // shim
 

@@ -27,6 +27,7 @@ mod write;
 
 use std::path::Path;
 
+use tesseral_blocks::Permeability;
 use tesseral_sources::{Assembly, Part};
 
 pub use self::shape::read_shape;
@@ -44,8 +45,11 @@ const ENTRIES: [&str; 4] = ["source", "group", "halbach", "table"];
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Magnet {
-    /// Its sources, in the order of the file.
+    /// Its sources, in the order of the file, as rigid bodies.
     pub assembly: Assembly,
+    /// Its `[permeability]`, if it has one. The magnet that the file describes is then what
+    /// [`Permeability::solve`] makes of the assembly.
+    pub permeability: Option<Permeability>,
     /// What was assumed or ignored in the tables that it names. Show these to the user.
     pub notes: Vec<String>,
 }
@@ -65,10 +69,12 @@ pub fn read(files: &Files, path: impl AsRef<Path>) -> Result<Magnet> {
 pub fn parse(files: &Files, text: &str, path: impl AsRef<Path>) -> Result<Magnet> {
     let document = Document::parse(text, path)?;
     let root = document.root();
-    root.allow(&ENTRIES)?;
+    root.allow(&[&ENTRIES[..], &["permeability"]].concat())?;
+    let permeability =
+        root.optional("permeability", |table| crate::blocks::permeability::read(table.section()?))?;
     let mut reader = Reader { files, notes: Vec::new() };
     let assembly = reader.entries(root, 0)?;
-    Ok(Magnet { assembly, notes: reader.notes })
+    Ok(Magnet { assembly, permeability, notes: reader.notes })
 }
 
 struct Reader<'a> {

@@ -1,0 +1,266 @@
+//! `tesseral calibrate`.
+
+use std::path::PathBuf;
+
+use serde_json::json;
+use tesseral::blocks::{
+    Batch, BatchEntry, BlockModel, CalibrateOptions, Error, Fixture, Scan, calibrate_batch,
+};
+use tesseral::io::blocks::scans::{self, ScanOptions, Scans};
+use tesseral::io::blocks::{batch_to_csv, fixture};
+use tesseral::io::table::Table;
+use tesseral::io::units::Unit;
+use tesseral::nalgebra::Vector3;
+
+use crate::context::Context;
+use crate::plot::{Figure, Panel};
+use crate::report::{Report, place, significant, xyz};
+use crate::statistics::statistics;
+use crate::{Result, arguments};
+
+const LISTED_BLOCKS: usize = 10;
+
+#[derive(Debug, Clone, Copy, clap::ValueEnum)]
+enum Model {
+    /// The exact field of a cuboid
+    Cuboid,
+    /// A point dipole of the same volume, for scans from five sides away
+    Dipole,
+}
+
+/// Find the polarization of blocks from Hall scans
+#[derive(Debug, clap::Args)]
+pub(crate) struct Args {
+    /// Tables with the columns x, y, z and b, and optionally id and turn_deg
+    #[arg(required = true, value_name = "SCAN")]
+    scans: Vec<PathBuf>,
+
+    /// The side of a cube, or the three sides of a cuboid
+    #[arg(long, value_name = "SIDE|X,Y,Z", value_parser = size)]
+    size: Vector3<f64>,
+
+    /// How a block's field is computed
+    #[arg(long, value_enum, default_value = "cuboid")]
+    model: Model,
+
+    /// Take the probe's tilt and the blocks' centre from this file [default: fit them to the first block that was turned]
+    #[arg(long, value_name = "FILE")]
+    fixture: Option<PathBuf>,
+
+    /// Take the probe as exactly along z, and the blocks as exactly at the origin
+    #[arg(long, conflicts_with = "fixture")]
+    aligned: bool,
+
+    /// Write the fixture, for later batches
+    #[arg(long, value_name = "FILE")]
+    save_fixture: Option<PathBuf>,
+
+    /// The standard deviation of a reading [default: from the residuals]
+    #[arg(long, value_name = "FIELD", value_parser = arguments::positive_field)]
+    noise: Option<f64>,
+
+    /// Also fit a constant to each scan, for the probe's zero and the Earth's field
+    #[arg(long)]
+    offset: bool,
+
+    /// The unit of positions, if the file states none
+    #[arg(long, value_name = "UNIT", default_value = "m", value_parser = arguments::length_unit)]
+    length_unit: Unit,
+
+    /// The unit of readings, if the file states none
+    #[arg(long, value_name = "UNIT", default_value = "T", value_parser = arguments::field_unit)]
+    field_unit: Unit,
+
+    /// Write the table of blocks that `sort` reads
+    #[arg(long, value_name = "FILE")]
+    output: Option<PathBuf>,
+}
+
+fn size(text: &str) -> Result<Vector3<f64>> {
+    if text.contains(',') {
+        arguments::lengths::<3>(text).map(Vector3::from)
+    } else {
+        arguments::length(text).map(Vector3::repeat)
+    }
+}
+
+pub(crate) fn run(args: Args, context: &Context) -> Result<Report> {
+    let units =
+        ScanOptions::default().with_length_unit(args.length_unit).with_field_unit(args.field_unit);
+    let mut files = Vec::new();
+    for path in &args.scans {
+        let table = Table::read(context.files(), path)?;
+        table.notes().iter().for_each(|note| context.note(note));
+        files.push((scans::from_table(&table, &units)?, table));
+    }
+    let scans: Vec<Scan> = files.iter().flat_map(|(file, _)| file.scans.iter().cloned()).collect();
+    let known =
+        args.fixture.as_ref().map(|path| fixture::read(context.files(), path)).transpose()?;
+    let known = known.or(args.aligned.then(Fixture::default));
+    args.output.iter().chain(&args.save_fixture).try_for_each(|path| context.reserve(path))?;
+
+    let cuboid = BlockModel::cuboid(args.size)?;
+    let model = match args.model {
+        Model::Cuboid => cuboid,
+        Model::Dipole => BlockModel::dipole(args.size.product())?,
+    };
+    let options = CalibrateOptions::default().with_offset(args.offset);
+    let options = args.noise.map_or(options, |noise| options.with_noise(noise));
+    let batch = calibrate_batch(&scans, &model, known.as_ref(), &options).map_err(|error| {
+        let could_be_given = known.is_none() && !scans.iter().any(Scan::is_turned);
+        explain(&error, &files, could_be_given)
+    })?;
+    let nearest = scans
+        .iter()
+        .flat_map(|scan| &scan.readings)
+        .map(|reading| reading.position.coords.norm())
+        .fold(f64::MAX, f64::min);
+    if matches!(args.model, Model::Dipole) && nearest < 3.0 * args.size.max() {
+        context.warn("readings lie within three sides of the block, where the dipole model errs by more than the uncertainties show; use --model cuboid");
+    }
+    let flagged = batch.entries.iter().filter(|entry| !entry.flags.is_empty()).count();
+    if flagged > 0 {
+        context.warn(format!("blocks flagged: {flagged} of {}", batch.entries.len()));
+    }
+
+    if let Some(path) = &args.output {
+        context.write(path, batch_to_csv(&batch))?;
+    }
+    if let Some(path) = &args.save_fixture {
+        context.write(path, fixture::to_toml(&batch.fixture))?;
+    }
+    context.plot(|| Ok(figure(&batch)))?;
+    let mut report = Report::new();
+    describe_fixture(&mut report, &batch);
+    describe_blocks(&mut report, &batch);
+    Ok(report)
+}
+
+/// Adds the line of a bad reading, or the flags that stand in for turning a block.
+fn explain(error: &Error, files: &[(Scans, Table)], could_be_given: bool) -> String {
+    let Error::InBlock { id, cause } = error else { return error.to_string() };
+    match **cause {
+        Error::BadReading { index, .. } => {
+            let line = |(file, table): &(Scans, Table)| {
+                let scan = file.scans.iter().position(|scan| scan.id == *id)?;
+                Some(table.row_error(file.rows[scan][index], error).to_string())
+            };
+            files.iter().find_map(line).unwrap_or_else(|| error.to_string())
+        }
+        Error::Inseparable { .. } if could_be_given => {
+            format!(
+                "{error}; or give --fixture FILE from an earlier batch, or --aligned to trust the bench as it is"
+            )
+        }
+        _ => error.to_string(),
+    }
+}
+
+fn describe_fixture(report: &mut Report, batch: &Batch) {
+    let (normal, center) = (batch.fixture.normal(), batch.fixture.center().coords);
+    let sigma = batch.fixture.covariance().diagonal().map(|variance| variance.max(0.0).sqrt());
+    let center_sigma = Vector3::new(sigma[2], sigma[3], sigma[4]);
+    let reference = batch.reference.map(|index| batch.entries[index].block.id());
+    let tilt = |axis: usize| {
+        format!("{:.3} ± {:.3}", normal[axis].asin().to_degrees(), sigma[axis].to_degrees())
+    };
+    let to_micrometres =
+        |vector: Vector3<f64>| place(&vector.map(|value| (value * 1e6).round() / 1e6 + 0.0));
+    report.fact(
+        "Fixture",
+        reference.map_or("as given".to_owned(), |id| format!("fitted to block {id}")),
+    );
+    report.fact("Probe tilt", format!("{} deg towards x, {} deg towards y", tilt(0), tilt(1)));
+    report.fact(
+        "Block centre",
+        format!("{} ± {}", to_micrometres(center), to_micrometres(center_sigma)),
+    );
+    report.set(
+        "fixture",
+        json!({
+            "reference": reference,
+            "normal": xyz(&normal),
+            "normal_sigma": [sigma[0], sigma[1]],
+            "center": xyz(&center),
+            "center_sigma": xyz(&center_sigma),
+        }),
+    );
+}
+
+fn describe_blocks(report: &mut Report, batch: &Batch) {
+    let (strength, tilt) = (&batch.strength, &batch.tilt);
+    report.fact("Blocks", batch.entries.len());
+    if batch.entries.len() > 1 {
+        report.fact(
+            "Strength",
+            format!("{:.4} T, standard deviation {:.4} T", strength.mean(), strength.deviation()),
+        );
+        report.fact(
+            "Tilt",
+            format!(
+                "{:.2} deg, standard deviation {:.2} deg",
+                tilt.mean().to_degrees(),
+                tilt.deviation().to_degrees()
+            ),
+        );
+        report.line("The worst blocks:");
+    }
+    let flags =
+        |entry: &BatchEntry| entry.flags.iter().map(ToString::to_string).collect::<Vec<_>>();
+    let worst = batch.worst_first();
+    let listed = worst
+        .iter()
+        .enumerate()
+        .take_while(|(rank, entry)| *rank < LISTED_BLOCKS || !entry.flags.is_empty());
+    let rows = listed.map(|(_, entry)| {
+        let (block, fit) = (&entry.block, &entry.calibration);
+        let [x, y, z] = [0, 1, 2]
+            .map(|axis| format!("{:+.5} ± {:.5}", fit.polarization[axis], fit.uncertainty()[axis]));
+        let tilt = format!("{:.2}", block.tilt().to_degrees());
+        [
+            block.id().to_owned(),
+            x,
+            y,
+            z,
+            tilt,
+            significant(fit.residual * 1e6, 3),
+            flags(entry).join(", "),
+        ]
+    });
+    report.table(
+        &["Block", "Jx (T)", "Jy (T)", "Jz (T)", "Tilt (deg)", "Residual (uT)", "Flags"],
+        rows,
+    );
+    let blocks = batch.entries.iter().map(|entry| {
+        json!({
+            "id": entry.block.id(),
+            "polarization": xyz(&entry.block.polarization()),
+            "sigma": xyz(&entry.calibration.uncertainty()),
+            "strength": entry.block.strength(),
+            "tilt_deg": entry.block.tilt().to_degrees(),
+            "offset": entry.calibration.offset,
+            "residual": entry.calibration.residual,
+            "condition": entry.calibration.condition,
+            "flags": flags(entry),
+        })
+    });
+    report.set("blocks", blocks.collect::<Vec<_>>());
+    report
+        .set("strength", statistics(strength, 1.0))
+        .set("tilt_deg", statistics(tilt, 1.0_f64.to_degrees()));
+}
+
+fn figure(batch: &Batch) -> Figure {
+    let tilts: Vec<f64> = batch.tilt.values().iter().map(|tilt| tilt.to_degrees()).collect();
+    let points = |flagged: bool| {
+        let chosen = batch.entries.iter().filter(move |entry| entry.flags.is_empty() != flagged);
+        chosen.map(|entry| (entry.block.strength(), entry.block.tilt().to_degrees()))
+    };
+    Figure::new("Calibration").row([
+        Panel::new("Strength", "|J| (T)", "Blocks").histogram("", batch.strength.values()),
+        Panel::new("Tilt", "Tilt (deg)", "Blocks").histogram("", &tilts),
+        Panel::new("Each block", "|J| (T)", "Tilt (deg)")
+            .points("usual", points(false))
+            .points("flagged", points(true)),
+    ])
+}

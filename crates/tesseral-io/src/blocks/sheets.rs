@@ -1,0 +1,95 @@
+//! Sheets for the workshop, as CSV in SI units. Sources and rings are numbered from 1.
+
+use tesseral_blocks::{Block, Forces, Response, Sorted};
+use tesseral_sources::Assembly;
+
+use super::cells;
+use crate::csv::{Cell, Csv};
+
+/// The assembly sheet: ring by ring, which of `blocks` goes into each slot of `design`, and which way round.
+/// The spares follow, without a slot.
+pub fn assembly(sorted: &Sorted, design: &Assembly, blocks: &[Block]) -> String {
+    const HEADER: [&str; 14] = [
+        "ring",
+        "slot",
+        "slot_label",
+        "id",
+        "turn_deg",
+        "x",
+        "y",
+        "z",
+        "z_axis_x",
+        "z_axis_y",
+        "z_axis_z",
+        "x_axis_x",
+        "x_axis_y",
+        "x_axis_z",
+    ];
+    let id = |block: usize| Cell::from(blocks.get(block).map_or("", Block::id));
+    let rounded =
+        |vector: nalgebra::Vector3<f64>| cells(vector.map(|value| (value * 1e9).round() / 1e9));
+    let mut placements: Vec<_> = sorted.placements.iter().collect();
+    placements.sort_by_key(|placement| placement.ring);
+    let mut csv = Csv::new(&HEADER);
+    for placement in placements {
+        let mut row = vec![
+            (placement.ring + 1).into(),
+            (placement.source + 1).into(),
+            label(design, placement.source),
+        ];
+        row.extend([id(placement.block), (90 * placement.quarter_turns).into()]);
+        row.extend(
+            [placement.center.coords, placement.z_axis, placement.x_axis]
+                .into_iter()
+                .flat_map(rounded),
+        );
+        csv.row(row);
+    }
+    for &spare in &sorted.spares {
+        let row = ["".into(), "".into(), "spare".into(), id(spare)].into_iter();
+        csv.row(row.chain(std::iter::repeat_with(|| "".into())).take(HEADER.len()));
+    }
+    csv.finish()
+}
+
+/// The force and torque on each block of `magnet`, and the force from its own ring alone.
+pub fn loads(forces: &Forces, magnet: &Assembly) -> String {
+    let mut csv = Csv::new(&[
+        "source", "label", "ring", "x", "y", "z", "fx", "fy", "fz", "tx", "ty", "tz", "ring_fx",
+        "ring_fy", "ring_fz", "ring_tx", "ring_ty", "ring_tz", "error",
+    ]);
+    for block in &forces.blocks {
+        let mut row =
+            vec![(block.source + 1).into(), label(magnet, block.source), (block.ring + 1).into()];
+        let vectors = [
+            block.center.coords,
+            block.load.force,
+            block.load.torque,
+            block.within_ring.force,
+            block.within_ring.torque,
+        ];
+        row.extend(vectors.into_iter().flat_map(cells).chain([block.error.into()]));
+        csv.row(row);
+    }
+    csv.finish()
+}
+
+/// Each block's mean polarization and worst reverse field.
+pub fn working_points(response: &Response) -> String {
+    let mut csv =
+        Csv::new(&["source", "label", "polarization", "reverse_field", "exceeds_coercivity"]);
+    for block in &response.blocks {
+        csv.row([
+            (block.source + 1).into(),
+            label(&response.averaged, block.source),
+            block.polarization.into(),
+            block.reverse_field.into(),
+            block.exceeds_coercivity.to_string().into(),
+        ]);
+    }
+    csv.finish()
+}
+
+fn label(magnet: &Assembly, source: usize) -> Cell {
+    magnet.parts().get(source).and_then(|part| part.label()).unwrap_or("").into()
+}
