@@ -21,6 +21,8 @@ pub mod blocks;
 
 pub mod coefficients;
 
+pub mod coil;
+
 pub mod csv;
 
 pub mod document;

@@ -23,7 +23,7 @@ mod tolerance;
 
 // shim
 
-// coils
+mod coil;
 
 use crate::Result;
 use crate::context::Context;
@@ -62,5 +62,5 @@ commands! {
 
     // shim
 
-    // coils
+    Coil => coil,
 }

@@ -16,6 +16,6 @@ mod outputs;
 
 // shim
 
-// coils
+mod coil;
 
 mod scratch;

@@ -1,0 +1,189 @@
+use std::f64::consts::TAU;
+
+use nalgebra::{Point2, Point3};
+use tesseral_sources::{Assembly, Part, Wire};
+
+use crate::contour::{Contour, roll};
+use crate::segments::path_length;
+use crate::spacing::{Approach, closest_approach};
+use crate::{Conductor, Error, Target};
+
+/// Wires on a cylinder about the z axis, which carry 1 A in the sense that makes the target
+/// positive: separate closed loops as designed, or one path once [joined](Self::joined).
+#[derive(Debug, Clone)]
+pub struct Coil {
+    target: Target,
+    radius: f64,
+    conductor: Conductor,
+    levels: usize,
+    pub(crate) turns: Vec<Contour>,
+    paths: Vec<Vec<Point3<f64>>>,
+    joined: bool,
+    assembly: Assembly,
+    efficiency: f64,
+    pub(crate) approach: Approach,
+}
+
+impl Coil {
+    pub(crate) fn new(
+        target: Target,
+        radius: f64,
+        conductor: Conductor,
+        levels: usize,
+        turns: Vec<Contour>,
+    ) -> Result<Self, Error> {
+        if turns.is_empty() {
+            return Err(Error::NoTurns { diameter: conductor.diameter() });
+        }
+        let close = |turn: &Contour| {
+            let open = &turn[..turn.len() - 1];
+            open.iter().chain(&turn[..1]).map(|point| roll(point, radius, 0.0)).collect()
+        };
+        let paths: Vec<Vec<_>> = turns.iter().map(close).collect();
+        let assembly = assemble(&paths)?;
+        let efficiency = target.strength(&assembly, radius)?;
+        let approach = closest_approach(&paths, conductor.diameter());
+        let mut coil = Self {
+            target,
+            radius,
+            conductor,
+            levels,
+            turns,
+            paths,
+            joined: false,
+            assembly,
+            efficiency,
+            approach,
+        };
+        if efficiency < 0.0 {
+            coil.turns.iter_mut().for_each(|turn| turn.reverse());
+            coil.paths.iter_mut().for_each(|path| path.reverse());
+            (coil.assembly, coil.efficiency) = (assemble(&coil.paths)?, -efficiency);
+        }
+        Ok(coil)
+    }
+
+    /// The same turns as one closed `path`.
+    pub(crate) fn with_path(&self, path: Vec<Point3<f64>>) -> Result<Self, Error> {
+        let paths = vec![path];
+        let assembly = assemble(&paths)?;
+        let efficiency = self.target.strength(&assembly, self.radius)?;
+        let approach = closest_approach(&paths, self.conductor.diameter());
+        Ok(Self {
+            turns: self.turns.clone(),
+            paths,
+            joined: true,
+            assembly,
+            efficiency,
+            approach,
+            ..*self
+        })
+    }
+
+    /// The turns as separate closed loops, without connections or leads.
+    ///
+    /// # Errors
+    /// None that the design itself did not give.
+    pub fn separated(&self) -> Result<Self, Error> {
+        Self::new(self.target, self.radius, self.conductor, self.levels, self.turns.clone())
+    }
+
+    /// The field that it is to make.
+    pub fn target(&self) -> Target {
+        self.target
+    }
+
+    /// The radius of the cylinder through the turns' centre lines, in metres.
+    pub fn radius(&self) -> f64 {
+        self.radius
+    }
+
+    /// The wire.
+    pub fn conductor(&self) -> Conductor {
+        self.conductor
+    }
+
+    /// The turns in its fullest lobe: the number of contour levels of one sign.
+    pub fn turns(&self) -> usize {
+        self.levels
+    }
+
+    /// The number of closed loops in the pattern.
+    pub fn loops(&self) -> usize {
+        self.turns.len()
+    }
+
+    /// Whether it is one continuous path.
+    pub fn is_joined(&self) -> bool {
+        self.joined
+    }
+
+    /// The centre lines, in the direction of the current. Each ends on its first point; the last
+    /// step of a joined path is the supply, between the ends of its leads.
+    pub fn paths(&self) -> &[Vec<Point3<f64>>] {
+        &self.paths
+    }
+
+    /// The paths as wires carrying 1 A, for their field and their expansion.
+    pub fn assembly(&self) -> &Assembly {
+        &self.assembly
+    }
+
+    /// The coefficient of the target for each ampere: T/m/A for a gradient, T/mⁿ/A for degree `n`.
+    pub fn efficiency(&self) -> f64 {
+        self.efficiency
+    }
+
+    /// The coefficient of the target at a reference `radius`, in T/A.
+    pub(crate) fn amplitude(&self, radius: f64) -> f64 {
+        self.efficiency * radius.powi(self.target.term().degree() as i32)
+    }
+
+    /// The length of all wire, with connections and leads, in metres.
+    pub fn wire_length(&self) -> f64 {
+        self.paths.iter().map(|path| path_length(path)).sum()
+    }
+
+    /// The extent of the turns' centre lines along z, in metres.
+    pub fn length(&self) -> f64 {
+        2.0 * self.turns.iter().flatten().fold(0.0_f64, |reach, point| reach.max(point.y.abs()))
+    }
+
+    /// The paths on the unrolled cylinder, seen from outside: x is the arc from the +x axis towards
+    /// +y, from zero to the circumference, and y is z. A path is cut where it crosses the seam.
+    ///
+    /// Gives the lines that lie on the cylinder, then those that a joined path carries over them.
+    pub fn unrolled(&self) -> [Vec<Vec<Point2<f64>>>; 2] {
+        let around = TAU * self.radius;
+        let flat = |point: &Point3<f64>| {
+            Point2::new(point.y.atan2(point.x).rem_euclid(TAU) * self.radius, point.z)
+        };
+        let raised = |point: &Point3<f64>| {
+            point.xy().coords.norm() > self.radius + self.conductor.diameter() / 2.0
+        };
+        let mut layers: [Vec<Vec<Point2<f64>>>; 2] = Default::default();
+        for ends in self.paths.iter().flat_map(|path| path.windows(2)) {
+            let lines = &mut layers[usize::from(ends.iter().any(raised))];
+            let mut draw = |from: Point2<f64>, to: Point2<f64>| match lines.last_mut() {
+                _ if (to - from).norm() < 1e-9 * around => {}
+                Some(line) if (line[line.len() - 1] - from).norm() < 1e-9 * around => line.push(to),
+                _ => lines.push(vec![from, to]),
+            };
+            let (from, to) = (flat(&ends[0]), flat(&ends[1]));
+            if (to.x - from.x).abs() < around / 2.0 {
+                draw(from, to);
+            } else {
+                let (exit, entry) = if from.x > to.x { (around, 0.0) } else { (0.0, around) };
+                let (before, after) = ((exit - from.x).abs(), (to.x - entry).abs());
+                let z = from.y + (to.y - from.y) * before / (before + after).max(f64::MIN_POSITIVE);
+                draw(from, Point2::new(exit, z));
+                draw(Point2::new(entry, z), to);
+            }
+        }
+        layers
+    }
+}
+
+fn assemble(paths: &[Vec<Point3<f64>>]) -> Result<Assembly, Error> {
+    paths.iter().map(|path| Ok(Part::new(Wire::new(path.clone(), 1.0)?))).collect()
+}

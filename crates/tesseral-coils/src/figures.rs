@@ -1,0 +1,77 @@
+use nalgebra::{Point3, Vector3};
+use tesseral_sources::Wire;
+
+use crate::{Coil, Error, Measure, inductance};
+
+/// A coil's figures of merit, all from its wires. Fields are for 1 A.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Figures {
+    /// [`Coil::efficiency`], in T/mⁿ/A.
+    pub efficiency: f64,
+    /// [`Coil::wire_length`], in metres.
+    pub wire_length: f64,
+    /// The resistance to direct current, in ohms.
+    pub resistance: f64,
+    /// The [`inductance`], in henries.
+    pub inductance: f64,
+    /// The least distance between the centre lines of two stretches of wire, in metres.
+    pub closest_spacing: f64,
+    /// The radius of the sphere that the remaining figures belong to, in metres.
+    pub radius: f64,
+    /// The largest error by [`Measure::Peak`].
+    pub peak_error: f64,
+    /// The largest error by [`Measure::Pointwise`], for a gradient of separate loops.
+    pub pointwise_error: Option<f64>,
+    /// The largest field of the target, in T/A.
+    pub peak_field: f64,
+    /// The largest field across B0, in T/A. A concomitant field `c` adds `c² / 2 B0` to `|B|`.
+    pub concomitant_field: f64,
+    /// The field at the centre, in T/A.
+    pub central_field: Vector3<f64>,
+}
+
+impl Figures {
+    /// The current, in amperes, for a `strength` in T/mⁿ.
+    pub fn current(&self, strength: f64) -> f64 {
+        strength / self.efficiency
+    }
+
+    /// The steady power `I² R`, in watts, at a `strength` in T/mⁿ.
+    pub fn power(&self, strength: f64) -> f64 {
+        self.current(strength).powi(2) * self.resistance
+    }
+}
+
+impl Coil {
+    /// The figures of merit, with fields and errors over the centred sphere of `radius`.
+    ///
+    /// # Errors
+    /// [`Error::OutOfRange`] outside 0.01 to 0.9 of the coil's radius.
+    pub fn figures(&self, radius: f64) -> Result<Figures, Error> {
+        let (sphere, fields) = self.survey(radius)?;
+        let wires: Vec<Wire> = self
+            .paths()
+            .iter()
+            .map(|path| Wire::new(path.clone(), 1.0))
+            .collect::<Result<_, _>>()?;
+        let has_pointwise = self.target().direction().is_some() && !self.is_joined();
+        let b0 = self.target().b0().unit();
+        Ok(Figures {
+            efficiency: self.efficiency(),
+            wire_length: self.wire_length(),
+            resistance: self.conductor().resistance(self.wire_length()),
+            inductance: inductance(&wires, self.conductor())?,
+            closest_spacing: self.approach.distance,
+            radius,
+            peak_error: sphere.worst_error(self, &fields, Measure::Peak)?,
+            pointwise_error: has_pointwise
+                .then(|| sphere.worst_error(self, &fields, Measure::Pointwise))
+                .transpose()?,
+            peak_field: self.amplitude(radius) * sphere.peak,
+            concomitant_field: sphere
+                .largest(self, &fields, |_, field| Ok(field.cross(&b0).norm()))?,
+            central_field: self.assembly().field(&Point3::origin()),
+        })
+    }
+}

@@ -1,0 +1,10 @@
+//! Coils against closed forms, and against a Biot-Savart sum that shares no code with them.
+
+#![cfg(test)]
+
+mod finishing;
+mod hostile;
+mod inductance;
+mod minimum_power;
+mod reference;
+mod target_field;

@@ -1,0 +1,95 @@
+//! What it takes to build a coil.
+
+use std::f64::consts::TAU;
+
+use nalgebra::Point2;
+use tesseral_coils::{Coil, Mesh};
+
+use crate::csv::Csv;
+use crate::svg::{Drawing, Style};
+use crate::{Error, Result};
+
+/// The centre lines as `wire,x,y,z`, in metres and in the direction of the current. Wires count
+/// from 1. A loop repeats its first point; a joined path runs from one terminal to the other.
+pub fn to_csv(coil: &Coil) -> String {
+    let mut csv = Csv::new(&["wire", "x", "y", "z"]);
+    for (index, path) in coil.paths().iter().enumerate() {
+        for point in &path[..path.len() - usize::from(coil.is_joined())] {
+            csv.row([(index + 1).into(), point.x.into(), point.y.into(), point.z.into()]);
+        }
+    }
+    csv.finish()
+}
+
+/// The unrolled pattern at true scale, seen from outside, with the wire at its own width and arrows
+/// along the current. Raised connections and leads are dashed.
+///
+/// # Errors
+/// [`Error::Unwritable`] if the drawing cannot be laid out.
+pub fn to_svg(coil: &Coil) -> Result<String> {
+    let (around, diameter) = (TAU * coil.radius(), coil.conductor().diameter());
+    let (end, letter) = (coil.length() / 2.0 + 4.0 * diameter, 0.04 * coil.radius());
+    let title = format!(
+        "{} on a radius of {:.2} mm, seen from outside, +z up",
+        coil.target(),
+        coil.radius() * 1e3
+    );
+    let mut drawing = Drawing::new(&title);
+    let guide = Style::outline("gray");
+    drawing.rectangle(Point2::new(0.0, -end), Point2::new(around, end), guide);
+    drawing.polyline(&[Point2::origin(), Point2::new(around, 0.0)], guide.dashed());
+    for (quarter, name) in ["+x", "+y", "-x", "-y", "+x"].into_iter().enumerate() {
+        let arc = around * quarter as f64 / 4.0;
+        drawing.polyline(&[Point2::new(arc, -end), Point2::new(arc, end)], guide.dashed());
+        drawing.text(Point2::new(arc, end + letter), letter, name);
+    }
+    drawing.text(Point2::new(around / 2.0, end + 3.0 * letter), letter, &title);
+
+    let [turns, raised] = coil.unrolled();
+    for line in &turns {
+        drawing.polyline(line, Style::outline("peru").with_width(diameter));
+    }
+    for line in &raised {
+        drawing.polyline(line, Style::outline("royalblue").with_width(diameter / 3.0).dashed());
+    }
+    for line in &turns {
+        let mut to_next = 0.25 * coil.radius();
+        for ends in line.windows(2) {
+            let span = ends[1] - ends[0];
+            to_next -= span.norm();
+            if to_next <= 0.0 {
+                let half = span.normalize() * 1.5 * diameter;
+                drawing.arrow(
+                    ends[0] - half,
+                    ends[0] + half,
+                    Style::outline("black").with_width(diameter / 6.0),
+                );
+                to_next = coil.radius();
+            }
+        }
+    }
+    drawing.finish()
+}
+
+/// A mesh as binary STL in millimetres, the unit that slicers assume.
+///
+/// # Errors
+/// [`Error::Unwritable`] if a triangle names a vertex that the mesh lacks.
+pub fn to_stl(mesh: &Mesh) -> Result<Vec<u8>> {
+    let unwritable =
+        |why: &dyn std::fmt::Display| Error::Unwritable { what: format!("the mesh: {why}") };
+    let triangle = |corners: &[usize; 3]| {
+        let [a, b, c] =
+            corners.map(|corner| mesh.vertices.get(corner).map(|vertex| vertex.coords * 1e3));
+        let (a, b, c) = (a?, b?, c?);
+        let normal = (b - a).cross(&(c - a)).try_normalize(0.0).unwrap_or_default();
+        let single =
+            |vector: nalgebra::Vector3<f64>| stl_io::Vector::new(vector.cast::<f32>().into());
+        Some(stl_io::Triangle { normal: single(normal), vertices: [a, b, c].map(single) })
+    };
+    let triangles: Option<Vec<_>> = mesh.triangles.iter().map(triangle).collect();
+    let triangles = triangles.ok_or_else(|| unwritable(&"a triangle names a missing vertex"))?;
+    let mut bytes = Vec::new();
+    stl_io::write_stl(&mut bytes, triangles.iter()).map_err(|error| unwritable(&error))?;
+    Ok(bytes)
+}
