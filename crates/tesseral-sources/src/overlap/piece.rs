@@ -5,6 +5,7 @@ use std::f64::consts::{PI, TAU};
 use nalgebra::{Point2, Point3, Vector2, Vector3};
 
 use crate::Shape;
+use crate::shapes::{Outline, Trapezoid};
 
 pub(super) enum Piece {
     /// The convex hull of some points.
@@ -114,14 +115,16 @@ pub(super) fn pieces(shape: &Shape, tolerance: f64) -> (Vec<Piece>, f64) {
         Shape::Ring(r) => ring(r.inner_radius(), r.outer_radius(), r.height(), 0.0, TAU),
         Shape::Tile(t) => ring(t.inner_radius(), t.outer_radius(), t.height(), t.start(), t.end()),
         Shape::Prism(prism) => {
-            let outline = prism.outline();
-            let perimeter: f64 = edges(outline).map(|(a, b)| (b - a).norm()).sum();
-            let area =
-                edges(outline).map(|(a, b)| (a - outline[0]).perp(&(b - a))).sum::<f64>() / 2.0;
-            let margin = tolerance * prism.height().min(4.0 * area.abs() / perimeter);
-            let slabs = trapezoids(&inset(outline, margin.copysign(area)));
-            let half_height = prism.height() / 2.0 - margin;
-            (slabs.into_iter().map(|corners| extruded(corners, half_height)).collect(), margin)
+            let outline = &*prism.outline;
+            let perimeter: f64 = edges(&outline.corners).map(|(a, b)| (b - a).norm()).sum();
+            let margin = tolerance * prism.height().min(4.0 * outline.area / perimeter);
+            // An outline with a neck narrower than the margin has no inset, and stays as it is.
+            let inset = Outline::new(inset(&outline.corners, margin));
+            let slab = |Trapezoid { x, low, high }| {
+                let corners = [(x[0], low[0]), (x[1], low[1]), (x[0], high[0]), (x[1], high[1])];
+                extruded(corners.map(|(x, y)| Point2::new(x, y)), prism.height() / 2.0 - margin)
+            };
+            (inset.as_ref().unwrap_or(outline).trapezoids().into_iter().map(slab).collect(), margin)
         }
         Shape::Loop(turn) => ring(turn.radius(), turn.radius(), 0.0, 0.0, TAU),
         Shape::Solenoid(s) => {
@@ -142,7 +145,7 @@ fn extruded(corners: [Point2<f64>; 4], half_height: f64) -> Piece {
 
 fn edges(outline: &[Point2<f64>]) -> impl Iterator<Item = (Point2<f64>, Point2<f64>)> + Clone {
     let next = outline.iter().copied().cycle().skip(1);
-    outline.iter().copied().zip(next).filter(|(a, b)| a != b)
+    outline.iter().copied().zip(next)
 }
 
 /// The outline with every edge moved `distance` to its left.
@@ -153,24 +156,4 @@ fn inset(outline: &[Point2<f64>], distance: f64) -> Vec<Point2<f64>> {
         b + (before + after) * distance / (1.0 + before.dot(&after)).max(1e-4)
     };
     edges(outline).zip(edges(outline).cycle().skip(1)).map(corner).collect()
-}
-
-/// A polygon, convex or not, cut at the x of every corner.
-fn trapezoids(outline: &[Point2<f64>]) -> Vec<[Point2<f64>; 4]> {
-    let mut cuts: Vec<f64> = outline.iter().map(|corner| corner.x).collect();
-    cuts.sort_by(f64::total_cmp);
-    cuts.dedup();
-    let mut trapezoids = Vec::new();
-    for slab in cuts.windows(2) {
-        let spanning =
-            edges(outline).filter(|(a, b)| a.x.min(b.x) <= slab[0] && slab[1] <= a.x.max(b.x));
-        let clip = |(a, b): (Point2<f64>, Point2<f64>)| {
-            [slab[0], slab[1]]
-                .map(|x| Point2::new(x, a.y + (b.y - a.y) * ((x - a.x) / (b.x - a.x))))
-        };
-        let mut sides: Vec<_> = spanning.map(clip).collect();
-        sides.sort_by(|a, b| (a[0].y + a[1].y).total_cmp(&(b[0].y + b[1].y)));
-        trapezoids.extend(sides.chunks_exact(2).map(|s| [s[0][0], s[0][1], s[1][0], s[1][1]]));
-    }
-    trapezoids
 }
