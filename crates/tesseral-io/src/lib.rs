@@ -25,6 +25,8 @@ pub mod coil;
 
 pub mod csv;
 
+pub mod design;
+
 pub mod document;
 
 pub mod magnet;

@@ -13,7 +13,7 @@ mod field;
 
 // mapping
 
-// design
+mod design;
 
 mod calibrate;
 mod forces;
@@ -52,7 +52,7 @@ commands! {
 
     // mapping: SweetSpot => sweet_spot,
 
-    // design
+    Design => design,
 
     Calibrate => calibrate,
     Sort => sort,

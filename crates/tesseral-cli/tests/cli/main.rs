@@ -10,7 +10,7 @@ mod outputs;
 
 // mapping
 
-// design
+mod design;
 
 // blocks
 

@@ -1,0 +1,134 @@
+use nalgebra::{Point3, Vector3};
+use tesseral_sources::Assembly;
+
+use crate::{Error, Region};
+
+/// The density of sintered neodymium-iron-boron, in kg/m³.
+pub const NEODYMIUM_DENSITY: f64 = 7500.0;
+
+/// A magnet, and how it stands against its targets.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Design {
+    /// The magnet. No two of its parts overlap.
+    pub assembly: Assembly,
+    /// The value chosen for each parameter.
+    pub settings: Vec<Setting>,
+    /// One entry for each quantity that has a target.
+    pub outcomes: Vec<Outcome>,
+    /// The point that the targets refer to, in metres.
+    pub center: Point3<f64>,
+    /// The reference radius of the coefficients among the outcomes, in metres.
+    pub radius: f64,
+    /// The field at the centre, in tesla.
+    pub central_field: Vector3<f64>,
+    /// The region of the first target on homogeneity, or else the reference sphere.
+    pub region: Region,
+    /// The peak-to-peak of |B| over that region, in ppm of its mean.
+    pub ppm: f64,
+    /// For a [`Halbach`](crate::Halbach) magnet, the option (from 0) taken at each ring position.
+    pub choices: Vec<usize>,
+    /// What the search had to leave out, and why.
+    pub warnings: Vec<String>,
+}
+
+/// The value chosen for a parameter.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Setting {
+    /// The parameter's name.
+    pub name: String,
+    /// Its value. The parameters of the ready-made families are all lengths, in metres.
+    pub value: f64,
+}
+
+/// What is asked of a quantity.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub enum Goal {
+    /// This value.
+    Equal(f64),
+    /// This value or more.
+    AtLeast(f64),
+    /// This value or less.
+    AtMost(f64),
+    /// As little as the other targets allow.
+    Least,
+    /// As much as the other targets allow.
+    Most,
+}
+
+impl Goal {
+    /// By how much `value` misses: the value less the goal, or zero where a bound is kept.
+    pub fn residual(self, value: f64) -> f64 {
+        match self {
+            Self::Equal(goal) => value - goal,
+            Self::AtLeast(goal) => (value - goal).min(0.0),
+            Self::AtMost(goal) => (value - goal).max(0.0),
+            Self::Least | Self::Most => 0.0,
+        }
+    }
+}
+
+/// What became of one target.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// The quantity, such as `Z2 of Bz` or `field`.
+    pub name: String,
+    /// Its unit. `B0` stands for a fraction of the central field, which is how coefficients are
+    /// given: in the published convention, at the design's reference radius.
+    pub unit: &'static str,
+    /// Its value.
+    pub value: f64,
+    /// What was asked.
+    pub goal: Goal,
+    /// Whether the goal is met.
+    pub met: bool,
+    /// The derivative of the value by each of [`Design::settings`]; zero for a fixed one.
+    pub sensitivities: Vec<f64>,
+}
+
+impl Design {
+    /// The volume of magnetic material, in m³.
+    pub fn volume(&self) -> f64 {
+        volume(&self.assembly)
+    }
+
+    /// The design itself if it meets its targets, or else the error that carries it.
+    pub(crate) fn accepted(self) -> Result<Self, Error> {
+        if self.outcomes.iter().all(|outcome| outcome.met) {
+            return Ok(self);
+        }
+        Err(Error::Unreachable { best: Box::new(self) })
+    }
+
+    pub(crate) fn shortfall(&self) -> String {
+        let number = |x: f64| {
+            if x == 0.0 || x.abs() >= 1e-3 {
+                format!("{}", (x * 1e7).round() / 1e7)
+            } else {
+                format!("{x:.3e}")
+            }
+        };
+        let describe = |outcome: &Outcome| {
+            let goal = match outcome.goal {
+                Goal::Equal(goal) => format!("not {}", number(goal)),
+                Goal::AtLeast(goal) => format!("below {}", number(goal)),
+                Goal::AtMost(goal) => format!("above {}", number(goal)),
+                Goal::Least | Goal::Most => String::new(),
+            };
+            let value = format!("{} {}", number(outcome.value), outcome.unit);
+            format!("{} is {}, {goal}", outcome.name, value.trim_end())
+        };
+        let missed: Vec<_> = self.outcomes.iter().filter(|o| !o.met).map(describe).collect();
+        match missed.len() {
+            0..=4 => missed.join("; "),
+            count => format!("{}; and {} more", missed[..3].join("; "), count - 3),
+        }
+    }
+}
+
+pub(crate) fn volume(assembly: &Assembly) -> f64 {
+    assembly.parts().iter().map(|part| part.shape().volume()).sum()
+}

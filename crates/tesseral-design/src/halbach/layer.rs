@@ -1,0 +1,76 @@
+use tesseral_sources::{Assembly, HalbachRing};
+
+use crate::{Error, range};
+
+/// One circle of blocks in a Halbach ring. The first block lies on the +x axis.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Layer {
+    count: usize,
+    height: f64,
+    shape: Outline,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+enum Outline {
+    Cubes { radius: f64 },
+    Tiles { inner_radius: f64, outer_radius: f64 },
+}
+
+impl Layer {
+    /// `count` cubes of edge `side` centred on a circle of `radius` (m). The cube at azimuth f is
+    /// turned by 2f and polarized along its own x.
+    ///
+    /// # Errors
+    /// [`Error::OutOfRange`] for an unusable length, or a count outside 3 to 1000.
+    pub fn cubes(radius: f64, count: usize, side: f64) -> Result<Self, Error> {
+        Ok(Self {
+            count: range::count("count", count, 3, 1000)?,
+            height: range::length("cube_size", side)?,
+            shape: Outline::Cubes { radius: range::length("radius", radius)? },
+        })
+    }
+
+    /// `count` tiles that fill a ring (m). The tile at azimuth f is polarized at 2f.
+    ///
+    /// # Errors
+    /// [`Error::OutOfRange`] for an unusable length, or a count outside 3 to 1000.
+    pub fn tiles(
+        inner_radius: f64,
+        outer_radius: f64,
+        count: usize,
+        height: f64,
+    ) -> Result<Self, Error> {
+        range::length("inner_radius", inner_radius)?;
+        range::within("outer_radius", outer_radius, inner_radius + 1e-6, 100.0)?;
+        Ok(Self {
+            count: range::count("count", count, 3, 1000)?,
+            height: range::length("tile_height", height)?,
+            shape: Outline::Tiles { inner_radius, outer_radius },
+        })
+    }
+
+    pub(super) fn count(&self) -> usize {
+        self.count
+    }
+
+    pub(super) fn height(&self) -> f64 {
+        self.height
+    }
+
+    /// The radius that sets how fast the ripple from the separate blocks dies away inwards.
+    pub(super) fn ripple_radius(&self) -> f64 {
+        match self.shape {
+            Outline::Cubes { radius } | Outline::Tiles { inner_radius: radius, .. } => radius,
+        }
+    }
+
+    pub(super) fn build(&self, polarization: f64) -> Result<Assembly, Error> {
+        let ring = HalbachRing::new(self.count, 1, polarization)?;
+        Ok(match self.shape {
+            Outline::Cubes { radius } => ring.cubes(radius, self.height)?,
+            Outline::Tiles { inner_radius, outer_radius } => {
+                ring.tiles(inner_radius, outer_radius, self.height)?
+            }
+        })
+    }
+}

@@ -1,0 +1,146 @@
+//! What each ring adds to the field over the sphere, from its exact expansion.
+//!
+//! In a nearly uniform field |B| follows Bx, and Bx is a sum over rings. So a ring is summed up by
+//! its *profile*: Bx over the sphere less its average there, followed by Bx at the centre.
+
+use std::f64::consts::{FRAC_PI_2, PI};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use nalgebra::{DMatrix, DVector, Isometry3, Point3, Vector3};
+use rand::seq::SliceRandom;
+use rayon::prelude::*;
+use tesseral_harmonics::{Axis, FieldExpansion, Mirror};
+use tesseral_progress::Progress;
+use tesseral_sources::Assembly;
+
+use super::Layer;
+use crate::ring_pairs::symmetrised;
+use crate::{Error, Region, SearchOptions};
+
+/// The size of the terms that profiles leave out, against the field of the one ring.
+const ACCURACY: f64 = 1e-6;
+/// The most directions that profiles are reduced to. Real magnets vary in a dozen or two.
+const MAX_DIRECTIONS: usize = 28;
+
+/// One option, built in the plane z = 0.
+pub(super) struct Ring {
+    pub(super) option: usize,
+    pub(super) blocks: Assembly,
+    layers: Vec<Layer>,
+}
+
+impl Ring {
+    pub(super) fn new(option: usize, layers: &[Layer], polarization: f64) -> Result<Self, Error> {
+        let mut blocks = Assembly::new();
+        for layer in layers {
+            blocks.append(layer.build(polarization)?);
+        }
+        Ok(Self { option, blocks, layers: layers.to_vec() })
+    }
+
+    pub(super) fn at(&self, z: f64) -> Result<Assembly, Error> {
+        Ok(self.blocks.moved(&Isometry3::translation(0.0, 0.0, z))?)
+    }
+
+    /// The field of the ring at height `z`, with its image if `paired`.
+    pub(super) fn expand(
+        &self,
+        z: f64,
+        paired: bool,
+        radius: f64,
+        accuracy: f64,
+    ) -> Result<FieldExpansion, Error> {
+        let (ring, center) = (self.at(z)?, Point3::origin());
+        let degree = Region::Sphere(radius).degree(ring.clearance(&center), accuracy)?;
+        let field = ring.expand(center, radius, degree)?;
+        if paired { symmetrised(&field, 1, Mirror::TangentialField) } else { Ok(field) }
+    }
+}
+
+/// The points at which expansions are evaluated: the part of the sphere that symmetry leaves.
+pub(super) struct Sphere {
+    points: Vec<Point3<f64>>,
+    radius: f64,
+    /// The distance from the sphere to the nearest block.
+    pub(super) margin: f64,
+}
+
+impl Sphere {
+    pub(super) fn new(rings: &[Ring], radius: f64) -> Result<Self, Error> {
+        let clearances = rings.iter().map(|ring| ring.blocks.clearance(&Point3::origin()));
+        let clearance = clearances.fold(f64::INFINITY, f64::min);
+        let latitudes = (2 * Region::Sphere(radius).degree(clearance, 1e-5)?).clamp(24, 96);
+        // Smooth rings give orders 0 and 2, and a trace up to 8. Few blocks add a ripple, and an
+        // odd count of them breaks the mirror in x.
+        let layers = rings.iter().flat_map(|ring| &ring.layers);
+        let ripples =
+            |layer: &&Layer| (radius / layer.ripple_radius()).powi(layer.count() as i32 - 6) > 1e-6;
+        let counts: Vec<_> = layers.filter(ripples).map(Layer::count).collect();
+        let steps = counts.iter().max().map_or(8, |count| (2 * count).clamp(12, 40));
+        let (span, steps) = if counts.iter().all(|count| count % 2 == 0) {
+            (FRAC_PI_2, steps)
+        } else {
+            (PI, 2 * steps)
+        };
+        let mut points = Vec::new();
+        for latitude in 0..=latitudes {
+            let (across, z) = (FRAC_PI_2 * latitude as f64 / latitudes as f64).sin_cos();
+            for step in 0..=steps {
+                let (sin, cos) = (span * step as f64 / steps as f64).sin_cos();
+                points.push(Point3::from(radius * Vector3::new(across * cos, across * sin, z)));
+            }
+        }
+        // In a random order the first few points already expose most poor layouts.
+        points.shuffle(&mut SearchOptions::default().random(0));
+        Ok(Self { points, radius, margin: clearance - radius })
+    }
+
+    /// For each height, a matrix whose columns are the profiles of the options. With
+    /// `single_at_zero`, a ring at z = 0 has no image.
+    pub(super) fn table(
+        &self,
+        rings: &[Ring],
+        heights: &[f64],
+        single_at_zero: bool,
+        progress: Progress<'_>,
+    ) -> Result<Vec<DMatrix<f64>>, Error> {
+        let (done, total) = (AtomicUsize::new(0), rings.len() * heights.len());
+        let profile = |ring: &Ring, z: f64| -> Result<DVector<f64>, Error> {
+            progress.report("expanding rings", done.fetch_add(1, Relaxed) as f64 / total as f64)?;
+            let field = ring.expand(z, z > 0.0 || !single_at_zero, self.radius, ACCURACY)?;
+            let values = DVector::from_vec(field.component(Axis::X).values(&self.points)?);
+            Ok(values.add_scalar(-values.mean()).push(field.central_field().x))
+        };
+        let at_height = |&z: &f64| {
+            let columns = rings.par_iter().map(|ring| profile(ring, z));
+            Ok(DMatrix::from_columns(&columns.collect::<Result<Vec<_>, _>>()?))
+        };
+        heights.par_iter().map(at_height).collect()
+    }
+}
+
+/// The same profiles in a few orthogonal directions, in which length is the rms over the points.
+/// The central field stays as the last row. Gram-Schmidt, taking the longest remainder each time.
+pub(super) fn reduced(table: &[DMatrix<f64>]) -> Vec<DMatrix<f64>> {
+    let points = table[0].nrows() - 1;
+    let mut remainders: Vec<_> =
+        table.iter().map(|block| block.rows(0, points) / (points as f64).sqrt()).collect();
+    let negligible = 1e-7 * table.iter().map(|block| block.row(points).amax()).fold(0.0, f64::max);
+    let mut rows = vec![Vec::new(); table.len()];
+    for _ in 0..MAX_DIRECTIONS {
+        let columns = remainders.iter().flat_map(|block| block.column_iter());
+        let longest = columns.map(|c| (c.norm(), c)).max_by(|a, b| a.0.total_cmp(&b.0));
+        let Some((norm, longest)) = longest.filter(|(norm, _)| *norm > negligible) else { break };
+        let direction = longest / norm;
+        for (block, rows) in remainders.iter_mut().zip(&mut rows) {
+            let along = block.tr_mul(&direction);
+            block.ger(-1.0, &direction, &along, 1.0);
+            rows.push(along.transpose());
+        }
+    }
+    let stack = |(mut rows, block): (Vec<_>, &DMatrix<f64>)| {
+        rows.push(block.row(points).into_owned());
+        DMatrix::from_rows(&rows)
+    };
+    rows.into_iter().zip(table).map(stack).collect()
+}

@@ -1,0 +1,213 @@
+use nalgebra::{Point3, Vector3};
+use tesseral_harmonics::Symmetry;
+use tesseral_progress::Progress;
+use tesseral_sources::{Assembly, Cylinder, Part, Ring};
+
+use crate::{Design, Error, Parameter, Problem, Region, SearchOptions, Target, range};
+
+/// The shape of a gradient.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Profile {
+    /// |B| is uniform over the working plane: see [`Target::FlatGradient`].
+    Flat,
+    /// Bz is linear along the axis: see [`Target::StraightGradient`].
+    Straight,
+}
+
+/// The lightest set of nested rings, polarized along +z, with a given field and gradient above it.
+///
+/// The working point is the origin, and the magnet lies below it. The settings are four lengths for
+/// each ring from the axis outwards: the `gap` inside it, its `width`, the `depth` of its top below
+/// the top of the envelope, and its `height`.
+///
+/// # Reference
+/// Hugon, Aubert and Sakellariou (2012), <https://doi.org/10.1016/j.jmr.2011.10.015>.
+#[derive(Debug, Clone, PartialEq)]
+pub struct SingleSided {
+    outer_radius: f64,
+    height: f64,
+    distance: f64,
+    polarization: f64,
+    field: Option<f64>,
+    gradient: Option<f64>,
+    profile: Profile,
+    degree: usize,
+    rings: usize,
+    min_size: f64,
+    disc_radius: Option<f64>,
+    max_ppm: Option<f64>,
+}
+
+impl SingleSided {
+    /// Rings of `polarization` (T) in a cylinder of `outer_radius` and `height` whose top is
+    /// `distance` below the working point (m). [`solve`](Self::solve) checks the arguments.
+    pub fn new(outer_radius: f64, height: f64, distance: f64, polarization: f64) -> Self {
+        Self {
+            outer_radius,
+            height,
+            distance,
+            polarization,
+            field: None,
+            gradient: None,
+            profile: Profile::Flat,
+            degree: 5,
+            rings: 3,
+            min_size: 0.02 * outer_radius.min(height),
+            disc_radius: None,
+            max_ppm: None,
+        }
+    }
+
+    /// The field at the working point (T). Without it, the search is for the strongest field.
+    #[must_use]
+    pub fn with_field(self, field: f64) -> Self {
+        Self { field: Some(field), ..self }
+    }
+
+    /// How fast the field falls with height (T/m, positive). Without it, any gradient will do.
+    #[must_use]
+    pub fn with_gradient(self, gradient: f64) -> Self {
+        Self { gradient: Some(gradient), ..self }
+    }
+
+    /// The shape of the gradient (default flat).
+    #[must_use]
+    pub fn with_profile(self, profile: Profile) -> Self {
+        Self { profile, ..self }
+    }
+
+    /// The degree through which the profile holds, from 2 to 12 (default 5).
+    #[must_use]
+    pub fn with_degree(self, degree: usize) -> Self {
+        Self { degree, ..self }
+    }
+
+    /// The number of rings, from 1 to 10 (default 3).
+    #[must_use]
+    pub fn with_rings(self, rings: usize) -> Self {
+        Self { rings, ..self }
+    }
+
+    /// The least width and height of a ring (m; default 2 % of the envelope's radius or height,
+    /// whichever is less).
+    #[must_use]
+    pub fn with_min_size(self, min_size: f64) -> Self {
+        Self { min_size, ..self }
+    }
+
+    /// The radius of the disc that homogeneity is given for (m; default a quarter of the distance).
+    #[must_use]
+    pub fn with_disc_radius(self, radius: f64) -> Self {
+        Self { disc_radius: Some(radius), ..self }
+    }
+
+    /// The most that |B| may vary over the disc, in ppm.
+    #[must_use]
+    pub fn with_max_ppm(self, ppm: f64) -> Self {
+        Self { max_ppm: Some(ppm), ..self }
+    }
+
+    /// Finds the dimensions.
+    ///
+    /// # Errors
+    /// As [`Problem::solve`].
+    pub fn solve(&self, options: &SearchOptions, progress: Progress<'_>) -> Result<Design, Error> {
+        let disc = self.checked_disc()?;
+        let mut parameters = Vec::new();
+        for ring in 1..=self.rings {
+            for (name, lower, upper) in [
+                ("gap", 0.0, self.outer_radius / 2.0),
+                ("width", self.min_size, self.outer_radius),
+                ("depth", 0.0, (self.height - self.min_size).min(self.outer_radius)),
+                ("height", self.min_size, self.height),
+            ] {
+                parameters.push(Parameter::new(format!("{name} {ring}"), lower, upper)?);
+            }
+        }
+        let build = |x: &[f64]| self.build(x, |length| length);
+        let outer_radius = |x: &[f64]| x.chunks(4).map(|ring| ring[0] + ring[1]).sum();
+        let mut problem = Problem::new(build, parameters, Point3::origin(), disc.radius())?
+            .with_symmetry(Symmetry::axial())
+            .with_limit("outer radius", outer_radius, self.outer_radius);
+        for ring in 0..self.rings {
+            let bottom = move |x: &[f64]| x[4 * ring + 2] + x[4 * ring + 3];
+            problem =
+                problem.with_limit(format!("bottom of ring {}", ring + 1), bottom, self.height);
+        }
+        problem.may_overlap = false;
+        let (z, z0) = (tesseral_harmonics::Axis::Z, tesseral_harmonics::Term::zonal(0));
+        problem.targets.extend(self.field.map(|field| Target::Coefficient(z, z0, field)));
+        problem.targets.extend(self.gradient.map(|gradient| Target::Gradient(-gradient)));
+        problem.targets.push(match self.profile {
+            Profile::Flat => Target::FlatGradient(self.degree),
+            Profile::Straight => Target::StraightGradient(self.degree),
+        });
+        problem.targets.extend(self.max_ppm.map(|ppm| Target::MaxPpm(disc, ppm)));
+        problem.targets.push(if self.field.is_some() {
+            Target::LeastMass
+        } else {
+            Target::MostField
+        });
+        let over_disc = |mut design: Design| -> Result<Design, Error> {
+            (design.region, design.ppm) = (disc, disc.ppm(&design.assembly, design.center)?);
+            Ok(design)
+        };
+        match problem.solve(options, progress) {
+            Err(Error::Unreachable { best }) => over_disc(*best)?.accepted(),
+            found => over_disc(found?),
+        }
+    }
+
+    /// The magnet of `design` with every radius and every face rounded to a multiple of `step`
+    /// (m). [`Region::ppm`] then tells what the rounding costs.
+    ///
+    /// # Errors
+    /// If `design` is not of this problem, or `step` is so coarse that a ring vanishes.
+    pub fn rounded(&self, design: &Design, step: f64) -> Result<Assembly, Error> {
+        range::within("the rounding step", step, 1e-9, self.min_size)?;
+        let x: Vec<f64> = design.settings.iter().map(|setting| setting.value).collect();
+        if x.len() != self.rings.saturating_mul(4) {
+            return Err(Error::inconsistent("the design is not of this single-sided problem"));
+        }
+        Ok(self.build(&x, |length| (length / step).round() * step)?)
+    }
+
+    fn checked_disc(&self) -> Result<Region, Error> {
+        range::length("outer_radius", self.outer_radius)?;
+        range::length("height", self.height)?;
+        range::length("distance", self.distance)?;
+        range::field("polarization", self.polarization)?;
+        range::count("degree", self.degree, 2, 12)?;
+        range::count("rings", self.rings, 1, 10)?;
+        let widest = self.height.min(self.outer_radius / self.rings as f64);
+        range::within("min_size", self.min_size, 1e-6, widest)?;
+        self.field.map(|field| range::field("field", field)).transpose()?;
+        self.gradient.map(|slope| range::within("gradient", slope, 0.0, 1e6)).transpose()?;
+        let radius = self.disc_radius.unwrap_or(self.distance / 4.0);
+        Ok(Region::Disc(range::within("disc_radius", radius, 1e-6, 0.9 * self.distance)?))
+    }
+
+    fn build(
+        &self,
+        x: &[f64],
+        round: impl Fn(f64) -> f64,
+    ) -> Result<Assembly, tesseral_sources::Error> {
+        let polarization = self.polarization * Vector3::z();
+        let mut edge = 0.0;
+        let ring = |(index, ring): (usize, &[f64])| {
+            let inner = edge + ring[0];
+            edge = inner + ring[1];
+            let (inner, outer) = (round(inner), round(edge));
+            let (top, bottom) = (round(ring[2]), round(ring[2] + ring[3]));
+            let part = if inner > 0.0 {
+                Part::new(Ring::new(inner, outer, bottom - top, polarization)?)
+            } else {
+                Part::new(Cylinder::new(outer, bottom - top, polarization)?)
+            };
+            let middle = Point3::new(0.0, 0.0, -self.distance - (top + bottom) / 2.0);
+            Ok(part.at(middle)?.with_label(format!("ring {}", index + 1)))
+        };
+        x.chunks(4).enumerate().map(ring).collect()
+    }
+}

@@ -1,0 +1,23 @@
+//! Design problems, and the parts list and drawing of a designed magnet.
+//!
+//! ```
+//! use tesseral_design::{Progress, SearchOptions};
+//! use tesseral_io::design::{DesignProblem, parts_list};
+//! use tesseral_io::document::Document;
+//!
+//! let text = "format = 1\nkind = 'aubert'\ncube_size = '12 mm'\ncount = 12\n\
+//!             radius = '35 mm'\npolarization = 1.38";
+//! let problem = DesignProblem::from_document(&Document::parse(text, "aubert.toml")?)?;
+//! let design = problem.family.solve(&SearchOptions::default(), Progress::none())?;
+//! assert_eq!(parts_list(&design.assembly, problem.density)?.lines().count(), 1 + 24);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod block;
+mod drawing;
+mod parts;
+mod problem;
+
+pub use drawing::ring_drawing;
+pub use parts::parts_list;
+pub use problem::{DesignProblem, Family};
