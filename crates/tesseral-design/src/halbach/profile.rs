@@ -21,6 +21,8 @@ use crate::{Error, Region, SearchOptions};
 const ACCURACY: f64 = 1e-6;
 /// The most directions that profiles are reduced to. Real magnets vary in a dozen or two.
 const MAX_DIRECTIONS: usize = 28;
+/// The most numbers in a table of profiles, which keeps a search within a gigabyte.
+const MAX_ENTRIES: usize = 40_000_000;
 
 /// One option, built in the plane z = 0.
 pub(super) struct Ring {
@@ -105,6 +107,15 @@ impl Sphere {
         progress: Progress<'_>,
     ) -> Result<Vec<DMatrix<f64>>, Error> {
         let (done, total) = (AtomicUsize::new(0), rings.len() * heights.len());
+        if total * self.points.len() > MAX_ENTRIES {
+            return Err(Error::inconsistent(format!(
+                "{} options at {} heights and {} points of the sphere are more than the \
+                 {MAX_ENTRIES} values that can be held; use fewer options or a smaller sphere",
+                rings.len(),
+                heights.len(),
+                self.points.len()
+            )));
+        }
         let profile = |ring: &Ring, z: f64| -> Result<DVector<f64>, Error> {
             progress.report("expanding rings", done.fetch_add(1, Relaxed) as f64 / total as f64)?;
             let field = ring.expand(z, z > 0.0 || !single_at_zero, self.radius, ACCURACY)?;

@@ -34,7 +34,7 @@ pub fn ring_drawing(magnet: &Assembly, title: &str) -> Result<String> {
     let top = section(&mut drawing, &blocks, reach, text_size);
 
     let levels = levels(blocks);
-    let columns = ((levels.len() + 1) as f64).sqrt().ceil() as usize;
+    let columns = (levels.len().isqrt() + 1).max(3);
     let caption_lines =
         levels.iter().map(|level| level.heights.len().div_ceil(3)).max().unwrap_or(0);
     let row_height = 2.2 * reach + 1.3 * text_size * (caption_lines + 2) as f64;
