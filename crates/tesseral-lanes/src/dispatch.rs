@@ -99,11 +99,11 @@ impl fmt::Display for Level {
     }
 }
 
-fn run_with<S: Simd, K: Kernel>(simd: Option<S>, kernel: K) -> K::Output {
+fn run_with<S: Simd, K: Kernel, const N: usize>(simd: Option<S>, kernel: K) -> K::Output {
     match simd {
         Some(simd) => simd.vectorize(
             #[inline(always)]
-            || kernel.run(Vector::zero(simd)),
+            || kernel.run(Vector::<S, N>::zero(simd)),
         ),
         None => run_scalar(kernel),
     }
@@ -116,13 +116,23 @@ fn run_scalar<K: Kernel>(kernel: K) -> K::Output {
 
 /// Runs `kernel` at [`Level::current`].
 pub fn run<K: Kernel>(kernel: K) -> K::Output {
+    dispatch::<K, 1>(kernel)
+}
+
+/// As [`run`], with two vectors side by side and so up to twice [`MAX_LANES`](crate::MAX_LANES).
+/// This is faster for a long chain of steps that each wait for the one before.
+pub fn run_interleaved<K: Kernel>(kernel: K) -> K::Output {
+    dispatch::<K, 2>(kernel)
+}
+
+fn dispatch<K: Kernel, const N: usize>(kernel: K) -> K::Output {
     match Level::current() {
         #[cfg(target_arch = "aarch64")]
-        Level::Neon => run_with(processor().as_neon(), kernel),
+        Level::Neon => run_with::<_, K, N>(processor().as_neon(), kernel),
         #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-        Level::Avx2 => run_with(processor().as_avx2(), kernel),
+        Level::Avx2 => run_with::<_, K, N>(processor().as_avx2(), kernel),
         #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-        Level::Avx512 => run_with(processor().as_avx512(), kernel),
+        Level::Avx512 => run_with::<_, K, N>(processor().as_avx512(), kernel),
         _ => run_scalar(kernel),
     }
 }

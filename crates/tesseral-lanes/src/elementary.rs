@@ -27,7 +27,10 @@ fn odd_series<V: Real>(t: V, square: V) -> V {
 
 /// `ln(a/b) = k ln 2 + 2 atanh((a - 2ᵏb) / (a + 2ᵏb))`, with `a = base + excess`.
 #[inline(always)]
-pub(crate) fn ln_ratio<S: Simd>(excess: Vector<S>, base: Vector<S>) -> Vector<S> {
+pub(crate) fn ln_ratio<S: Simd, const N: usize>(
+    excess: Vector<S, N>,
+    base: Vector<S, N>,
+) -> Vector<S, N> {
     let top = base + excess;
     let (mut above, mut below, mut whole) = (excess, top + base, base.constant(0.0));
     let small = excess.abs().at_most(below * SERIES_LIMIT);
@@ -43,7 +46,7 @@ pub(crate) fn ln_ratio<S: Simd>(excess: Vector<S>, base: Vector<S>) -> Vector<S>
 
 /// Folds the point into the first octant, then turns it back by 0, π/8 or π/4.
 #[inline(always)]
-pub(crate) fn atan2<S: Simd>(y: Vector<S>, x: Vector<S>) -> Vector<S> {
+pub(crate) fn atan2<S: Simd, const N: usize>(y: Vector<S, N>, x: Vector<S, N>) -> Vector<S, N> {
     let (zero, rise, run) = (x.constant(0.0), y.abs(), x.abs());
     if rise.less(x * SERIES_LIMIT).all() {
         let t = y / x;

@@ -37,7 +37,7 @@ mod elementary;
 mod real;
 mod vector;
 
-pub use dispatch::{Kernel, Level, run};
+pub use dispatch::{Kernel, Level, run, run_interleaved};
 pub use double::Double;
 pub use dual::Dual;
 pub use real::{Lanes, MAX_LANES, Mask, Real, Scalar};

@@ -4,7 +4,8 @@ use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
 
 use crate::Double;
 
-/// Every [`Lanes::LEN`] divides this, so buffers padded to a multiple of it suit any level.
+/// Every [`Lanes::LEN`] under [`run`](crate::run) divides this, so buffers padded to a multiple of
+/// it suit any level.
 pub const MAX_LANES: usize = 8;
 
 pub(crate) mod sealed {

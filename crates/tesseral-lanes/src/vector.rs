@@ -1,4 +1,4 @@
-//! The processor's widest vector of `f64` as [`Lanes`].
+//! `N` of the processor's widest vectors of `f64`, as [`Lanes`].
 
 use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
 
@@ -8,15 +8,27 @@ use crate::real::sealed::Sealed;
 use crate::{Lanes, Mask, Real, elementary};
 
 #[derive(Clone, Copy)]
-pub(crate) struct Vector<S: Simd>(S::f64s);
+pub(crate) struct Vector<S: Simd, const N: usize>([S::f64s; N]);
 
 #[derive(Clone, Copy)]
-pub(crate) struct VectorMask<S: Simd>(S::mask64s);
+pub(crate) struct VectorMask<S: Simd, const N: usize>([S::mask64s; N]);
 
-impl<S: Simd> Vector<S> {
+/// The array of `$value` for each index. `array::from_fn` is not sure to be inlined.
+macro_rules! each {
+    ($k:ident => $value:expr) => {{
+        let $k = 0;
+        let mut values = [$value; N];
+        for $k in 1..N {
+            values[$k] = $value;
+        }
+        values
+    }};
+}
+
+impl<S: Simd, const N: usize> Vector<S, N> {
     #[inline(always)]
     pub(crate) fn zero(simd: S) -> Self {
-        Self(S::f64s::splat(simd, 0.0))
+        Self([S::f64s::splat(simd, 0.0); N])
     }
 
     /// The largest power of two that does not exceed a positive number, and its exponent.
@@ -24,34 +36,34 @@ impl<S: Simd> Vector<S> {
     pub(crate) fn power_of_two_below(self) -> (Self, Self) {
         // Adding an integer to the bits of 2^52 adds it to the number.
         const INTEGER_BASE: f64 = (1_u64 << 52) as f64;
-        let exponent_bits = self.0.to_bits() & f64::INFINITY.to_bits();
-        let biased = S::f64s::from_bits((exponent_bits >> 52) | INTEGER_BASE.to_bits());
-        (Self(S::f64s::from_bits(exponent_bits)), Self(biased - (INTEGER_BASE + 1023.0)))
+        let bits = each!(k => self.0[k].to_bits() & f64::INFINITY.to_bits());
+        let biased = Self(each!(k => S::f64s::from_bits((bits[k] >> 52) | INTEGER_BASE.to_bits())));
+        (Self(each!(k => S::f64s::from_bits(bits[k]))), biased - (INTEGER_BASE + 1023.0))
     }
 
     #[inline(always)]
     pub(crate) fn copysign(self, sign: Self) -> Self {
-        Self(self.0.copysign(sign.0))
+        Self(each!(k => self.0[k].copysign(sign.0[k])))
     }
 }
 
 macro_rules! operator {
     ($type:ident, $trait:ident, $method:ident) => {
-        impl<S: Simd> $trait for $type<S> {
+        impl<S: Simd, const N: usize> $trait for $type<S, N> {
             type Output = Self;
             #[inline(always)]
             fn $method(self, other: Self) -> Self {
-                Self($trait::$method(self.0, other.0))
+                Self(each!(k => $trait::$method(self.0[k], other.0[k])))
             }
         }
     };
     ($type:ident, $trait:ident<f64>, $method:ident) => {
         operator!($type, $trait, $method);
-        impl<S: Simd> $trait<f64> for $type<S> {
+        impl<S: Simd, const N: usize> $trait<f64> for $type<S, N> {
             type Output = Self;
             #[inline(always)]
             fn $method(self, other: f64) -> Self {
-                Self($trait::$method(self.0, other))
+                $trait::$method(self, self.constant(other))
             }
         }
     };
@@ -64,83 +76,87 @@ operator!(Vector, Div, div);
 operator!(VectorMask, BitAnd, bitand);
 operator!(VectorMask, BitOr, bitor);
 
-impl<S: Simd> Neg for Vector<S> {
+impl<S: Simd, const N: usize> Neg for Vector<S, N> {
     type Output = Self;
     #[inline(always)]
     fn neg(self) -> Self {
-        Self(-self.0)
+        Self(each!(k => -self.0[k]))
     }
 }
 
-impl<S: Simd> Not for VectorMask<S> {
+impl<S: Simd, const N: usize> Not for VectorMask<S, N> {
     type Output = Self;
     #[inline(always)]
     fn not(self) -> Self {
-        Self(!self.0)
+        Self(each!(k => !self.0[k]))
     }
 }
 
-impl<S: Simd> Sealed for VectorMask<S> {}
+impl<S: Simd, const N: usize> Sealed for VectorMask<S, N> {}
 
-impl<S: Simd> Mask for VectorMask<S> {
+impl<S: Simd, const N: usize> Mask for VectorMask<S, N> {
     #[inline(always)]
     fn any(self) -> bool {
-        self.0.any_true()
+        self.bits() != 0
     }
     #[inline(always)]
     fn all(self) -> bool {
-        self.0.all_true()
+        self.bits() == (1 << (N * S::f64s::LEN)) - 1
     }
     #[inline(always)]
     fn bits(self) -> u64 {
-        self.0.to_bitmask()
+        let mut bits = 0;
+        for k in 0..N {
+            bits |= self.0[k].to_bitmask() << (k * S::f64s::LEN);
+        }
+        bits
     }
 }
 
-impl<S: Simd> Sealed for Vector<S> {}
+impl<S: Simd, const N: usize> Sealed for Vector<S, N> {}
 
-impl<S: Simd> Real for Vector<S> {
-    type Mask = VectorMask<S>;
+impl<S: Simd, const N: usize> Real for Vector<S, N> {
+    type Mask = VectorMask<S, N>;
 
     #[inline(always)]
     fn constant(self, value: f64) -> Self {
-        Self(S::f64s::splat(self.0.token(), value))
+        Self([S::f64s::splat(self.0[0].token(), value); N])
     }
     #[inline(always)]
     fn mul_add(self, factor: Self, addend: Self) -> Self {
-        Self(self.0.mul_add(factor.0, addend.0))
+        Self(each!(k => self.0[k].mul_add(factor.0[k], addend.0[k])))
     }
     #[inline(always)]
     fn mul_sub(self, factor: Self, subtrahend: Self) -> Self {
-        Self(self.0.mul_sub(factor.0, subtrahend.0))
+        Self(each!(k => self.0[k].mul_sub(factor.0[k], subtrahend.0[k])))
     }
     #[inline(always)]
     fn sqrt(self) -> Self {
-        Self(self.0.sqrt())
+        Self(each!(k => self.0[k].sqrt()))
     }
     #[inline(always)]
     fn abs(self) -> Self {
-        Self(self.0.abs())
+        Self(each!(k => self.0[k].abs()))
     }
     #[inline(always)]
     fn max(self, other: Self) -> Self {
-        Self(self.0.max(other.0))
+        Self(each!(k => self.0[k].max(other.0[k])))
     }
     #[inline(always)]
     fn min(self, other: Self) -> Self {
-        Self(self.0.min(other.0))
+        Self(each!(k => self.0[k].min(other.0[k])))
     }
     #[inline(always)]
     fn less(self, other: Self) -> Self::Mask {
-        VectorMask(self.0.simd_lt(other.0))
+        VectorMask(each!(k => self.0[k].simd_lt(other.0[k])))
     }
     #[inline(always)]
     fn at_most(self, other: Self) -> Self::Mask {
-        VectorMask(self.0.simd_le(other.0))
+        VectorMask(each!(k => self.0[k].simd_le(other.0[k])))
     }
     #[inline(always)]
     fn select(mask: Self::Mask, yes: Self, no: Self) -> Self {
-        Self(mask.0.select(yes.0, no.0))
+        Self(each!(k => mask.0[k].select(yes.0[k], no.0[k])))
     }
     #[inline(always)]
     fn ln_ratio(self, base: Self) -> Self {
@@ -152,19 +168,27 @@ impl<S: Simd> Real for Vector<S> {
     }
 }
 
-impl<S: Simd> Lanes for Vector<S> {
-    const LEN: usize = S::f64s::LEN;
+impl<S: Simd, const N: usize> Lanes for Vector<S, N> {
+    const LEN: usize = N * S::f64s::LEN;
 
     #[inline(always)]
     fn load(self, values: &[f64]) -> Self {
-        Self(S::f64s::from_slice(self.0.token(), &values[..Self::LEN]))
+        let (values, width) = (&values[..Self::LEN], S::f64s::LEN);
+        Self(each!(k => S::f64s::from_slice(self.0[0].token(), &values[k * width..][..width])))
     }
     #[inline(always)]
     fn store(self, values: &mut [f64]) {
-        self.0.store_slice(&mut values[..Self::LEN]);
+        let (values, width) = (&mut values[..Self::LEN], S::f64s::LEN);
+        for k in 0..N {
+            self.0[k].store_slice(&mut values[k * width..][..width]);
+        }
     }
     #[inline(always)]
     fn sum(self) -> f64 {
-        self.0.reduce_sum()
+        let mut total = self.0[0];
+        for k in 1..N {
+            total += self.0[k];
+        }
+        total.reduce_sum()
     }
 }

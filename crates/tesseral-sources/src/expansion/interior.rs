@@ -3,12 +3,18 @@
 use nalgebra::{Point3, Vector3};
 use tesseral_harmonics::{Convention, Term};
 
+use super::elements::is_current;
 use super::moments::Harmonics;
 use super::potential::Potential;
 use super::projection::{Lies, add_projection};
 use super::{EXACT, Rule, axial, check_arguments, circuit};
 use crate::field::cost_per_point;
-use crate::{Axis, Error, Expansion, FieldExpansion, Part, PartName, Progress, Shape, parallel};
+use crate::{
+    Axis, Error, Expansion, FieldExpansion, Part, PartName, Polarization, Progress, Shape, parallel,
+};
+
+/// At this many sizes, elements that cancel lose three digits.
+const FAR: f64 = 1000.0;
 
 /// A part to expand.
 #[derive(Clone, Copy)]
@@ -66,6 +72,15 @@ pub(super) fn group_size(parts: usize) -> usize {
     parts.div_ceil(64).max(4)
 }
 
+/// A custom source has no elements. Those of a wire or a radial magnet cancel from far away,
+/// where their field is still exact.
+fn needs_projection(part: &Part, clearance: f64) -> bool {
+    let is_radial = matches!(part.shape.polarization(), Some(Polarization::Radial(_)));
+    let cancels = is_radial || is_current(&part.shape);
+    matches!(part.shape, Shape::Custom(_))
+        || (cancels && clearance > FAR * part.shape.reach(&part.shape.centroid()))
+}
+
 /// The potential's coefficients for one group.
 fn expand_group(
     group: &[Member<'_>],
@@ -83,7 +98,7 @@ fn expand_group(
     let mut coefficients = vec![0.0; Term::count(degree + 1)];
     let mut potential = Potential::new(Harmonics::Irregular, center, nearest(group), degree + 1);
     for &Member { index, part, clearance, .. } in group {
-        if let Shape::Custom(_) = part.shape {
+        if needs_projection(part, clearance) {
             add_projection(
                 (index, part),
                 center,
@@ -218,7 +233,9 @@ pub(super) fn axial_coefficients(
     let (mut total, mut others) = (vec![0.0; degree + 1], Vec::new());
     for member in members {
         match axial::on_own_axis(member.part, &center, radius, degree, &rule) {
-            Some((axis, zonal)) if axis == Vector3::z() => {
+            Some((axis, zonal))
+                if axis == Vector3::z() && !needs_projection(member.part, member.clearance) =>
+            {
                 total.iter_mut().zip(zonal).for_each(|(sum, term)| *sum += term)
             }
             _ => others.push(member),

@@ -1,4 +1,4 @@
-//! Coefficients of a custom source, as integrals of its field over a sphere.
+//! Coefficients of a source as integrals of its field over a sphere.
 
 use std::f64::consts::TAU;
 
@@ -41,7 +41,7 @@ pub(crate) fn gradient_by_projection(
     if radius > 0.0 { gradient } else { Matrix3::repeat(f64::NAN) }
 }
 
-/// Where a custom source is, seen from the centre of an expansion.
+/// Where a source is, seen from the centre of an expansion.
 #[derive(Clone, Copy)]
 pub(super) enum Lies {
     Beyond(f64),

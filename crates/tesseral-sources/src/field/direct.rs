@@ -5,61 +5,48 @@
 use nalgebra::{Matrix3, Point3, SMatrix, Vector3};
 use tesseral_progress::{Cancelled, Progress};
 
-use super::point_set::{BLOCK, PointSet};
+use super::point_set::BLOCK;
 use super::{Frame, choice, cost_per_point, gradient_sweep, vector_sweep};
 use crate::{Part, parallel};
 
 /// With fewer blocks of points than this, many parts are cut into groups as well.
 const ENOUGH_TASKS: usize = 32;
 const LEAST_GROUP: usize = 64;
+/// Blocks of cheap parts are joined into tasks of about this many nanoseconds.
+const LEAST_TASK_NS: f64 = 20_000.0;
 /// How much dearer a gradient is than a field, which has SIMD.
 const GRADIENT_COST: f64 = 50.0;
 
 type Value<const C: usize> = SMatrix<f64, 3, C>;
-type SumBlock<const C: usize> = fn(&[Part], &[Point3<f64>], PointSet, &mut [Value<C>]);
-
-fn sum_one_block<const C: usize>(
-    sum: SumBlock<C>,
-    parts: &[Part],
-    points: &[Point3<f64>],
-    values: &mut [Value<C>],
-) {
-    let all = PointSet::first(points.len());
-    let mut finite = all;
-    for (index, point) in points.iter().enumerate() {
-        if !(point.x + point.y + point.z).is_finite() {
-            finite.remove(index);
-        }
-    }
-    sum(parts, points, finite, values);
-    all.without(finite).iter().for_each(|index| values[index].fill(f64::NAN));
-}
+type Sum<const C: usize> = fn(&[Part], &[Point3<f64>], &mut [Value<C>]);
 
 fn sum_all<const C: usize>(
-    sum: SumBlock<C>,
+    sum: Sum<C>,
     parts: &[Part],
     points: &[Point3<f64>],
     progress: Progress<'_>,
 ) -> Result<Vec<Value<C>>, Cancelled> {
     let per_point: f64 = parts.iter().map(|part| cost_per_point(&part.shape)).sum();
-    let cost = per_point * (points.len() + 16) as f64 * if C == 1 { 1.0 } else { GRADIENT_COST };
+    let cost =
+        (per_point + 1.0) * (points.len() + 16) as f64 * if C == 1 { 1.0 } else { GRADIENT_COST };
     let blocks = points.len().div_ceil(BLOCK).max(1);
     let group = parts.len().div_ceil((ENOUGH_TASKS / blocks).max(1)).max(LEAST_GROUP);
     let groups = parts.len().div_ceil(group).max(1);
 
     let mut values = vec![Value::<C>::zeros(); points.len() * groups];
+    let run = BLOCK * (LEAST_TASK_NS * blocks as f64 / cost).clamp(1.0, 64.0) as usize;
     let mut tasks = Vec::with_capacity(blocks * groups);
     for (number, values) in values.chunks_mut(points.len().max(1)).enumerate() {
         let parts = parts.chunks(group).nth(number).unwrap_or_default();
         tasks.extend(
             points
-                .chunks(BLOCK)
-                .zip(values.chunks_mut(BLOCK))
+                .chunks(run)
+                .zip(values.chunks_mut(run))
                 .map(|(points, values)| (parts, points, values)),
         );
     }
     parallel::map_reporting(tasks, cost, progress, "summing fields", |(parts, points, values)| {
-        sum_one_block(sum, parts, points, values);
+        sum(parts, points, values);
     })?;
     for share in values.split_off(points.len()).chunks(points.len().max(1)) {
         values.iter_mut().zip(share).for_each(|(value, share)| *value += share);
@@ -73,7 +60,7 @@ pub(super) fn fields_reporting(
     points: &[Point3<f64>],
     progress: Progress<'_>,
 ) -> Result<Vec<Vector3<f64>>, Cancelled> {
-    sum_all(vector_sweep::sum_block, parts, points, progress)
+    sum_all(vector_sweep::sum, parts, points, progress)
 }
 
 pub(super) fn fields(parts: &[Part], points: &[Point3<f64>]) -> Vec<Vector3<f64>> {
@@ -81,7 +68,7 @@ pub(super) fn fields(parts: &[Part], points: &[Point3<f64>]) -> Vec<Vector3<f64>
 }
 
 pub(super) fn gradients(parts: &[Part], points: &[Point3<f64>]) -> Vec<Matrix3<f64>> {
-    sum_all(gradient_sweep::sum_block, parts, points, Progress::none()).unwrap_or_default()
+    sum_all(gradient_sweep::sum, parts, points, Progress::none()).unwrap_or_default()
 }
 
 /// Turns B into μ₀H.

@@ -17,7 +17,7 @@ impl Frame {
         let (origin, turn) = (part.position(), part.pose.rotation);
         let turned = turn.imag().amax() > 0.0;
         let lever = if turned { super::choice::extent(&part.shape) } else { 0.0 };
-        let slack = f64::EPSILON * (origin.coords.amax() + lever) * if turned { 8.0 } else { 2.0 };
+        let slack = f64::EPSILON * (origin.coords.amax() + lever) * if turned { 32.0 } else { 2.0 };
         Self { rotation: turn.to_rotation_matrix().into_inner(), origin, slack }
     }
 

@@ -3,7 +3,7 @@
 use nalgebra::{Matrix3, Point3};
 use tesseral_lanes::{Double, Dual, Scalar};
 
-use super::point_set::PointSet;
+use super::point_set::{BLOCK, PointSet};
 use super::sweep::{Pending, Sweep};
 use super::{Frame, choice};
 use crate::formulas::{Formula, PointFormula};
@@ -71,15 +71,17 @@ impl Sweep for GradientSweep<'_> {
     }
 }
 
-/// Adds the gradient of `parts` at one block of points, of which `finite` can be evaluated.
-pub(super) fn sum_block(
-    parts: &[Part],
-    points: &[Point3<f64>],
-    finite: PointSet,
-    sums: &mut [Matrix3<f64>],
-) {
-    for part in parts {
-        let pending = Pending { points, set: finite, frame: Frame::new(part) };
-        choice::sweep(&part.shape, &mut GradientSweep { pending, sums });
+/// Adds the gradient of `parts` at `points` to `gradients`.
+pub(super) fn sum(parts: &[Part], points: &[Point3<f64>], gradients: &mut [Matrix3<f64>]) {
+    for (points, sums) in points.chunks(BLOCK).zip(gradients.chunks_mut(BLOCK)) {
+        let finite = PointSet::finite(points);
+        for part in parts {
+            let pending = Pending { points, set: finite, frame: Frame::new(part) };
+            choice::sweep(&part.shape, &mut GradientSweep { pending, sums });
+        }
+        PointSet::first(points.len())
+            .without(finite)
+            .iter()
+            .for_each(|index| sums[index].fill(f64::NAN));
     }
 }

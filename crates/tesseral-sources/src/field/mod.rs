@@ -1,6 +1,9 @@
 //! B, H and the gradient of parts and assemblies at points.
 
+#[cfg(test)]
+mod cancellation_tests;
 mod choice;
+mod columns;
 mod direct;
 mod frame;
 mod gradient_sweep;

@@ -15,6 +15,15 @@ impl PointSet {
         }))
     }
 
+    /// The indices of the points that have a field.
+    pub(super) fn finite(points: &[nalgebra::Point3<f64>]) -> Self {
+        let mut set = Self::default();
+        (0..points.len())
+            .filter(|&index| points[index].coords.sum().is_finite())
+            .for_each(|index| set.insert(index));
+        set
+    }
+
     pub(super) fn is_empty(&self) -> bool {
         *self == Self::default()
     }

@@ -1,8 +1,9 @@
 //! The sweep for B, a SIMD vector of points at a time.
 
 use nalgebra::{Point3, Vector3};
-use tesseral_lanes::{Double, Kernel, Lanes, MAX_LANES, Mask, Real, Scalar};
+use tesseral_lanes::{Double, Kernel, Lanes, Mask, Real, Scalar};
 
+use super::columns::Columns;
 use super::point_set::{BLOCK, PointSet};
 use super::sweep::{Pending, Sweep};
 use super::{Frame, choice};
@@ -19,42 +20,22 @@ fn is_accurate<R: Real>(estimate: &Estimate<R>) -> R::Mask {
     estimate.scale.at_most(size * MOST_CANCELLATION) & size.less(size.constant(f64::INFINITY))
 }
 
-/// Vectors stored coordinate by coordinate.
-#[repr(align(64))]
-struct Columns([[f64; BLOCK]; 3]);
-
-impl Columns {
-    const ZERO: Self = Self([[0.0; BLOCK]; 3]);
-
-    /// Stores the points, padded to whole SIMD vectors, and returns how many there were.
-    fn fill<'a>(&mut self, points: impl Iterator<Item = &'a Point3<f64>>) -> usize {
-        let mut count = 0_usize;
-        for (index, point) in (0..BLOCK).zip(points) {
-            (0..3).for_each(|k| self.0[k][index] = point[k]);
-            count += 1;
-        }
-        for column in &mut self.0 {
-            let first = column[0];
-            column[count..count.next_multiple_of(MAX_LANES)].fill(first);
-        }
-        count
-    }
-
-    fn get(&self, index: usize) -> Vector3<f64> {
-        Vector3::new(self.0[0][index], self.0[1][index], self.0[2][index])
-    }
-
-    fn add(&mut self, index: usize, vector: Vector3<f64>) {
-        (0..3).for_each(|k| self.0[k][index] += vector[k]);
-    }
-}
-
 struct Pass<'a, F> {
     formula: &'a F,
     frame: &'a Frame,
     points: &'a Columns,
     count: usize,
     sums: &'a mut Columns,
+}
+
+impl<F: Formula> Pass<'_, F> {
+    fn dispatch(self) -> PointSet {
+        if F::INTERLEAVED {
+            tesseral_lanes::run_interleaved(self)
+        } else {
+            tesseral_lanes::run(self)
+        }
+    }
 }
 
 impl<F: Formula> Kernel for Pass<'_, F> {
@@ -64,7 +45,7 @@ impl<F: Formula> Kernel for Pass<'_, F> {
     #[inline(always)]
     fn run<V: Lanes>(self, zero: V) -> PointSet {
         let (rotation, origin, mut accepted) =
-            (&self.frame.rotation, &self.frame.origin, PointSet::default());
+            (self.frame.rotation, self.frame.origin, PointSet::default());
         for start in (0..self.count.min(BLOCK).div_ceil(V::LEN)).map(|vector| vector * V::LEN) {
             let (mut offset, mut local) = ([zero; 3], [zero; 3]);
             for k in 0..3 {
@@ -115,17 +96,12 @@ impl Sweep for VectorSweep<'_> {
         let (frame, count) = (&self.pending.frame, self.pending.points.len());
         if points == PointSet::first(count) {
             let pass = Pass { formula, frame, points: self.columns, count, sums: self.sums };
-            self.pending.set = points.without(tesseral_lanes::run(pass));
+            self.pending.set = points.without(pass.dispatch());
         } else if !points.is_empty() {
-            let (mut gathered, mut sums) = (Columns::ZERO, Columns::ZERO);
-            let count = gathered.fill(points.iter().map(|index| &self.pending.points[index]));
-            let accepted = tesseral_lanes::run(Pass {
-                formula,
-                frame,
-                points: &gathered,
-                count,
-                sums: &mut sums,
-            });
+            let (mut gathered, mut sums) = (Columns::zeros(), Columns::zeros());
+            let count = gathered.gather(points.iter().map(|index| &self.pending.points[index]));
+            let accepted =
+                Pass { formula, frame, points: &gathered, count, sums: &mut sums }.dispatch();
             for (place, index) in
                 points.iter().enumerate().filter(|&(place, _)| accepted.contains(place))
             {
@@ -160,23 +136,20 @@ impl Sweep for VectorSweep<'_> {
     }
 }
 
-/// Sets `fields` to the B of `parts` at one block of points, of which `finite` can be evaluated.
-pub(super) fn sum_block(
-    parts: &[Part],
-    points: &[Point3<f64>],
-    finite: PointSet,
-    fields: &mut [Vector3<f64>],
-) {
-    let (mut columns, mut sums) = (Columns::ZERO, Columns::ZERO);
-    columns.fill(points.iter());
-    for part in parts {
-        let pending = Pending { points, set: finite, frame: Frame::new(part) };
-        choice::sweep(
-            &part.shape,
-            &mut VectorSweep { pending, columns: &columns, sums: &mut sums },
-        );
-    }
-    for (index, field) in (0..BLOCK).zip(fields) {
-        *field = sums.get(index);
+/// Sets `fields` to the B of `parts` at `points`.
+pub(super) fn sum(parts: &[Part], points: &[Point3<f64>], fields: &mut [Vector3<f64>]) {
+    let (mut columns, mut sums) = (Columns::zeros(), Columns::zeros());
+    for (points, fields) in points.chunks(BLOCK).zip(fields.chunks_mut(BLOCK)) {
+        let all = PointSet::first(points.len());
+        let finite = if columns.load(points) { all } else { PointSet::finite(points) };
+        for part in parts {
+            let pending = Pending { points, set: finite, frame: Frame::new(part) };
+            choice::sweep(
+                &part.shape,
+                &mut VectorSweep { pending, columns: &columns, sums: &mut sums },
+            );
+        }
+        sums.drain_into(fields);
+        all.without(finite).iter().for_each(|index| fields[index].fill(f64::NAN));
     }
 }

@@ -45,7 +45,8 @@ impl<'a> AzimuthSum<'a> {
             Some([start, end]) => {
                 let distances =
                     (start * start + strip * strip).sqrt() + (end * end + strip * strip).sqrt();
-                2.0 * (distances / (end - start)).acosh()
+                let major = (distances / (end - start)).max(1.0);
+                2.0 * (major + (major * major - 1.0).sqrt()).ln()
             }
         };
         Self::COUNTS.iter().position(|&count| count as f64 * rate >= DECAY + 2.0 * strip)

@@ -87,6 +87,8 @@ fn mixed_entry<R: Real>(offset: R, next: &Edges<R>, last: &Edges<R>) -> R {
 }
 
 impl Formula for CuboidOutside<'_> {
+    const INTERLEAVED: bool = true;
+
     #[inline(always)]
     fn evaluate<R: Real>(&self, [x, y, z]: [R; 3]) -> Estimate<R> {
         let (zero, size, half) = (x.constant(0.0), self.0.size, self.0.size * 0.5);

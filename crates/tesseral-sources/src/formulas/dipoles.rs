@@ -20,6 +20,8 @@ fn dipole_field<R: Real>(d: [R; 3], strength: [R; 3]) -> [R; 3] {
 }
 
 impl Formula for Dipole {
+    const INTERLEAVED: bool = true;
+
     #[inline(always)]
     fn evaluate<R: Real>(&self, point: [R; 3]) -> Estimate<R> {
         Estimate::exact(dipole_field(point, constants(point[0], &(self.moment * (MU0 / FOUR_PI)))))

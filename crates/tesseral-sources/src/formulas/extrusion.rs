@@ -41,7 +41,8 @@ impl Extrusion<'_> {
         };
         let across = extent(0) * side.tangent[1].rounded().abs()
             + extent(1) * side.tangent[0].rounded().abs();
-        self.slack + 2.0 * f64::EPSILON * across
+        let oblique = side.tangent[0].rounded() * side.tangent[1].rounded() != 0.0;
+        self.slack + f64::EPSILON * across * if oblique { 32.0 } else { 2.0 }
     }
 
     /// 1 inside, ½ on a face, 0 outside.

@@ -19,17 +19,19 @@ const SIDE_STEP: f64 = 1e-14;
 pub(crate) struct GradedSum<'a> {
     body: &'a Revolved,
     place: Location,
-    /// Whether the point is exactly on a curved edge, where the field has no value.
+    /// Whether the point is exactly on an edge, where the field has no value.
     on_edge: bool,
 }
 
 impl<'a> GradedSum<'a> {
     pub(crate) fn new(body: &'a Revolved, point: &Point3<f64>, slack: f64) -> Self {
         let place = body.locate(point, slack);
-        let on_rim = place.on_wall == Some(place.rho) && place.on_cap == Some(point.z);
+        let on_end = place.span.is_some_and(|span| span.contains(&0.0));
+        let faces = [place.on_wall == Some(place.rho), place.on_cap == Some(point.z), on_end];
+        let on_two_faces = faces.into_iter().filter(|&on| on).count() > 1;
         let on_edge = match body.drive {
-            Drive::Uniform(_) => on_rim,
-            Drive::Radial(_) => on_rim || (place.rho == 0.0 && place.on_cap == Some(point.z)),
+            Drive::Uniform(_) => on_two_faces,
+            Drive::Radial(_) => on_two_faces || (place.rho == 0.0 && faces[1]),
             Drive::Winding(_) => false,
         };
         Self { body, place, on_edge }

@@ -91,6 +91,9 @@ fn constants<R: Real>(like: R, vector: &nalgebra::Vector3<f64>) -> [R; 3] {
 
 /// A formula that treats all points alike, and so can take several at once.
 pub(crate) trait Formula {
+    /// Whether it is measured to be faster on two SIMD vectors at once.
+    const INTERLEAVED: bool = false;
+
     /// Implementations are `#[inline(always)]`, as SIMD dispatch requires.
     fn evaluate<R: Real>(&self, point: [R; 3]) -> Estimate<R>;
 }

@@ -149,5 +149,7 @@ pub(super) fn analytic_width(body: &Revolved, rho: f64, z: f64) -> f64 {
         Drive::Radial(_) => cap(),
         Drive::Winding(_) => walls.min(cap()),
     };
-    2.0 * (0.5 * least.min(1e6).sqrt()).asinh()
+    // The library's asinh would be a third of the time for a tile.
+    let (least, root) = (least.min(1e6), least.min(1e6).sqrt());
+    if least < 1e-6 { root } else { (1.0 + 0.5 * least + root * (1.0 + 0.25 * least).sqrt()).ln() }
 }

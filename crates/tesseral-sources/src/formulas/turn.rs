@@ -11,6 +11,8 @@ use super::{Estimate, FOUR_PI, Formula, magnitude};
 use crate::{Loop, MU0};
 
 impl Formula for Loop {
+    const INTERLEAVED: bool = true;
+
     #[inline(always)]
     fn evaluate<R: Real>(&self, [x, y, z]: [R; 3]) -> Estimate<R> {
         let (a, one, rho_squared, z2) = (self.radius, x.constant(1.0), x.mul_add(x, y * y), z * z);
@@ -31,6 +33,11 @@ impl Formula for Loop {
         let field =
             [spread * z * x, spread * z * y, common * axial - spread * rho_squared * flattening];
         // Near the wire the rounding of ρ decides.
-        Estimate { field, scale: magnitude(field) * farthest * farthest * over_product * 0.25 }
+        let mut scale = magnitude(field) * farthest * farthest * over_product * 0.25;
+        if R::DIFFERENTIATES {
+            // The gradient vanishes at the centre, but its terms do not.
+            scale = scale + (common * axial * over_sum).abs() * 4.0;
+        }
+        Estimate { field, scale }
     }
 }

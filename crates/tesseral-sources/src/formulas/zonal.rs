@@ -81,6 +81,8 @@ impl ZonalSeries {
 }
 
 impl Formula for ZonalSeries {
+    const INTERLEAVED: bool = true;
+
     #[inline(always)]
     fn evaluate<R: Real>(&self, point: [R; 3]) -> Estimate<R> {
         let (zero, inverse) = (point[0].constant(0.0), dot(point, point).sqrt().recip());

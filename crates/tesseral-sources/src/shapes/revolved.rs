@@ -106,12 +106,15 @@ impl Revolved {
         let on_wall = self.radii.into_iter().find(|&radius| radius > 0.0 && near(rho, radius));
         let on_cap = Some(self.half_height.copysign(point.z)).filter(|&cap| near(point.z, cap));
         let span = self.span_from(azimuth);
-        let rounding = 4.0
-            * f64::EPSILON
-            * (1.0 + self.span.map_or(0.0, |[start, end]| start.abs().max(end.abs())));
-        let on_end = span.map_or([false; 2], |span| {
-            span.map(|angle| angle.abs() < 1.0 && rho * angle.abs() <= slack + rho * rounding)
-        });
+        let is_on_end = |given: f64, angle: f64| {
+            // An end at azimuth 0 is exact; any other is rounded, and so are points meant to be on it.
+            let rounding = f64::EPSILON * if given == 0.0 { 4.0 } else { 32.0 + 4.0 * given.abs() };
+            angle.abs() < 1.0 && rho * angle.abs() <= slack + rho * rounding
+        };
+        let on_end = self
+            .span
+            .zip(span)
+            .map_or([false; 2], |(given, span)| [0, 1].map(|k| is_on_end(given[k], span[k])));
         let share = |on: bool, within: bool| if on { 0.5 } else { f64::from(within) };
         let fill = share(on_wall.is_some(), self.radii[0] <= rho && rho < self.radii[1])
             * share(on_cap.is_some(), point.z.abs() < self.half_height)

@@ -1,4 +1,10 @@
 //! Fields, gradients and expansions against exact tables, closed forms and each other.
 #![allow(clippy::unwrap_used, clippy::panic)]
 
+mod bad_input;
+mod expansions;
+mod fast_path;
+mod physics;
+mod samples;
+mod special_points;
 mod tables;

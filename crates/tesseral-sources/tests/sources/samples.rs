@@ -1,0 +1,86 @@
+//! Seeded random shapes, poses and points.
+
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+use tesseral_sources::nalgebra::{Isometry3, Point2, Point3, Vector3};
+use tesseral_sources::*;
+
+pub(crate) const KINDS: usize = 13;
+
+pub(crate) fn seeded(cases: u32) -> ProptestConfig {
+    ProptestConfig {
+        cases,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    }
+}
+
+/// The numbers from which a shape of each kind is made.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Sizes {
+    pub(crate) lengths: [f64; 3],
+    pub(crate) angles: [f64; 2],
+    pub(crate) j: Vector3<f64>,
+}
+
+impl Sizes {
+    /// With all lengths times `scale`, and currents and moments that keep the field the same.
+    pub(crate) fn shape(&self, kind: usize, scale: f64) -> Shape {
+        let ([a, b, h], j) = (self.lengths.map(|length| length * scale), self.j);
+        let (start, end, current) =
+            (self.angles[0], self.angles[0] + self.angles[1], j.x * scale / MU0);
+        let outline = [(-a, -b), (a, -0.5 * b), (0.2 * a, 0.1 * b), (0.8 * a, b), (-a, 0.6 * b)];
+        let path = [[a, 0.0, 0.0], [0.0, b, h], [-a, 0.0, 0.0], [0.0, -b, 0.3 * h], [a, 0.0, 0.0]];
+        match kind {
+            0 => Dipole::new(j * scale.powi(3) / MU0).map(Shape::from),
+            1 => Cuboid::new(Vector3::new(a, b, h), j).map(Shape::from),
+            2 => Sphere::new(a, j).map(Shape::from),
+            3 => Cylinder::new(a, h, j).map(Shape::from),
+            4 => Ring::new(a, a + b, h, j).map(Shape::from),
+            5 => Ring::new(a, a + b, h, Polarization::Radial(j.x)).map(Shape::from),
+            6 => Tile::new(a, a + b, h, start, end, j).map(Shape::from),
+            7 => Tile::new(a, a + b, h, start, end, Polarization::Radial(j.x)).map(Shape::from),
+            8 => {
+                Prism::new(outline.map(|(x, y)| Point2::new(x, y)).to_vec(), h, j).map(Shape::from)
+            }
+            9 => Loop::new(a, current).map(Shape::from),
+            10 => Solenoid::new(a, h, current).map(Shape::from),
+            11 => Solenoid::thick(a, a + b, h, current).map(Shape::from),
+            _ => Wire::new(path.map(Point3::from).to_vec(), current).map(Shape::from),
+        }
+        .unwrap()
+    }
+
+    pub(crate) fn parts(&self, pose: Isometry3<f64>) -> impl Iterator<Item = Part> {
+        (0..KINDS).map(move |kind| Part::new(self.shape(kind, 1.0)).with_pose(pose).unwrap())
+    }
+}
+
+pub(crate) fn vector() -> impl Strategy<Value = Vector3<f64>> {
+    prop::array::uniform3(-1.0..1.0).prop_map(Vector3::from)
+}
+
+pub(crate) fn sizes() -> impl Strategy<Value = Sizes> {
+    (prop::array::uniform3(0.15..1.0), -7.0..7.0, 0.05..6.2, vector())
+        .prop_map(|(lengths, start, width, j)| Sizes { lengths, angles: [start, width], j })
+}
+
+pub(crate) fn pose() -> impl Strategy<Value = Isometry3<f64>> {
+    (vector(), vector()).prop_map(|(shift, turn)| Isometry3::new(shift * 0.3, turn * 2.0))
+}
+
+/// Mostly near or inside the shapes, and sometimes up to `10^decades` away.
+pub(crate) fn point(decades: f64) -> impl Strategy<Value = Point3<f64>> {
+    (vector(), prop_oneof![-0.5..0.5, 0.0..decades])
+        .prop_map(|(v, power)| (v * 10_f64.powf(power)).into())
+}
+
+#[track_caller]
+pub(crate) fn assert_near(found: Vector3<f64>, expected: Vector3<f64>, allowed: f64, part: &Part) {
+    let error = (found - expected).norm();
+    assert!(
+        error <= allowed,
+        "off by {error:e}, not {allowed:e}: {found:?} for {expected:?} of {part:?}"
+    );
+}
