@@ -1,1 +1,10 @@
 //! What the benchmarks share.
+
+mod comparison;
+mod head;
+
+pub use comparison::{Timer, on_threads, peer_point, peer_rotation, peer_vector};
+pub use head::{bore_grid, head_magnet, perturbed};
+
+/// A benchmark's result.
+pub type Outcome<T> = Result<T, Box<dyn std::error::Error + Send + Sync>>;
