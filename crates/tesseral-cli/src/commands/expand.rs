@@ -2,10 +2,10 @@
 
 use std::path::PathBuf;
 
-use tesseral::harmonics::{Axis, Convention, Extremes, FieldExpansion, MAX_DEGREE, Term};
+use tesseral::harmonics::{Axis, Convention, Expansion, Extremes, Term};
 use tesseral::io::coefficients::Coefficients;
 use tesseral::nalgebra::{Point3, Vector3};
-use tesseral::sources::Assembly;
+use tesseral::sources::{self, Assembly, MAX_DEGREE};
 
 use crate::context::Context;
 use crate::plot::{Figure, Panel};
@@ -25,8 +25,7 @@ pub(crate) struct Args {
     radius: f64,
     /// The highest degree to list; the homogeneity does not depend on it
     #[arg(long, value_name = "N", default_value_t = 8)]
-    // The potential is one degree higher than the field.
-    #[arg(value_parser = clap::value_parser!(u16).range(0..MAX_DEGREE as i64))]
+    #[arg(value_parser = clap::value_parser!(u16).range(0..=MAX_DEGREE as i64))]
     degree: u16,
     /// The centre of the sphere
     #[arg(long, value_name = "X,Y,Z", default_value = "0,0,0", value_parser = arguments::point)]
@@ -62,9 +61,9 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<Report> {
 fn inner(args: &Args, assembly: &Assembly, context: &Context, report: &mut Report) -> Result<()> {
     let (center, radius, degree) = (args.center, args.radius, usize::from(args.degree));
     // A few degrees are needed in any case, to tell a zero at the centre from a weak field.
-    let field = assembly.expand(center, radius, degree.max(4))?;
-    let central = field.central_field();
-    let strengths = Vector3::from(Axis::ALL.map(|axis| strength(&field, axis)));
+    let components = components(args, assembly, degree.max(4), context)?;
+    let central = Vector3::from(components.each_ref().map(|component| component.schmidt()[0]));
+    let strengths = Vector3::from(components.each_ref().map(strength));
     let floor = VANISHING * strengths.amax();
     let has_central_field = central.norm() > floor;
     let strongest = Axis::strongest(if has_central_field { &central } else { &strengths });
@@ -90,7 +89,7 @@ fn inner(args: &Args, assembly: &Assembly, context: &Context, report: &mut Repor
         }
     }
 
-    let terms = field.component(axis).truncated(degree);
+    let terms = components[axis.index()].truncated(degree);
     expansion::describe(report, &terms, &axis.to_string(), args.convention, None);
     if let Some(path) = &args.output {
         let coefficients = Coefficients::new(terms.clone()).with_component(axis);
@@ -109,9 +108,28 @@ fn inner(args: &Args, assembly: &Assembly, context: &Context, report: &mut Repor
     })
 }
 
+fn components(
+    args: &Args,
+    assembly: &Assembly,
+    degree: usize,
+    context: &Context,
+) -> Result<[Expansion; 3]> {
+    match assembly.expand(args.center, args.radius, degree) {
+        Ok(field) => Ok(Axis::ALL.map(|axis| field.component(axis))),
+        Err(sources::Error::OpenCircuit { part, .. }) => {
+            context.warn(format!(
+                "{part} has a loose end; the field of the rest of its circuit is missing"
+            ));
+            let one = |axis| assembly.expand_component(args.center, args.radius, degree, axis);
+            Ok([one(Axis::X)?, one(Axis::Y)?, one(Axis::Z)?])
+        }
+        Err(error) => Err(error.into()),
+    }
+}
+
 /// How large a component is on the sphere, as the norm of its Schmidt coefficients.
-fn strength(field: &FieldExpansion, axis: Axis) -> f64 {
-    field.component(axis).schmidt().iter().fold(0.0, |norm, value| value.hypot(norm))
+fn strength(component: &Expansion) -> f64 {
+    component.schmidt().iter().fold(0.0, |norm, value| value.hypot(norm))
 }
 
 fn judged(args: &Args) -> String {

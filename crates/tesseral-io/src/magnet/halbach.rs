@@ -32,7 +32,7 @@ pub(super) fn read(entry: Section<'_>) -> Result<Assembly> {
     let order = entry.optional("order", |order| order.count(1..=MAX_ORDER))?.unwrap_or(1);
     let polarization = shape::tesla(entry.required("polarization")?)?;
     let ring =
-        HalbachRing::new(count, order as _, polarization).map_err(|error| entry.error(error))?;
+        HalbachRing::new(count, order, polarization).map_err(|error| entry.error(error))?;
     let built = if let Block::Cube = block {
         allow(&CUBE_KEYS)?;
         ring.cubes(shape::size(entry, "radius")?, shape::size(entry, "size")?)
