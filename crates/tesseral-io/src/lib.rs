@@ -41,6 +41,8 @@ pub mod table;
 
 pub mod text;
 
+pub mod tray;
+
 pub mod units;
 
 mod error;

@@ -21,7 +21,7 @@ mod permeability;
 mod sort;
 mod tolerance;
 
-// shim
+mod shim;
 
 mod coil;
 
@@ -60,7 +60,7 @@ commands! {
     Permeability => permeability,
     Forces => forces,
 
-    // shim
+    Shim => shim,
 
     Coil => coil,
 }

@@ -14,7 +14,7 @@ mod design;
 
 // blocks
 
-// shim
+mod shim;
 
 mod coil;
 

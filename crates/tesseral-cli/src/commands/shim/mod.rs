@@ -1,0 +1,175 @@
+//! `tesseral shim`.
+
+mod input;
+mod plot;
+mod summary;
+
+use std::path::PathBuf;
+
+use tesseral::io::csv::Csv;
+use tesseral::io::tray::{self, Tray};
+use tesseral::shim::{CostOptions, Map, ShimOptions, Shimming, Volume};
+
+use crate::context::Context;
+use crate::map::MapArgs;
+use crate::report::Report;
+use crate::{Result, arguments, magnet};
+
+/// Find passive shims for a map, or for a coefficient file
+#[derive(Debug, clap::Args)]
+pub(crate) struct Args {
+    /// Where shims may go; its origin is the map's centre
+    #[arg(long, value_name = "TRAY")]
+    tray: PathBuf,
+    /// Write the shims as a magnet file
+    #[arg(long, value_name = "MAGNET")]
+    output: Option<PathBuf>,
+    /// Fill at most this many slots or cells
+    #[arg(long, value_name = "N")]
+    max_pieces: Option<usize>,
+    /// The peak-to-peak that is wanted, in ppm; iron is then kept to the least that reaches it
+    #[arg(long, value_name = "PPM", value_parser = goal)]
+    goal: Option<f64>,
+    /// Also find a peak-to-peak that no layout of slots or iron can beat
+    #[arg(long)]
+    lower_bound: bool,
+    /// The moves of the discrete search [default: by the size of the problem]
+    #[arg(long, value_name = "N", value_parser = moves)]
+    moves: Option<u64>,
+    /// Second round: the output of the last one, which was in place when the map was measured
+    #[arg(long, value_name = "MAGNET")]
+    installed: Option<PathBuf>,
+    /// Touch at most this many places [default in a second round: a quarter, and at least 4]
+    #[arg(long, value_name = "N")]
+    max_changes: Option<usize>,
+    /// The degree of the harmonic fit [default: what the readings support]
+    #[arg(long, value_name = "N")]
+    degree: Option<usize>,
+    /// Shim the fitted field over this sphere, or cylinder along z, in place of the readings
+    #[arg(long, value_name = "RADIUS[,LENGTH]", value_parser = volume)]
+    volume: Option<Volume>,
+    /// The standard deviation of a reading [default: the fit's residual]
+    #[arg(long, value_name = "FIELD", value_parser = arguments::field)]
+    noise: Option<f64>,
+    /// How far off each coordinate of a piece may be
+    #[arg(long, value_name = "LENGTH", default_value = "0.1mm", value_parser = arguments::length)]
+    position_error: f64,
+    /// How far a piece may be turned about each axis
+    #[arg(long, value_name = "DEGREES", default_value = "0", value_parser = arguments::angle)]
+    angle_error: f64,
+    /// How far off a piece's strength may be, such as 1%
+    #[arg(long, value_name = "FRACTION", default_value = "0", value_parser = arguments::number)]
+    strength_error: f64,
+    /// Write the insertion list
+    #[arg(long, value_name = "FILE.csv")]
+    list: Option<PathBuf>,
+    /// Write the unrolled foil of a cylinder, true to scale
+    #[arg(long, value_name = "FILE.svg")]
+    foil: Option<PathBuf>,
+    /// Write the predicted map, about the tray's origin
+    #[arg(long, value_name = "FILE.csv")]
+    predicted: Option<PathBuf>,
+    /// Write the tray's `magnet` together with the shims or moved parts
+    #[arg(long, value_name = "MAGNET")]
+    whole_magnet: Option<PathBuf>,
+    #[command(flatten)]
+    map: MapArgs,
+}
+
+fn goal(text: &str) -> Result<f64> {
+    let digits = text.trim().trim_end_matches("ppm").trim();
+    let ppm = digits.parse().ok().filter(|ppm: &f64| ppm.is_finite() && *ppm > 0.0);
+    ppm.ok_or_else(|| "expected a number of ppm above zero".into())
+}
+
+fn moves(text: &str) -> Result<u64> {
+    let count = text.parse().ok().filter(|count: &f64| (1.0..=1e12).contains(count));
+    count.map(|count| count as u64).ok_or_else(|| "expected 1 to 1e12 moves".into())
+}
+
+fn volume(text: &str) -> Result<Volume> {
+    if text.contains(',') {
+        let [radius, length] = arguments::lengths(text)?;
+        return Ok(Volume::cylinder(radius, length)?);
+    }
+    Ok(Volume::sphere(arguments::length(text)?)?)
+}
+
+pub(crate) fn run(args: Args, context: &Context) -> Result<Report> {
+    let file = tray::read(context.files(), &args.tray)?;
+    file.notes.iter().for_each(|note| context.note(note));
+    args.check_outputs(&file.tray, context)?;
+    let options = args.options(context)?;
+    let errors = CostOptions::default()
+        .with_position_error(args.position_error)
+        .with_angle_error(args.angle_error)
+        .with_strength_error(args.strength_error)
+        .with_seed(context.seed());
+    errors.check()?;
+
+    let mut report = Report::new();
+    let map = input::load(&args, &file, context, &mut report)?;
+    let result = context.with_progress(|progress| file.tray.shim(&map, &options, progress))?;
+    let costs = context.with_progress(|progress| result.costs(&map, &errors, progress))?;
+
+    summary::figures(&mut report, &args, &file.tray, &map, &result, context);
+    summary::costs(&mut report, &args, &map, &costs);
+    summary::terms(&mut report, &result);
+    summary::steps(&mut report, &file.tray, &result);
+    args.write(&file.tray, &map, &result, context)?;
+    context.plot(|| plot::figure(&map, &result))?;
+    Ok(report)
+}
+
+impl Args {
+    fn check_outputs(&self, tray: &Tray, context: &Context) -> Result<()> {
+        if self.foil.is_some() && !matches!(tray, Tray::Iron(iron) if iron.cells().grid().is_some())
+        {
+            return Err("--foil needs a tray of iron on a [cylinder]".into());
+        }
+        let has_magnet =
+            matches!(tray, Tray::Moving(t) if t.is_built_in() || !t.obstacles().is_empty());
+        if self.whole_magnet.is_some() && !has_magnet {
+            return Err("--whole-magnet needs a tray that names its `magnet`".into());
+        }
+        let outputs = [&self.output, &self.list, &self.foil, &self.predicted, &self.whole_magnet];
+        outputs.into_iter().flatten().try_for_each(|path| context.reserve(path))
+    }
+
+    fn options(&self, context: &Context) -> Result<ShimOptions> {
+        let installed =
+            self.installed.as_ref().map(|path| magnet::load(context, path)).transpose()?;
+        let options =
+            ShimOptions::default().with_seed(context.seed()).with_lower_bound(self.lower_bound);
+        let options = self.max_pieces.into_iter().fold(options, ShimOptions::with_max_pieces);
+        let options = self.max_changes.into_iter().fold(options, ShimOptions::with_max_changes);
+        let options = self.goal.into_iter().fold(options, ShimOptions::with_goal_ppm);
+        let options = self.moves.into_iter().fold(options, ShimOptions::with_moves);
+        Ok(installed.into_iter().fold(options, ShimOptions::with_installed))
+    }
+
+    fn write(&self, tray: &Tray, map: &Map, result: &Shimming, context: &Context) -> Result<()> {
+        if let Some(path) = &self.output {
+            magnet::save(context, path, &result.shims, "Shims. The origin is the map's centre.")?;
+        }
+        if let Some(path) = &self.list {
+            context.write(path, tray::insertion_list(tray, result))?;
+        }
+        if let (Some(path), Tray::Iron(iron)) = (&self.foil, tray) {
+            context.write(path, tray::unrolled_sheet(iron.cells(), result)?.unwrap_or_default())?;
+        }
+        if let (Some(path), Tray::Moving(tray)) = (&self.whole_magnet, tray) {
+            let mut whole = tray.obstacles().clone();
+            whole.append(result.shims.clone());
+            magnet::save(context, path, &whole, "The shimmed magnet.")?;
+        }
+        if let Some(path) = &self.predicted {
+            let mut csv = Csv::new(&["x (m)", "y (m)", "z (m)", "B0 (T)"]);
+            for (point, &value) in map.points().iter().zip(&result.predicted) {
+                csv.row([point.x, point.y, point.z, value].map(Into::into));
+            }
+            context.write(path, csv.finish())?;
+        }
+        Ok(())
+    }
+}

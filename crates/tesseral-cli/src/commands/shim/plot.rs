@@ -1,0 +1,90 @@
+//! The field before and after, and where the pieces go.
+
+use tesseral::harmonics::Axis;
+use tesseral::nalgebra::Point3;
+use tesseral::shim::{Action, Map, Shimming, Step};
+use tesseral::sources::Assembly;
+
+use crate::plot::{Figure, Panel};
+use crate::report::ppm;
+use crate::{Result, expansion};
+
+pub(super) fn figure(map: &Map, result: &Shimming) -> Result<Figure> {
+    let (before, after) = (ppm(result.before.ppm), ppm(result.after.ppm));
+    let planes = planes(map, result)?;
+    let [first, second] = if planes.is_empty() { ["", ""] } else { [" (top)", " (middle)"] };
+    let title = format!("{before} before{first}, {after} predicted{second}");
+    let figure = planes.into_iter().fold(Figure::new(title), Figure::row);
+    Ok(figure.row([ranked(map, result)?, layout(result)]))
+}
+
+/// Three planes through the centre, before and after, by the fit and the shims' expansion.
+fn planes(map: &Map, result: &Shimming) -> Result<Vec<[Panel; 3]>> {
+    let (Some(fit), Some(sphere)) = (map.expansion(), map.inner_sphere()) else {
+        return Ok(Vec::new());
+    };
+    let (center, radius) = (Point3::origin(), sphere.radius());
+    let expand =
+        |parts: &Assembly| parts.expand(center, radius, 30).map(|f| f.along(&map.direction()));
+    let (Ok(added), Ok(removed)) = (expand(&result.shims), expand(&result.replaced)) else {
+        return Ok(Vec::new());
+    };
+    let row = |stage: usize| {
+        let field = |point: &Point3<f64>| -> Result<f64> {
+            let target =
+                result.targets.as_ref().map_or(Ok(0.0), |both| both[stage].value(point))?;
+            let change =
+                if stage == 0 { 0.0 } else { added.value(point)? - removed.value(point)? };
+            Ok(fit.value(point)? - target + change)
+        };
+        expansion::planes(center, radius, field(&center)?, field)
+    };
+    (0..2).map(row).collect()
+}
+
+/// Every point's deviation from the mean, in rising order.
+fn ranked(map: &Map, result: &Shimming) -> Result<Panel> {
+    let mut panel =
+        Panel::new("All points, in order of their field", "points (%)", "ppm off the mean");
+    let stages =
+        [("before", map.values(), result.before), ("predicted", &result.predicted, result.after)];
+    for (stage, (label, values, figure)) in stages.into_iter().enumerate() {
+        let mut values = values.to_vec();
+        if let Some(targets) = &result.targets {
+            let wanted = targets[stage].values(map.points())?;
+            values.iter_mut().zip(wanted).for_each(|(value, wanted)| *value -= wanted);
+        }
+        values.iter_mut().for_each(|value| *value = 1e6 * (*value / figure.mean_field - 1.0));
+        values.sort_by(f64::total_cmp);
+        let step = 100.0 / (values.len() - 1) as f64;
+        panel = panel
+            .line(label, values.into_iter().enumerate().map(|(k, ppm)| (k as f64 * step, ppm)));
+    }
+    Ok(panel)
+}
+
+/// The places in use, unrolled about the axis from which their distance varies least.
+fn layout(result: &Shimming) -> Panel {
+    let own = |step: &Step, axis: Axis| [0, 1, 2].map(|k| step.position[(axis.index() + k) % 3]);
+    let unevenness = |axis: Axis| {
+        let radii = || result.steps.iter().map(|step| own(step, axis)).map(|[_, a, b]| a.hypot(b));
+        radii().fold(0.0, f64::max) - radii().fold(f64::INFINITY, f64::min)
+    };
+    let least = [Axis::Z, Axis::X, Axis::Y]
+        .into_iter()
+        .min_by(|&a, &b| unevenness(a).total_cmp(&unevenness(b)));
+    let axis = least.unwrap_or(Axis::Z);
+    let mut panel =
+        Panel::new("Pieces", &format!("azimuth about {axis} (degrees)"), &format!("{axis} (mm)"));
+    for action in [Action::Insert, Action::Keep, Action::Change, Action::Remove] {
+        let places =
+            result.steps.iter().filter(|step| step.action == action).map(|step| own(step, axis));
+        let unrolled =
+            |[along, a, b]: [f64; 3]| (b.atan2(a).to_degrees().rem_euclid(360.0), along * 1e3);
+        let points: Vec<_> = places.map(unrolled).collect();
+        if !points.is_empty() {
+            panel = panel.points(&action.to_string(), points);
+        }
+    }
+    panel
+}

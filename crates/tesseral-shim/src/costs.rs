@@ -1,0 +1,183 @@
+//! What imperfect building and an imperfect map would cost.
+
+use nalgebra::{DMatrix, Isometry3, Point3, Translation3, UnitQuaternion, Vector3};
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use rand_distr::StandardNormal;
+use rayon::prelude::*;
+use tesseral_harmonics::{Convention, Expansion, design_matrix};
+use tesseral_linalg::RowReduction;
+use tesseral_progress::Progress;
+use tesseral_sources::Assembly;
+
+use crate::checks::middle;
+use crate::error::{self, Error};
+use crate::figure::{Homogeneity, plus};
+use crate::map::Map;
+use crate::shimming::Shimming;
+
+/// The errors to try. Each is uniform between plus and minus its size.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct CostOptions {
+    position: f64,
+    angle: f64,
+    strength: f64,
+    trials: usize,
+    seed: u64,
+}
+
+impl Default for CostOptions {
+    fn default() -> Self {
+        Self { position: 1e-4, angle: 0.0, strength: 0.0, trials: 60, seed: 0 }
+    }
+}
+
+impl CostOptions {
+    /// The error in each coordinate of each piece, in metres (default 0.1 mm).
+    pub fn with_position_error(self, position: f64) -> Self {
+        Self { position, ..self }
+    }
+
+    /// The error in each piece's turn about each axis, in radians (default 0).
+    pub fn with_angle_error(self, angle: f64) -> Self {
+        Self { angle, ..self }
+    }
+
+    /// The relative error in each piece's strength (default 0).
+    pub fn with_strength_error(self, strength: f64) -> Self {
+        Self { strength, ..self }
+    }
+
+    /// The number of draws, from 1 to 10,000 (default 60).
+    pub fn with_trials(self, trials: usize) -> Self {
+        Self { trials, ..self }
+    }
+
+    /// Seeds the draws (default 0).
+    pub fn with_seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// Checks the options ahead of the long work that comes before [`Shimming::costs`].
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] or [`Error::Count`] for one that is out of range.
+    pub fn check(&self) -> Result<(), Error> {
+        error::within("the position error", self.position, 0.0..=0.1, "from 0 to 0.1 m")?;
+        error::within("the angle error", self.angle, 0.0..=3.2, "from 0 to half a turn")?;
+        error::within("the strength error", self.strength, 0.0..=1.0, "from 0 to 100 %")?;
+        error::count("trials", self.trials, 1, 10_000).map(drop)
+    }
+
+    fn random(&self, stream: usize) -> ChaCha8Rng {
+        let mut random = ChaCha8Rng::seed_from_u64(self.seed);
+        random.set_stream(stream as u64);
+        random
+    }
+}
+
+/// The peak-to-peak over many draws.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Spread {
+    /// Half of the draws are at most this, in ppm.
+    pub median_ppm: f64,
+    /// Nine in ten are at most this.
+    pub p90_ppm: f64,
+}
+
+impl Spread {
+    fn of(mut figures: Vec<f64>) -> Self {
+        figures.sort_by(f64::total_cmp);
+        let at = |fraction: f64| figures[((figures.len() - 1) as f64 * fraction).round() as usize];
+        Self { median_ppm: at(0.5), p90_ppm: at(0.9) }
+    }
+}
+
+/// The peak-to-peak to expect in place of the prediction.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Costs {
+    /// With every piece misplaced. A foil or a mover is misplaced as a whole. What a second round
+    /// leaves alone has its error in the map already, and gets none.
+    pub placement: Spread,
+    /// With the map's harmonics off by what its noise leaves open. `None` without a noise figure
+    /// and a fit.
+    pub noise: Option<Spread>,
+}
+
+impl Shimming {
+    /// Draws building errors and errors of `map`, which is the map that was shimmed.
+    ///
+    /// # Errors
+    /// As [`CostOptions::check`].
+    pub fn costs(
+        &self,
+        map: &Map,
+        options: &CostOptions,
+        progress: Progress<'_>,
+    ) -> Result<Costs, Error> {
+        options.check()?;
+        let residual = self.residual(map)?;
+
+        let mut bodies = vec![Assembly::new(); self.bodies.iter().max().map_or(0, |last| last + 1)];
+        for (part, &body) in self.shims.parts().iter().zip(&self.bodies) {
+            bodies[body].push(part.clone());
+        }
+        bodies.retain(|body| !body.parts().iter().all(|part| self.is_kept(part.label())));
+        let touched = bodies.iter().flat_map(|body| body.parts()).cloned().collect();
+        let without = plus(&residual, -1.0, &map.field_of(&touched));
+
+        let mut figures = Vec::new();
+        for trial in 0..options.trials {
+            progress.report("drawing errors", trial as f64 / options.trials as f64)?;
+            let mut random = options.random(2 * trial);
+            let mut field = without.clone();
+            for body in &bodies {
+                let mut draw = || random.random_range(-1.0..=1.0);
+                let shift = Vector3::from_fn(|_, _| draw()) * options.position;
+                let turn = UnitQuaternion::new(Vector3::from_fn(|_, _| draw()) * options.angle);
+
+                let motion =
+                    Translation3::from(shift) * Isometry3::rotation_wrt_point(turn, middle(body));
+                let moved = map.field_of(&body.moved(&motion)?);
+                field = plus(&field, 1.0 + draw() * options.strength, &moved);
+            }
+            figures.push(Homogeneity::of(&field).ppm);
+        }
+        Ok(Costs { placement: Spread::of(figures), noise: noise(map, &residual, options)? })
+    }
+
+    fn is_kept(&self, label: Option<&str>) -> bool {
+        let step = self.steps.iter().find(|step| Some(step.place.as_str()) == label);
+        step.is_some_and(|step| step.action == crate::Action::Keep)
+    }
+}
+
+/// The error of a least-squares fit is `σ R⁻¹ z`, with `R` from the QR of its design matrix and
+/// `z` standard normal.
+fn noise(map: &Map, residual: &[f64], options: &CostOptions) -> Result<Option<Spread>, Error> {
+    let (Some(sigma), Some(fit)) = (map.noise(), map.expansion()) else { return Ok(None) };
+    let (center, radius, terms) = (Point3::origin(), fit.radius(), fit.schmidt().len());
+    if terms > map.readings().len() {
+        return Ok(None);
+    }
+    let mut rows = RowReduction::new(terms);
+    for points in map.readings().chunks(8192) {
+        rows.push(&design_matrix(points, center, radius, fit.degree())?).map_err(Error::solver)?;
+    }
+    let mut random = options.random(1);
+    let mut errors = DMatrix::from_fn(terms, options.trials, |_, _| {
+        sigma * random.sample::<f64, _>(StandardNormal)
+    });
+    if !rows.r().solve_upper_triangular_mut(&mut errors) {
+        return Ok(None);
+    }
+    let figure = |coefficients: &[f64]| {
+        let error = Expansion::new(center, radius, coefficients.to_vec(), Convention::SCHMIDT)?;
+        Ok(Homogeneity::of(&plus(residual, 1.0, &error.values(map.points())?)).ppm)
+    };
+    let figures: Result<_, Error> = errors.as_slice().par_chunks(terms).map(figure).collect();
+    Ok(Some(Spread::of(figures?)))
+}

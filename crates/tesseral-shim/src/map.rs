@@ -1,0 +1,224 @@
+//! The field to be shimmed.
+
+use std::borrow::Cow;
+
+use nalgebra::{Point3, Vector3};
+use tesseral_harmonics::Expansion;
+use tesseral_progress::Progress;
+use tesseral_sampling::{FitOptions, fit};
+use tesseral_sources::{Assembly, Part};
+
+use crate::error::{self, Error};
+use crate::figure::{self, Homogeneity};
+use crate::volume::Volume;
+
+const MAX_POINTS: usize = 1_000_000;
+
+/// The field's component along B0 at points about the tray's origin.
+///
+/// Shims add their own component along B0 to it. That also holds for a map of `|B|`, to within
+/// `(B⊥/B0)²/2`, which is 0.5 ppm for a transverse field of 1000 ppm.
+#[derive(Debug, Clone)]
+pub struct Map {
+    points: Vec<Point3<f64>>,
+    values: Vec<f64>,
+    direction: Vector3<f64>,
+    expansion: Option<Expansion>,
+    /// Where the readings were taken, if that is not at `points`.
+    readings: Option<Vec<Point3<f64>>>,
+    noise: Option<f64>,
+}
+
+impl Map {
+    /// Readings in tesla of the component along `direction`, at `points` in metres. They are
+    /// negative if the field points the other way.
+    ///
+    /// # Errors
+    /// [`Error::NoMainField`] if their span is more than their mean; [`Error::Count`] for fewer
+    /// than 2 or more than a million; [`Error::Invalid`] for a number that is not finite.
+    pub fn new(
+        points: Vec<Point3<f64>>,
+        values: Vec<f64>,
+        direction: Vector3<f64>,
+    ) -> Result<Self, Error> {
+        error::count("points in the map", points.len(), 2, MAX_POINTS)?;
+        error::count("readings", values.len(), points.len(), points.len())?;
+        let direction = error::direction("the direction of B0", direction)?.into_inner();
+        for (&point, &value) in points.iter().zip(&values) {
+            error::position("a point of the map", point)?;
+            error::within("a reading", value, -1e9..=1e9, "a finite field in tesla")?;
+        }
+        let (mean, span) = (figure::mean(&values), figure::span(&values));
+        if mean.abs() < span.max(1e-12) {
+            return Err(Error::NoMainField { mean, span });
+        }
+        Ok(Self { points, values, direction, expansion: None, readings: None, noise: None })
+    }
+
+    /// The surface of an expansion's reference sphere. Its centre becomes the origin.
+    ///
+    /// # Errors
+    /// As [`Map::new`].
+    pub fn from_expansion(expansion: &Expansion, direction: Vector3<f64>) -> Result<Self, Error> {
+        let (radius, terms) = (expansion.radius(), expansion.schmidt().to_vec());
+        let convention = tesseral_harmonics::Convention::SCHMIDT;
+        let centered = Expansion::new(Point3::origin(), radius, terms, convention)?
+            .with_validity(expansion.validity())?;
+        let points = Volume::sphere(radius)?.surface();
+        let values = centered.values(&points)?;
+        let readings = Some(points.clone());
+        Ok(Self { expansion: Some(centered), readings, ..Self::new(points, values, direction)? })
+    }
+
+    /// Fits harmonics up to `degree`, or up to the degree that the readings support. The readings
+    /// stay as they are; the fit's residual is taken for their noise unless that has been given.
+    ///
+    /// # Errors
+    /// [`Error::Fit`] if the points do not determine the terms.
+    pub fn with_fit(
+        mut self,
+        degree: Option<usize>,
+        progress: Progress<'_>,
+    ) -> Result<Self, Error> {
+        let (center, options) = (Point3::origin(), FitOptions::default());
+        let fit =
+            fit(&self.points, &self.values, center, self.radius(), degree, &options, progress)?;
+        self.noise = self.noise.or(fit.noise());
+        self.expansion = Some(fit.expansion().clone());
+        Ok(self)
+    }
+
+    /// States the standard deviation of a reading, in tesla.
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] if it is negative or not finite.
+    pub fn with_noise(self, noise: f64) -> Result<Self, Error> {
+        Ok(Self { noise: Some(error::not_negative("the map's noise", noise)?), ..self })
+    }
+
+    /// The fitted harmonics on the closed surface of `volume`, in place of the readings. A fit is
+    /// made if there is none. This drops most of the noise, and is needed for a helix: shims that
+    /// are held to an open surface let the field run away at its ends.
+    ///
+    /// # Errors
+    /// As [`Map::with_fit`] and [`Map::new`].
+    pub fn over(self, volume: Volume, progress: Progress<'_>) -> Result<Self, Error> {
+        let fitted = if self.expansion.is_some() { self } else { self.with_fit(None, progress)? };
+        let points = volume.surface();
+        let values = fitted.harmonics(progress)?.values(&points)?;
+        Ok(Self {
+            readings: Some(fitted.readings.unwrap_or(fitted.points)),
+            expansion: fitted.expansion,
+            noise: fitted.noise,
+            ..Self::new(points, values, fitted.direction)?
+        })
+    }
+
+    /// If the points all lie on the side of a cylinder along z, as a helix's do, that cylinder.
+    pub fn open_cylinder(&self) -> Option<Volume> {
+        Volume::wrapped_by(&self.points)
+    }
+
+    /// About the largest sphere round the origin that lies within the points.
+    pub fn inner_sphere(&self) -> Option<Volume> {
+        let boundary = self.thinned(4096);
+        let extent = |way: &Point3<f64>| {
+            boundary.points.iter().map(|point| point.coords.dot(&way.coords)).fold(0.0, f64::max)
+        };
+        let ways = Volume::sphere(1.0).ok()?.surface();
+        Volume::sphere(ways.iter().map(extent).fold(f64::INFINITY, f64::min)).ok()
+    }
+
+    /// Whether the values are the readings themselves, not those of harmonics.
+    pub fn has_readings(&self) -> bool {
+        self.readings.is_none()
+    }
+
+    /// The points, in metres.
+    pub fn points(&self) -> &[Point3<f64>] {
+        &self.points
+    }
+
+    /// The field at each point, in tesla.
+    pub fn values(&self) -> &[f64] {
+        &self.values
+    }
+
+    /// The unit vector along which the field is given.
+    pub fn direction(&self) -> Vector3<f64> {
+        self.direction
+    }
+
+    /// The harmonics that were fitted or given.
+    pub fn expansion(&self) -> Option<&Expansion> {
+        self.expansion.as_ref()
+    }
+
+    /// The standard deviation of a reading, in tesla, if it was stated or found by a fit.
+    pub fn noise(&self) -> Option<f64> {
+        self.noise
+    }
+
+    /// The distance of the farthest point from the origin, in metres.
+    pub fn radius(&self) -> f64 {
+        self.points.iter().map(|point| point.coords.norm()).fold(0.0, f64::max)
+    }
+
+    /// The homogeneity over the points.
+    pub fn homogeneity(&self) -> Homogeneity {
+        Homogeneity::of(&self.values)
+    }
+
+    pub(crate) fn mean(&self) -> f64 {
+        figure::mean(&self.values)
+    }
+
+    pub(crate) fn readings(&self) -> &[Point3<f64>] {
+        self.readings.as_deref().unwrap_or(&self.points)
+    }
+
+    pub(crate) fn harmonics(&self, progress: Progress<'_>) -> Result<Cow<'_, Expansion>, Error> {
+        if let Some(expansion) = &self.expansion {
+            return Ok(Cow::Borrowed(expansion));
+        }
+        let (center, options) = (Point3::origin(), FitOptions::default());
+        let fit = fit(&self.points, &self.values, center, self.radius(), None, &options, progress)?;
+        Ok(Cow::Owned(fit.expansion().clone()))
+    }
+
+    /// What `shims` add to each value, by their exact fields.
+    pub(crate) fn field_of(&self, shims: &Assembly) -> Vec<f64> {
+        shims.fields(&self.points).iter().map(|field| field.dot(&self.direction)).collect()
+    }
+
+    /// Likewise for one part, in ppm of the mean `mean`.
+    pub(crate) fn ppm_of(&self, part: &Part, mean: f64) -> Vec<f64> {
+        let along = self.direction * (1e6 / mean);
+        part.fields(&self.points).iter().map(|field| field.dot(&along)).collect()
+    }
+
+    /// How far `values` lie from the map's mean, in ppm of it.
+    pub(crate) fn deviations(&self, values: &[f64]) -> Vec<f64> {
+        let mean = self.mean();
+        values.iter().map(|value| 1e6 * (value - mean) / mean).collect()
+    }
+
+    /// At most about `count` points that include the boundary and the extreme readings.
+    pub(crate) fn thinned(&self, count: usize) -> Cow<'_, Self> {
+        if self.points.len() <= count {
+            return Cow::Borrowed(self);
+        }
+        let mut kept = crate::search::outermost(&self.points, count * 7 / 8);
+        kept.extend(crate::search::most_extreme(&self.values, count / 16));
+        kept.sort_unstable();
+        kept.dedup();
+        Cow::Owned(Self {
+            points: kept.iter().map(|&index| self.points[index]).collect(),
+            values: kept.iter().map(|&index| self.values[index]).collect(),
+            direction: self.direction,
+            expansion: None,
+            readings: None,
+            noise: None,
+        })
+    }
+}

@@ -1,0 +1,8 @@
+//! Shimming, checked on the exact fields of what it says to build.
+#![cfg(test)]
+
+mod hostile;
+mod iron;
+mod movers;
+mod scene;
+mod slots;
