@@ -19,13 +19,13 @@ const WINDOW_SLOTS: usize = 56;
 const WINDOW_SPARES: usize = 24;
 
 const WALKS: usize = 4;
-const WALK_ROUNDS: f64 = 60.0;
+const WALK_ROUNDS: f64 = 16.0;
 const WALK_STEPS: usize = 200;
 /// How many of a round's layouts are scored exactly.
 const WALK_CANDIDATES: usize = 6;
 const WALK_POWER: f64 = 6.0;
 
-const DESCENT_ROUNDS: f64 = 40.0;
+const DESCENT_ROUNDS: f64 = 30.0;
 const DESCENT_WINDOWS: usize = 120;
 const DESCENT_STEPS: usize = 12;
 const DESCENT_POWER: f64 = 40.0;
@@ -118,7 +118,7 @@ fn descend(
         let model = objective.quadratic(&state, power)?;
         let mut layout = state.layout;
         let mut residual = &model.offset + &model.responses * stock.polarizations(&layout);
-        for _ in 0..DESCENT_WINDOWS.max(stock.slots / WINDOW_SLOTS) {
+        for _ in 0..DESCENT_WINDOWS.min(10 * rounds).max(stock.slots / WINDOW_SLOTS) {
             if queue.len() < WINDOW_SLOTS {
                 queue = (0..stock.slots).collect();
                 queue.shuffle(random);

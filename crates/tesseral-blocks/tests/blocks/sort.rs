@@ -30,7 +30,7 @@ fn in_world(part: &Part) -> Vector3<f64> {
 fn the_cube_magnet_sorts_to_near_its_design() {
     let (design, blocks) = (cube_magnet(), bought().draw_blocks(1.38, 68, 1).unwrap());
     let result =
-        sorted(&design, &blocks, 0.0015, SortOptions::default().with_effort(0.15)).unwrap();
+        sorted(&design, &blocks, 0.0015, SortOptions::default().with_effort(0.3)).unwrap();
     assert_abs_diff_eq!(result.nominal_ppm, 10.64, epsilon = 0.01);
     assert!((400.0..900.0).contains(&result.unsorted_ppm), "{}", result.unsorted_ppm);
     assert!(ppm(&result.magnet, 0.0015) <= 13.0, "{}", result.ppm);

@@ -12,7 +12,7 @@ mod outputs;
 
 mod design;
 
-// blocks
+mod blocks;
 
 mod shim;
 
