@@ -14,7 +14,9 @@ use super::objective::{Objective, Quadratic, Scored};
 use super::window::Window;
 use crate::Error;
 
-/// Up to this many slots fit one window, and the search is a long walk in it.
+/// Up to this many slots the search is a long walk in one window.
+const WALK_SLOTS: usize = 100;
+/// Larger magnets are taken this many slots at a time.
 const WINDOW_SLOTS: usize = 56;
 const WINDOW_SPARES: usize = 24;
 
@@ -36,7 +38,7 @@ pub(super) fn search(
     seed: u64,
     progress: Progress<'_>,
 ) -> Result<Layout, Error> {
-    let is_small = objective.stock.slots <= WINDOW_SLOTS;
+    let is_small = objective.stock.slots <= WALK_SLOTS;
     let (runs, rounds) = if is_small { (WALKS, WALK_ROUNDS) } else { (1, DESCENT_ROUNDS) };
     let rounds = (effort * rounds).ceil().max(2.0) as usize;
     let done = AtomicUsize::new(0);

@@ -29,8 +29,7 @@ fn in_world(part: &Part) -> Vector3<f64> {
 #[test]
 fn the_cube_magnet_sorts_to_near_its_design() {
     let (design, blocks) = (cube_magnet(), bought().draw_blocks(1.38, 68, 1).unwrap());
-    let result =
-        sorted(&design, &blocks, 0.0015, SortOptions::default().with_effort(0.3)).unwrap();
+    let result = sorted(&design, &blocks, 0.0015, SortOptions::default().with_effort(0.3)).unwrap();
     assert_abs_diff_eq!(result.nominal_ppm, 10.64, epsilon = 0.01);
     assert!((400.0..900.0).contains(&result.unsorted_ppm), "{}", result.unsorted_ppm);
     assert!(ppm(&result.magnet, 0.0015) <= 13.0, "{}", result.ppm);
@@ -83,8 +82,8 @@ fn finds_the_best_of_all_layouts_of_a_tiny_magnet() {
 
 #[test]
 fn many_slots_sort_alike_on_any_number_of_threads() {
-    let design = HalbachRing::new(80, 1, 1.38).unwrap().cubes(0.25, 0.012).unwrap();
-    let blocks = bought().draw_blocks(1.38, 80, 2).unwrap();
+    let design = HalbachRing::new(104, 1, 1.38).unwrap().cubes(0.32, 0.012).unwrap();
+    let blocks = bought().draw_blocks(1.38, 104, 2).unwrap();
     let [one, three] = [1, 3].map(|threads| {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
         pool.install(|| sorted(&design, &blocks, 0.0005, brief()).unwrap())
