@@ -91,7 +91,7 @@ impl Scheme {
             matrix.set_row(column.term.index(), &folded.row(k));
             gains[column.term.index()] = inverse.row(k).norm();
         }
-        let condition = reduction.condition(&columns)?;
+        let condition = reduction.scaled(&columns).condition();
         Ok(Aliasing {
             center: self.center(),
             radius,

@@ -4,12 +4,13 @@ use tesseral_linalg::row_gram;
 use tesseral_progress::Progress;
 
 use crate::basis::{Basis, Probe, scalar_columns};
+use crate::reduction::Scaled;
 use crate::solution::{Solution, Solver};
 use crate::{Error, FitOptions};
 
 /// Fits harmonics to readings of one component, in tesla, at any points.
 ///
-/// The fit is weighted least squares by Householder QR, streamed so that memory does not grow with
+/// The fit is weighted least squares, as accurate as Householder QR and streamed so that memory does not grow with
 /// points times terms. Without a `degree`, it takes the lowest whose leave-one-out error is within
 /// 1 % of the least.
 ///
@@ -60,7 +61,7 @@ pub struct Fit {
     history: Vec<DegreeStep>,
     covariance: Option<DMatrix<f64>>,
     noise: Option<f64>,
-    condition: f64,
+    scaled: Scaled,
     residuals: Vec<f64>,
 }
 
@@ -111,7 +112,7 @@ impl Fit {
             history,
             covariance,
             noise: solution.noise,
-            condition: solution.condition,
+            scaled: solution.scaled.clone(),
             residuals,
         })
     }
@@ -159,13 +160,18 @@ impl Fit {
         Some(variance.sqrt() / convention.factor(term).abs())
     }
 
-    /// The most that a coefficient moves, in tesla, when the degree changes by up to two. Well above
-    /// [`sigma`](Self::sigma), it shows aliasing. `None` if no other degree tried holds the term.
+    /// The most that a coefficient moves, in tesla, when the degree rises by one or two, or falls
+    /// by as much if no higher one was tried. Well above [`sigma`](Self::sigma), it shows aliasing.
+    /// `None` if no other degree tried holds the term.
     pub fn drift(&self, term: Term, convention: Convention) -> Option<f64> {
         let here = self.expansion().coefficient(term, convention);
-        (self.degree.saturating_sub(2).max(term.degree())..=self.degree + 2)
-            .filter(|&degree| degree != self.degree && term.degree() <= self.degree)
-            .filter_map(|degree| self.history.get(degree))
+        let others = match &self.history[self.degree + 1..] {
+            [] => &self.history[self.degree.saturating_sub(2)..self.degree],
+            higher => &higher[..higher.len().min(2)],
+        };
+        others
+            .iter()
+            .filter(|step| term.degree() <= step.expansion.degree().min(self.degree))
             .map(|step| (step.expansion.coefficient(term, convention) - here).abs())
             .reduce(f64::max)
     }
@@ -177,6 +183,6 @@ impl Fit {
 
     /// The condition number of the design matrix with each degree scaled to unit size; one is ideal.
     pub fn condition(&self) -> f64 {
-        self.condition
+        self.scaled.condition()
     }
 }

@@ -64,11 +64,8 @@ fn reduce_by_order(
     let legendre = design_matrix(&meridian, basis.center, basis.radius, degree)?;
 
     let size = columns.len();
-    let mut whole = Reduction {
-        r: DMatrix::zeros(size, size),
-        projection: DVector::zeros(size),
-        misfit: f64::NAN,
-    };
+    let mut whole =
+        Reduction { r: DMatrix::zeros(size, size), projection: DVector::zeros(size), misfit: None };
     for (order, sine) in (0..=degree).flat_map(|order| [(order, false), (order, true)]) {
         let members: Vec<usize> = (0..size)
             .filter(|&k| columns[k].term.order() == order && columns[k].term.is_sine() == sine)
@@ -97,7 +94,5 @@ fn reduce_by_order(
                 .for_each(|(k, &column)| whole.r[(row, column)] = part.r[(i, k)]);
         }
     }
-    let energy: f64 = values.iter().map(|value| value * value).sum();
-    whole.misfit = (energy - whole.projection.norm_squared()).max(0.0).sqrt();
     Ok(whole)
 }

@@ -38,6 +38,7 @@ mod screening;
 mod solution;
 mod spectrum;
 mod survey;
+mod system;
 
 pub use aliasing::Aliasing;
 pub use error::Error;

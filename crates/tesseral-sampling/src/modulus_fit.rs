@@ -5,8 +5,9 @@ use tesseral_progress::Progress;
 
 use crate::basis::{Basis, Column, Probe, potential_columns, width};
 use crate::field_fit::field_of;
-use crate::reduction::{Reduction, System};
+use crate::reduction::Reduction;
 use crate::solution::{Solution, Solver};
+use crate::system::System;
 use crate::{Error, FieldFit, FitOptions};
 
 const MAX_ITERATIONS: usize = 40;
@@ -145,9 +146,12 @@ impl Iteration<'_> {
         let columns = [&solution.columns[..plain], &self.columns(degree, true)?].concat();
         let priors = expected_sizes(&columns, &solution.stages[degree].unknowns);
         for _ in 0..MAX_ITERATIONS {
-            let reduction = self.linearised().reduce(&columns, self.progress)?;
+            let reduction = self.linearised().reduce_by_qr(&columns, self.progress)?;
             let freedom = self.system.used().saturating_sub(columns.len());
-            let scatter = (freedom > 0).then(|| reduction.misfit / (freedom as f64).sqrt());
+            let scatter = reduction
+                .misfit
+                .filter(|_| freedom > 0)
+                .map(|misfit| misfit / (freedom as f64).sqrt());
             let noise = self.options.noise.or(scatter).or(solution.noise);
             let doubt = self.doubt(noise, scatter, freedom, degree);
             let (unknowns, root) = restrained(&reduction, doubt, &priors)?;

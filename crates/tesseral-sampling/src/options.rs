@@ -1,6 +1,6 @@
 use crate::Error;
 use crate::basis::Basis;
-use crate::reduction::System;
+use crate::system::System;
 
 /// How readings are weighted and which terms are fitted.
 #[derive(Debug, Clone, PartialEq)]

@@ -5,10 +5,10 @@ use tesseral_progress::Progress;
 use crate::basis::{Basis, Probe};
 use crate::fit::solve_scalar;
 use crate::survey::LEAST_REDUNDANCY;
-use crate::{Error, Fit, FitOptions};
+use crate::{DegreeStep, Error, Fit, FitOptions};
 
 /// A reading is an outlier beyond this many standard deviations of what the others predict.
-const THRESHOLD: f64 = 8.0;
+const THRESHOLD: f64 = 10.0;
 
 /// The model is fitted to at most this many readings, and judges all.
 const MAX_TRAINING: usize = 20_000;
@@ -44,7 +44,7 @@ pub fn enclosing_sphere(points: &[Point3<f64>]) -> Result<(Point3<f64>, f64), Er
 ///
 /// Readings far from the median are set aside first, so that they cannot bend the fit. Each
 /// reading is then compared with what a cross-validated fit to the others predicts. It is an
-/// outlier if it misses by eight times the spread expected there, from the noise (a quantile of the
+/// outlier if it misses by ten times the spread expected there, from the noise (a quantile of the
 /// residuals) and from the degrees left out. This repeats until the list stands. Up to a quarter
 /// of the readings may be wrong; maps of under twelve readings are not judged.
 ///
@@ -109,8 +109,14 @@ fn judge(
     let kept = || training.iter().copied().filter(|&k| !rejected[k]);
     let freedom = kept().count().saturating_sub(Term::count(fit.degree())).max(1);
     // 70 % of normal errors are within 1.036 σ. Few readings judge σ poorly, hence the margin.
-    let noise =
-        quantile(kept().map(|k| misses[k]).collect(), 0.7) / 1.036 * (1.0 + 8.0 / freedom as f64);
+    let usual = quantile(kept().map(|k| misses[k]).collect(), 0.7) / 1.036;
+    // Real maps have heavier tails, from backlash at the rim for one. 99 % are within 2.576 σ.
+    let tail = if freedom > 2000 {
+        quantile(kept().map(|k| misses[k]).collect(), 0.99) / 2.576
+    } else {
+        0.0
+    };
+    let noise = usual.max(tail.min(4.0 * usual)) * (1.0 + 8.0 / freedom as f64);
     let truncation = truncation(&fit);
     let verdict = |k: usize| {
         let distance = (basis.points[k] - basis.center).norm() / basis.radius;
@@ -119,7 +125,14 @@ fn judge(
         misses[k] > THRESHOLD * (noise.max(floor).powi(2) + left_out).sqrt()
     };
     let variation = fit.history()[0].residual_rms;
-    let unexplained = if variation > floor { fit.residual_rms() / variation } else { 0.0 };
+    // A coarse map predicts itself badly even where higher degrees explain it, so look at them all.
+    let count = kept().count() as f64;
+    let scatter = |step: &DegreeStep| {
+        let spare = 1.0 - step.expansion.schmidt().len() as f64 / count;
+        if spare > 0.3 { step.residual_rms / spare.sqrt() } else { variation }
+    };
+    let least = fit.history().iter().map(scatter).fold(variation, f64::min);
+    let unexplained = if variation > floor { least / variation } else { 0.0 };
     Ok(((0..values.len()).map(verdict).collect(), unexplained))
 }
 

@@ -2,8 +2,9 @@ use nalgebra::{DMatrix, DVector, Point3};
 use tesseral_progress::Progress;
 
 use crate::basis::{Column, check_degree, width};
-use crate::reduction::{Reduction, System};
+use crate::reduction::{Reduction, Scaled};
 use crate::survey::Survey;
+use crate::system::System;
 use crate::{Error, FitOptions, MAX_FIT_DEGREE};
 
 /// A degree must predict better than a lower one by this factor, in squared error, to be worth its terms.
@@ -29,7 +30,7 @@ pub(crate) struct Solution {
     /// Times its transpose and the squared noise, this is the covariance of the unknowns.
     pub(crate) root: DMatrix<f64>,
     pub(crate) noise: Option<f64>,
-    pub(crate) condition: f64,
+    pub(crate) scaled: Scaled,
     pub(crate) residuals: Vec<f64>,
     pub(crate) variances: Vec<f64>,
 }
@@ -85,7 +86,7 @@ impl Solver<'_> {
             noise: options
                 .noise
                 .or((freedom > 0).then(|| (survey.misfits[degree] / freedom as f64).sqrt())),
-            condition: reduction.condition(&columns[..size])?,
+            scaled: reduction.scaled(&columns[..size]),
             columns,
             residuals: survey.residuals,
             variances: survey.variances,

@@ -5,7 +5,8 @@ use tesseral_progress::Progress;
 
 use crate::Error;
 use crate::basis::Column;
-use crate::reduction::{Reduction, System};
+use crate::reduction::Reduction;
+use crate::system::System;
 
 /// A reading with less than this share of its value left to the others cannot be predicted by them.
 pub(crate) const LEAST_REDUNDANCY: f64 = 1e-8;
