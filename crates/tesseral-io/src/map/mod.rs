@@ -16,6 +16,7 @@
 //! # Ok::<(), tesseral_io::Error>(())
 //! ```
 
+mod axial;
 mod center;
 mod options;
 mod pattern;
@@ -28,6 +29,7 @@ use std::path::Path;
 use nalgebra::{Point3, Vector3};
 use tesseral_harmonics::Axis;
 
+pub use self::axial::AxialReadings;
 pub use self::options::{Coordinates, MapOptions};
 use self::pattern::Kind;
 pub use self::pattern::Pattern;

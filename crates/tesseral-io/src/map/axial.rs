@@ -1,0 +1,194 @@
+//! Readings along the axis of a magnet.
+
+use std::path::Path;
+
+use super::MapOptions;
+use super::positions::Positions;
+use super::reader::{Reader, Remarks};
+use crate::table::{Gaps, Table, list_lines};
+use crate::units::{Dimension, Unit};
+use crate::{Files, Result};
+
+const POSITION_NAMES: [&str; 13] = [
+    "z",
+    "zpos",
+    "posz",
+    "zposition",
+    "position",
+    "pos",
+    "height",
+    "depth",
+    "distance",
+    "dist",
+    "d",
+    "h",
+    "x",
+];
+
+/// Readings of a field and their places on the z axis, in SI units.
+///
+/// ```
+/// use tesseral_io::map::{AxialReadings, MapOptions};
+/// use tesseral_io::table::Table;
+///
+/// let table = Table::parse("Depth [cm];B (mT)\n12,5;480\n", "scan.csv")?;
+/// let scan = AxialReadings::from_table(&table, None, &MapOptions::default())?;
+/// assert_eq!((scan.positions(), scan.values()), (&[0.125][..], &[0.48][..]));
+/// # Ok::<(), tesseral_io::Error>(())
+/// ```
+#[derive(Debug, Clone)]
+pub struct AxialReadings {
+    positions: Vec<f64>,
+    values: Vec<f64>,
+    lines: Vec<usize>,
+    remarks: Remarks,
+}
+
+impl AxialReadings {
+    /// Reads the scan at `path`. Of `options`, the column, the units, the sheet and the second file
+    /// of positions apply.
+    ///
+    /// # Errors
+    /// As [`Table::read`] and [`from_table`](Self::from_table).
+    pub fn read(
+        files: &Files,
+        path: impl AsRef<Path>,
+        position_column: Option<&str>,
+        options: &MapOptions,
+    ) -> Result<Self> {
+        let path = path.as_ref();
+        let table = Table::from_sheet(files.read(path)?, options.sheet.as_deref(), path)?;
+        let second = options.positions.as_ref().map(|path| Table::read(files, path)).transpose()?;
+        Self::from_tables(&table, second.as_ref(), position_column, options)
+    }
+
+    /// The scan in `table`. Rows that lack a reading or a position are left out with a warning.
+    ///
+    /// # Errors
+    /// If a column or unit is ambiguous, a cell is not a number, or the points are not on one line along z.
+    pub fn from_table(
+        table: &Table,
+        position_column: Option<&str>,
+        options: &MapOptions,
+    ) -> Result<Self> {
+        Self::from_tables(table, None, position_column, options)
+    }
+
+    fn from_tables(
+        table: &Table,
+        second: Option<&Table>,
+        position_column: Option<&str>,
+        options: &MapOptions,
+    ) -> Result<Self> {
+        let mut remarks = Remarks::default();
+        remarks
+            .assumptions
+            .extend([table].into_iter().chain(second).flat_map(Table::notes).cloned());
+        let (heights, mut layout) =
+            Reader { table: second.unwrap_or(table), options, remarks: &mut remarks }
+                .heights(position_column)?;
+        if let Some(second) = second {
+            if second.rows() != table.rows() {
+                let cause = format!(
+                    "there are {} readings here, but {} positions in {}",
+                    table.rows(),
+                    second.rows(),
+                    second.place()
+                );
+                return Err(table.place().invalid(cause));
+            }
+            layout.columns = table.find(&POSITION_NAMES)?.into_iter().collect();
+        }
+        let values = Reader { table, options, remarks: &mut remarks }.readings(&layout)?.values;
+        let (whole, gaps): (Vec<usize>, Vec<usize>) =
+            (0..table.rows()).partition(|&row| (heights[row] + values[row]).is_finite());
+        let lines = |rows: &[usize]| rows.iter().map(|&row| table.line(row)).collect::<Vec<_>>();
+        if !gaps.is_empty() {
+            remarks.warnings.push(format!(
+                "left out for want of a reading or position: {}",
+                list_lines(&lines(&gaps))
+            ));
+        }
+        let kept = |all: &[f64]| whole.iter().map(|&row| all[row]).collect();
+        Ok(Self { positions: kept(&heights), values: kept(&values), lines: lines(&whole), remarks })
+    }
+
+    /// Where each reading was taken, in metres.
+    pub fn positions(&self) -> &[f64] {
+        &self.positions
+    }
+
+    /// The readings, in tesla.
+    pub fn values(&self) -> &[f64] {
+        &self.values
+    }
+
+    /// The line of the file that each reading stands on.
+    pub fn lines(&self) -> &[usize] {
+        &self.lines
+    }
+
+    /// How the file was understood: its columns and units. Show these to the user.
+    pub fn assumptions(&self) -> &[String] {
+        &self.remarks.assumptions
+    }
+
+    /// Guesses that the user should check, and rows that were left out.
+    pub fn warnings(&self) -> &[String] {
+        &self.remarks.warnings
+    }
+}
+
+impl Reader<'_> {
+    /// The position of each row along the axis, and the columns that are thereby not the field.
+    fn heights(&mut self, named: Option<&str>) -> Result<(Vec<f64>, Positions)> {
+        let table = self.table;
+        let column = named.map_or_else(|| self.height_column(), |name| self.column(name))?;
+        let span = |column: usize| -> Result<f64> {
+            let values = table.values([(column, None)], Gaps::AsNan)?.into_flattened();
+            Ok(values.iter().copied().fold(f64::NAN, f64::max)
+                - values.iter().copied().fold(f64::NAN, f64::min))
+        };
+        let mut columns = vec![column];
+        for across in table.named_position()?.into_iter().flatten().filter(|&other| other != column)
+        {
+            if named.is_none() && span(across)? > 0.01 * span(column)? {
+                let question = format!(
+                    "{} varies too, so this is no scan along z; to use it as one, name the column",
+                    table.name(across)
+                );
+                return Err(self.ambiguous(question, "position-column"));
+            }
+            columns.push(across);
+        }
+        let unit = self.length_units(&[column], |[range]| range.span())?[0];
+        self.remarks.assumptions.push(format!("positions: {}, in {unit}", table.name(column)));
+        let heights = table.values([(column, Some(unit))], Gaps::AsNan)?.into_flattened();
+        Ok((
+            heights,
+            Positions {
+                points: Vec::new(),
+                columns,
+                are_centered: false,
+                are_si: unit == Unit::METRE,
+            },
+        ))
+    }
+
+    fn height_column(&self) -> Result<usize> {
+        let (table, count) = (self.table, self.table.columns().len());
+        let is_length =
+            |&column: &usize| matches!(table.unit(column, Dimension::Length), Ok(Some(_)));
+        let lengths: Vec<usize> = (0..count).filter(is_length).collect();
+        let is_own_file = self.options.positions.is_some();
+        match (table.find(&POSITION_NAMES)?, &lengths[..]) {
+            (Some(column), _) | (None, &[column]) => Ok(column),
+            _ if !table.has_header() && count == if is_own_file { 1 } else { 2 } => Ok(0),
+            _ => {
+                let question =
+                    format!("none of {} is named as the position, z", table.names(0..count));
+                Err(self.ambiguous(question, "position-column"))
+            }
+        }
+    }
+}
