@@ -47,4 +47,5 @@ pub use scan_spots::{ScanSpot, ScanSpots};
 pub use series::AxialSeries;
 pub use sweet_spot::{SweetSpot, sweet_spots};
 pub use targets::flat_ratios;
+pub use tesseral_progress::Progress;
 pub use translation::Translation;

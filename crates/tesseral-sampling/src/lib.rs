@@ -53,6 +53,7 @@ pub use polynomial::SamplingPolynomial;
 pub use scheme::{MAX_SCHEME_POINTS, Scheme, gauss_angles};
 pub use screening::{Screening, enclosing_sphere, screen};
 pub use spectrum::Spectrum;
+pub use tesseral_progress::Progress;
 
 /// The highest degree that can be fitted, which has 1681 terms.
 pub const MAX_FIT_DEGREE: usize = 40;

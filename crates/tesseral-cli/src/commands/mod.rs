@@ -11,7 +11,9 @@
 mod expand;
 mod field;
 
-// mapping
+mod fit;
+mod plan;
+mod sweet_spot;
 
 mod design;
 
@@ -50,7 +52,9 @@ commands! {
     Field => field,
     Expand => expand,
 
-    // mapping: SweetSpot => sweet_spot,
+    Plan => plan,
+    Fit => fit,
+    SweetSpot => sweet_spot,
 
     Design => design,
 

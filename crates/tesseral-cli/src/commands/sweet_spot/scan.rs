@@ -1,0 +1,141 @@
+//! Sweet spots from readings along the axis.
+
+use serde_json::json;
+use tesseral::io::map::{AxialReadings, MapOptions};
+use tesseral::io::units::Unit;
+use tesseral::modulus::{AxialScan, ScanOptions, ScanSpot};
+
+use super::{Args, Field, Found, SPOT_HEADINGS, spot_row};
+use crate::context::Context;
+use crate::report::{Report, millimetres, significant};
+use crate::{Result, arguments};
+
+const HEADING: &str = "Reading a scan";
+
+#[derive(Debug, clap::Args)]
+#[command(about = None, long_about = None)]
+pub(super) struct ScanArgs {
+    /// The column of the readings, by name or by number from 1
+    #[arg(long, value_name = "NAME", help_heading = HEADING)]
+    column: Option<String>,
+    /// The column of the positions, by name or by number from 1
+    #[arg(long, value_name = "NAME", help_heading = HEADING)]
+    position_column: Option<String>,
+    /// A second file with a position for each reading, such as `plan` writes
+    #[arg(long, value_name = "FILE", help_heading = HEADING)]
+    positions: Option<std::path::PathBuf>,
+    /// The unit of the positions: m, cm, mm, um or in
+    #[arg(long, value_name = "U", value_parser = arguments::length_unit, help_heading = HEADING)]
+    length_unit: Option<Unit>,
+    /// The unit of the readings, as for `fit`
+    #[arg(long, value_name = "U", value_parser = arguments::field_unit, help_heading = HEADING)]
+    field_unit: Option<Unit>,
+    /// The sheet of a workbook, or the variable of a MATLAB file
+    #[arg(long, value_name = "NAME", help_heading = HEADING)]
+    sheet: Option<String>,
+    /// The degree of the polynomial [default: through the points if they are few, else smoothed]
+    #[arg(long, value_name = "N", help_heading = HEADING)]
+    degree: Option<usize>,
+}
+
+impl ScanArgs {
+    pub(super) fn refuse_for_a_magnet(&self) -> Result<()> {
+        if self.map_options() != MapOptions::default()
+            || self.position_column.is_some()
+            || self.degree.is_some()
+        {
+            return Err(
+                format!("the options under \"{HEADING}\" do not apply to a magnet file").into()
+            );
+        }
+        Ok(())
+    }
+
+    fn map_options(&self) -> MapOptions {
+        let mut options = self.column.iter().fold(MapOptions::default(), MapOptions::with_column);
+        (options.length_unit, options.field_unit) = (self.length_unit, self.field_unit);
+        (options.positions, options.sheet) = (self.positions.clone(), self.sheet.clone());
+        options
+    }
+}
+
+pub(super) fn search(
+    args: &Args,
+    context: &Context,
+    report: &mut Report,
+) -> Result<(Field, Vec<Found>)> {
+    let readings = AxialReadings::read(
+        context.files(),
+        &args.input,
+        args.scan.position_column.as_deref(),
+        &args.scan.map_options(),
+    )?;
+    readings.assumptions().iter().for_each(|assumption| context.note(assumption));
+    readings.warnings().iter().for_each(|warning| context.warn(warning));
+    let options =
+        args.scan.degree.into_iter().fold(args.scan_options(context), ScanOptions::with_degree);
+    let in_file = |error| format!("{}: {error}", args.input.display());
+    let scan =
+        AxialScan::new(readings.positions(), readings.values(), &options).map_err(in_file)?;
+    let [start, end] = args.between;
+    let roots = context
+        .with_progress(|progress| scan.sweet_spots(start, end, progress))
+        .map_err(in_file)?;
+
+    let stretch = format!("{} to {}", millimetres(scan.start()), millimetres(scan.end()));
+    let margin = 0.05 * (scan.end() - scan.start());
+    if start < scan.start() - margin || end > scan.end() + margin {
+        context
+            .warn(format!("only {stretch} was scanned, so the rest of --between is not searched"));
+    }
+    let suspects: Vec<usize> =
+        scan.outliers().iter().map(|&index| readings.lines()[index]).collect();
+    if !suspects.is_empty() {
+        context.warn(format!(
+            "suspect readings, which the others contradict, on {} (kept)",
+            tesseral::io::table::list_lines(&suspects)
+        ));
+    }
+    report
+        .fact("Scan", format!("{} readings from {stretch}", readings.values().len()))
+        .fact("Polynomial", format!("degree {}", scan.degree()));
+    if let Some(scatter) = scan.scatter() {
+        report.fact("Scatter", format!("{} uT", significant(scatter * 1e6, 3)));
+    }
+    describe(report, &roots.spots);
+    if !roots.rejected.is_empty() {
+        let places: Vec<String> =
+            roots.rejected.iter().map(|z| format!("{:.1}", z * 1e3)).collect();
+        report.line(format!("Rejected, because the readings do not establish them: roots of the polynomial at {} mm.", places.join(", ")));
+    }
+    report
+        .set("assumptions", readings.assumptions())
+        .set("points", readings.values().len())
+        .set("degree", scan.degree())
+        .set("suspect_lines", suspects)
+        .set("rejected", roots.rejected);
+    let keys = |found: &ScanSpot| json!({ "accuracy": found.accuracy, "precision": found.precision, "advised_points": found.advised_points });
+    let found = roots.spots.iter().map(|found| (found.spot, keys(found))).collect();
+    let readings =
+        readings.positions().iter().copied().zip(readings.values().iter().copied()).collect();
+    Ok((Field::Scan { scan: Box::new(scan), readings }, found))
+}
+
+fn describe(report: &mut Report, spots: &[ScanSpot]) {
+    if spots.is_empty() {
+        return;
+    }
+    let row = |found: &ScanSpot| {
+        let errors = [Some(found.accuracy), found.precision]
+            .map(|error| error.map_or("-".into(), |error| significant(error * 1e3, 2)));
+        let advice = found.advised_points.map_or("-".into(), |points| points.to_string());
+        spot_row(&found.spot, 3).into_iter().chain(errors).chain([advice])
+    };
+    let headings = [SPOT_HEADINGS, ["Accuracy (mm)", "Precision (mm)", "Best points"]].concat();
+    report.table(&headings, spots.iter().map(row));
+    if spots.iter().any(|found| found.precision.is_none()) {
+        report.line(
+            "For the precision and the best number of points, give --noise and --position-noise.",
+        );
+    }
+}
