@@ -120,6 +120,7 @@ impl Document {
         };
         match format.node.content {
             Content::Number(1.0) => Ok(document),
+            Content::Text(_) => Err(format.expected("the number 1, without quotes")),
             _ => Err(Error::UnsupportedFormat { place: format.place(), found: format.shown() }),
         }
     }

@@ -17,6 +17,7 @@ use super::{Frame, Grid, extent, round_step, tick_label};
 const COLORS: [&str; 7] =
     ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000"];
 const LETTER_WIDTH: f64 = 6.8;
+const WIDEST_BAR: f64 = 48.0;
 const LEGEND_LINE: f64 = 15.0;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -274,6 +275,7 @@ impl Panel {
         let x_step = round_step((frame.x[1] - frame.x[0]) / x_ticks.clamp(2.0, 12.0));
         let y_step = round_step((frame.y[1] - frame.y[0]) / (frame.height / 34.0).clamp(2.0, 7.0));
         let (is_log_y, has_names) = (self.is_log_y, !self.categories.is_empty());
+        let x_step = if has_names { x_step.max(1.0) } else { x_step };
         let y_step = if is_log_y { y_step.max(1.0) } else { y_step };
         let y_format = move |y: f64| match is_log_y {
             true => crate::report::trimmed(10f64.powf(y.round()), 1),
@@ -345,6 +347,8 @@ impl Panel {
                 self.series.iter().filter(is_bars).count(),
             ),
         };
+        let widest = WIDEST_BAR * count as f64 * (frame.x[1] - frame.x[0]) / frame.width;
+        let width = if self.categories.is_empty() { width } else { width.min(widest) };
         let base = if self.is_log_y { frame.y[0] } else { 0.0 };
         let bar = |(x, y): (f64, f64)| {
             let side = |k: usize| x + width * ((place + k) as f64 / count as f64 - 0.5);

@@ -31,8 +31,7 @@ pub(super) fn read(entry: Section<'_>) -> Result<Assembly> {
     let count = entry.required("count")?.count(1..=MAX_SOURCES)?;
     let order = entry.optional("order", |order| order.count(1..=MAX_ORDER))?.unwrap_or(1);
     let polarization = shape::tesla(entry.required("polarization")?)?;
-    let ring =
-        HalbachRing::new(count, order, polarization).map_err(|error| entry.error(error))?;
+    let ring = HalbachRing::new(count, order, polarization).map_err(|error| entry.error(error))?;
     let built = if let Block::Cube = block {
         allow(&CUBE_KEYS)?;
         ring.cubes(shape::size(entry, "radius")?, shape::size(entry, "size")?)

@@ -39,6 +39,10 @@ pub(super) fn read(files: &Files, entry: Section<'_>, notes: &mut Vec<String>) -
         table.notes().iter().chain(&ignored).map(|note| format!("{}: {note}", table.place())),
     );
 
+    if rotations.is_none() && polarizations.is_none() {
+        notes.push(format!("{}: there is no column of angles, so no row is turned", table.place()));
+    }
+
     let part = |row: usize| {
         let refused = |error| table.row_error(row, error);
         let mut part = block.clone().at(positions[row]).map_err(refused)?;

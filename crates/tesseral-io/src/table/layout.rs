@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 use super::cells::{self, Delimiter, Line, comment};
-use super::column::{Column, unbracketed};
+use super::column::{Column, key_of, unbracketed};
 use crate::units::Unit;
 
 /// How many lines from the top are searched for the first row.
@@ -220,16 +220,28 @@ impl<'a> Text<'a> {
                 if shape(&self.delimiter.split(rest)) == self.usual {
                     skipped.push(self.lines[index].number);
                 }
-            } else if Some(line) == header || is_remark() {
+            } else if Some(line) == header || is_remark() || self.is_summary(line) {
                 skipped.push(self.lines[index].number);
             } else {
                 rows.push(self.lines[index].clone());
             }
         }
         if !skipped.is_empty() {
-            notes.push(format!("skipped as text or comment: {}", super::list_lines(&skipped)));
+            notes.push(format!(
+                "skipped as text, total or comment: {}",
+                super::list_lines(&skipped)
+            ));
         }
         rows
+    }
+
+    /// Whether `line` is the row of totals or means that a spreadsheet keeps under its data.
+    fn is_summary(&self, line: &str) -> bool {
+        const WORDS: [&str; 7] = ["total", "totals", "grandtotal", "sum", "mean", "average", "avg"];
+        self.delimiter
+            .split(line)
+            .first()
+            .is_some_and(|cell| WORDS.contains(&key_of(cell).as_str()))
     }
 
     fn is_prose(&self, line: &str) -> bool {

@@ -26,7 +26,8 @@ pub(super) fn read(bytes: &[u8], wanted: Option<&str>) -> Result<Columns, String
     if bytes.starts_with(b"MATLAB 7.3") {
         return Err("this is a MATLAB 7.3 (HDF5) file; save it with `-v7`".to_owned());
     }
-    let file = MatFile::parse(bytes).map_err(|_| "this MATLAB file is damaged".to_owned())?;
+    let file = is_whole(bytes).then(|| MatFile::parse(bytes).ok()).flatten();
+    let file = file.ok_or("this MATLAB file is damaged or cut short")?;
     let arrays =
         file.arrays().iter().filter(|array| wanted.is_none_or(|name| name == array.name()));
     let mut variables: Vec<Variable<'_>> =
@@ -54,6 +55,19 @@ pub(super) fn read(bytes: &[u8], wanted: Option<&str>) -> Result<Columns, String
         note: format!("the variables read are {}", names.join(", ")),
         columns: variables.into_iter().flat_map(|variable| variable.columns).collect(),
     })
+}
+
+/// Whether the last variable ends where the file does. The parser drops a cut one in silence.
+fn is_whole(bytes: &[u8]) -> bool {
+    let read = if bytes[126] == b'I' { u32::from_le_bytes } else { u32::from_be_bytes };
+    let mut rest = &bytes[128..];
+    while let [_, _, _, _, a, b, c, d, body @ ..] = rest {
+        match body.get(read([*a, *b, *c, *d]) as usize..) {
+            Some(after) => rest = after,
+            None => return false,
+        }
+    }
+    rest.iter().all(|&padding| padding == 0)
 }
 
 fn variable<'a>(array: &'a Array, all: &[Array]) -> Option<Variable<'a>> {

@@ -73,6 +73,8 @@ fn workbooks_and_matlab_files_are_read() {
     assert!(workbook.assumptions()[0].contains("`Scan` has the most numbers"));
     assert_is_octahedron(&read("vectors.mat", &in_mm_and_mt()).unwrap());
     assert_is_octahedron(&read("matrix.mat", &in_mm_and_mt()).unwrap());
+    let cut = Table::from_bytes(include_bytes!("samples/vectors.mat")[..220].into(), "cut.mat");
+    assert!(cut.unwrap_err().to_string().contains("cut short"));
     assert!(read("struct.mat", &in_mm_and_mt()).unwrap_err().to_string().contains("structs"));
 }
 

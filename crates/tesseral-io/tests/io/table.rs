@@ -23,6 +23,7 @@ fn one_table_saved_in_many_ways_reads_alike() {
         "x,y,z\nmm,mm,(cm)\n1.5,-2,3\nx,y,z\n4,5.25,125\n",
         "\"x\n[mm]\",\"y\",\"z\"\n\"1,5\",\"-2\",\"30\"\n\"4\",\"5,25\",\"1250\"\n",
         "x , y , z\n1.5 mm , -2 mm , 3 cm\n4 mm , 5.25 mm , 1.25 m\n",
+        "id,x,y,z\nA,1.5,-2,30\nB,4,5.25,1250\nTotal,5.5,3.25,1280\n",
         "x | y | z\n--- | --- | ---\n1.5 | -2 | 30\n4 | 5.25 | 1250\n",
     ] {
         assert_eq!(points(text), Ok(expected.to_vec()), "{text}");
