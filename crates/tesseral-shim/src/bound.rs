@@ -4,9 +4,6 @@
 //! full. Here they are eliminated one by one, so that a Newton step of Mehrotra's interior-point
 //! method factors a matrix of the size of the map alone. The bound is then read off the dual by
 //! weak duality, and holds however far the iteration got.
-//!
-//! # Reference
-//! Mehrotra (1992), <https://doi.org/10.1137/0802028>.
 
 use std::ops::Range;
 

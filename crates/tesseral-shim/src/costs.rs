@@ -8,9 +8,9 @@ use rayon::prelude::*;
 use tesseral_harmonics::{Convention, Expansion, design_matrix};
 use tesseral_linalg::RowReduction;
 use tesseral_progress::Progress;
-use tesseral_sources::Assembly;
+use tesseral_sources::{Assembly, Dipole, MU0, Part, Polarization};
 
-use crate::checks::middle;
+use crate::checks::{centroid, middle};
 use crate::error::{self, Error};
 use crate::figure::{Homogeneity, plus};
 use crate::map::Map;
@@ -121,9 +121,10 @@ impl Shimming {
         options.check()?;
         let residual = self.residual(map)?;
 
+        let boundary = map.thinned(512);
         let mut bodies = vec![Assembly::new(); self.bodies.iter().max().map_or(0, |last| last + 1)];
         for (part, &body) in self.shims.parts().iter().zip(&self.bodies) {
-            bodies[body].push(part.clone());
+            bodies[body].push(stand_in(part, &boundary)?);
         }
         bodies.retain(|body| !body.parts().iter().all(|part| self.is_kept(part.label())));
         let touched = bodies.iter().flat_map(|body| body.parts()).cloned().collect();
@@ -152,6 +153,21 @@ impl Shimming {
     fn is_kept(&self, label: Option<&str>) -> bool {
         let step = self.steps.iter().find(|step| Some(step.place.as_str()) == label);
         step.is_some_and(|step| step.action == crate::Action::Keep)
+    }
+}
+
+/// A dipole in place of a part that is small for its distance from the map. Only changes of its
+/// field are used, which it gives to some per cent at a hundredth of a tile's cost.
+fn stand_in(part: &Part, map: &Map) -> Result<Part, Error> {
+    let at = centroid(part);
+    let least = 3.0 * part.reach(&at);
+    let is_far = map.points().iter().all(|point| (point - at).norm() > least);
+    match part.shape().polarization() {
+        Some(Polarization::Uniform(polarization)) if is_far => {
+            let moment = part.rotation() * polarization * (part.shape().volume() / MU0);
+            Ok(Part::new(Dipole::new(moment)?).at(at)?.with_label(part.label().unwrap_or_default()))
+        }
+        _ => Ok(part.clone()),
     }
 }
 

@@ -32,7 +32,7 @@ pub enum Error {
     /// The readings do not describe a main field.
     #[error(
         "the readings have a mean of {mean:.4e} T and span {span:.4e} T: a map must hold the whole \
-         field along B0, not a deviation from it or another component"
+         field along B0, not a deviation from it, another component or lost readings"
     )]
     NoMainField {
         /// Their mean, in tesla.

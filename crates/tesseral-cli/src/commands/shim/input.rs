@@ -53,7 +53,7 @@ pub(super) fn load(
     if volume.radius().hypot(half_length) > 1.02 * map.radius() {
         context.warn("the volume reaches past the map, where the harmonics are extrapolated");
     }
-    let radius = millimetres(volume.radius());
+    let radius = millimetres((volume.radius() * 1e6).round() / 1e6);
     let shape = volume.length().map_or(format!("a sphere of radius {radius}"), |length| {
         format!("a closed cylinder of radius {radius} and length {}", millimetres(length))
     });
