@@ -2,9 +2,11 @@
 
 mod comparison;
 mod head;
+mod python;
 
 pub use comparison::{Timer, on_threads, peer_point, peer_rotation, peer_vector};
 pub use head::{bore_grid, head_magnet, perturbed};
+pub use python::run_script;
 
 /// A benchmark's result.
 pub type Outcome<T> = Result<T, Box<dyn std::error::Error + Send + Sync>>;

@@ -1,0 +1,4 @@
+//! Published results, reproduced with real sources.
+#![allow(clippy::unwrap_used)]
+
+mod tiles;
