@@ -1,6 +1,4 @@
-use std::f64::consts::TAU;
-
-use nalgebra::{Point2, Point3};
+use nalgebra::Point3;
 use tesseral_sources::{Assembly, Part, Wire};
 
 use crate::contour::{Contour, roll};
@@ -147,40 +145,6 @@ impl Coil {
     /// The extent of the turns' centre lines along z, in metres.
     pub fn length(&self) -> f64 {
         2.0 * self.turns.iter().flatten().fold(0.0_f64, |reach, point| reach.max(point.y.abs()))
-    }
-
-    /// The paths on the unrolled cylinder, seen from outside: x is the arc from the +x axis towards
-    /// +y, from zero to the circumference, and y is z. A path is cut where it crosses the seam.
-    ///
-    /// Gives the lines that lie on the cylinder, then those that a joined path carries over them.
-    pub fn unrolled(&self) -> [Vec<Vec<Point2<f64>>>; 2] {
-        let around = TAU * self.radius;
-        let flat = |point: &Point3<f64>| {
-            Point2::new(point.y.atan2(point.x).rem_euclid(TAU) * self.radius, point.z)
-        };
-        let raised = |point: &Point3<f64>| {
-            point.xy().coords.norm() > self.radius + self.conductor.diameter() / 2.0
-        };
-        let mut layers: [Vec<Vec<Point2<f64>>>; 2] = Default::default();
-        for ends in self.paths.iter().flat_map(|path| path.windows(2)) {
-            let lines = &mut layers[usize::from(ends.iter().any(raised))];
-            let mut draw = |from: Point2<f64>, to: Point2<f64>| match lines.last_mut() {
-                _ if (to - from).norm() < 1e-9 * around => {}
-                Some(line) if (line[line.len() - 1] - from).norm() < 1e-9 * around => line.push(to),
-                _ => lines.push(vec![from, to]),
-            };
-            let (from, to) = (flat(&ends[0]), flat(&ends[1]));
-            if (to.x - from.x).abs() < around / 2.0 {
-                draw(from, to);
-            } else {
-                let (exit, entry) = if from.x > to.x { (around, 0.0) } else { (0.0, around) };
-                let (before, after) = ((exit - from.x).abs(), (to.x - entry).abs());
-                let z = from.y + (to.y - from.y) * before / (before + after).max(f64::MIN_POSITIVE);
-                draw(from, Point2::new(exit, z));
-                draw(Point2::new(entry, z), to);
-            }
-        }
-        layers
     }
 }
 

@@ -153,8 +153,10 @@ impl Coil {
         let values = vec![width / 2.0 - reach; columns * rows];
         let mut grid =
             Grid { radius: self.radius(), columns, row_step: length / (rows - 1) as f64, values };
-        let [lines, _] = self.unrolled();
-        for ends in lines.iter().flat_map(|line| line.windows(2)) {
+        let stretches = self.unrolled();
+        for ends in
+            stretches.iter().filter(|line| !line.raised).flat_map(|line| line.points.windows(2))
+        {
             let (low, high, span) =
                 (ends[0].inf(&ends[1]), ends[0].sup(&ends[1]), ends[1] - ends[0]);
             let row_at =

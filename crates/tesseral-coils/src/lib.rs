@@ -37,6 +37,7 @@ mod spacing;
 mod stream;
 mod target;
 mod target_field;
+mod unrolled;
 
 pub use coil::Coil;
 pub use conductor::Conductor;
@@ -50,3 +51,5 @@ pub use nalgebra;
 pub use target::Target;
 pub use target_field::{Levels, TargetFieldOptions, target_field};
 pub use tesseral_harmonics::{Axis, Term};
+pub use tesseral_progress::Progress;
+pub use unrolled::Stretch;

@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 
 use serde_json::json;
-use tesseral::coils::nalgebra::{Point2, Point3};
-use tesseral::coils::{Axis, Coil, Figures, Measure};
+use tesseral::coils::nalgebra::{Point2, Point3, Vector3};
+use tesseral::coils::{Coil, Figures, Measure, Term};
 use tesseral::harmonics::Convention;
 use tesseral::io::coil::{CoilProblem, to_csv, to_stl, to_svg};
 
@@ -58,14 +58,7 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<Report> {
     describe_winding(&mut report, &coil, &figures, args.strength);
     describe_field(&mut report, &coil, &figures, problem.max_error())?;
     let degree = args.degree.map_or(target.term().degree() + 4, usize::from);
-    let series = coil.assembly().expand(Point3::origin(), radius, degree)?.component(target.b0());
-    expansion::describe(
-        &mut report,
-        &series,
-        &target.b0().to_string(),
-        Convention::PUBLISHED,
-        None,
-    );
+    describe_terms(&mut report, &coil, radius, degree)?;
 
     if let Some(path) = &args.output {
         magnet::save(
@@ -174,6 +167,8 @@ fn describe_field(
     for (key, name, wires, measure) in measures {
         let (error, reach) =
             (wires.error(figures.radius, measure)?, wires.linear_radius(max_error, measure)?);
+        // The search stops just inside the limit, which may be short of a sphere known to be good.
+        let reach = if error <= max_error { reach.max(figures.radius) } else { reach };
         rows.push([
             name.to_owned(),
             percent(error),
@@ -190,56 +185,106 @@ fn describe_field(
     Ok(())
 }
 
-fn plot(coil: &Coil, radius: f64, max_error: f64) -> Result<Figure> {
-    let [turns, raised] = coil.unrolled();
+/// The table of `expand` counts in ppm of the central field, which a coil lacks.
+fn describe_terms(report: &mut Report, coil: &Coil, radius: f64, degree: usize) -> Result<()> {
+    let (b0, own) = (coil.target().b0(), coil.target().term());
+    let whole = coil.assembly().expand(Point3::origin(), radius, degree.max(own.degree()))?;
+    let series = whole.component(b0);
+    let value = |term| series.coefficient(term, Convention::PUBLISHED);
+    let share =
+        |term| series.coefficient(term, Convention::SCHMIDT) / series.schmidt()[own.index()];
+    let row = |term: Term| {
+        let name = term.shim_name().unwrap_or_default().to_owned();
+        [
+            term.to_string(),
+            name,
+            format!("{:.6e}", value(term)),
+            format!("{:.2}", 100.0 * share(term)),
+        ]
+    };
+    report
+        .line(format!(
+            "Terms of B{b0} at a radius of {} that reach 0.1 % of the target:",
+            millimetres(radius)
+        ))
+        .table(
+            &["Term", "Shim", "T/A", "% (Schmidt)"],
+            Term::up_to(degree).filter(|&term| share(term).abs() >= 1e-3).map(row),
+        )
+        .set("center", xyz(&series.center().coords))
+        .set("radius", radius)
+        .set("component", b0.to_string())
+        .set("terms", expansion::terms_json(degree, &value, None));
+    Ok(())
+}
+
+fn plot_pattern(coil: &Coil) -> Result<Panel> {
     let place = |point: &Point2<f64>| ((point.x / coil.radius()).to_degrees(), point.y * 1e3);
     let (mut anticlockwise, mut clockwise) = (Vec::new(), Vec::new());
-    for line in &turns {
-        for stretch in line
-            .windows(2)
-            .collect::<Vec<_>>()
-            .chunk_by(|a, b| (a[1].x > a[0].x) == (b[1].x > b[0].x))
-        {
-            let points = stretch
-                .iter()
-                .step_by(2)
-                .map(|ends| &ends[0])
-                .chain([&stretch[stretch.len() - 1][1]]);
-            let series =
-                if stretch[0][1].x > stretch[0][0].x { &mut anticlockwise } else { &mut clockwise };
-            series.push(points.map(place).collect::<Vec<_>>());
-        }
+    for turn in coil.separated()?.unrolled().chunk_by(|a, b| a.path == b.path) {
+        // The area between the turn and a line beyond the +z end; a ring counts as seen from there.
+        let strip = |ends: &[Point2<f64>]| {
+            (ends[1].x - ends[0].x) * (2.0 * coil.length() - ends[0].y - ends[1].y)
+        };
+        let area: f64 = turn.iter().flat_map(|line| line.points.windows(2)).map(strip).sum();
+        let series = if area > 0.0 { &mut anticlockwise } else { &mut clockwise };
+        series.extend(turn.iter().map(|line| {
+            line.points.iter().step_by(2).chain(line.points.last()).map(place).collect::<Vec<_>>()
+        }));
     }
-    let mut pattern = Panel::new("Winding, from outside", "azimuth (deg)", "z (mm)")
-        .lines("current to the right", anticlockwise)
-        .lines("to the left", clockwise);
-    if coil.is_joined() {
-        pattern = pattern.lines("raised", raised.iter().map(|line| line.iter().map(place)));
+    let pattern = Panel::new("Winding, from outside", "azimuth (deg)", "z (mm)")
+        .lines("anticlockwise", anticlockwise)
+        .lines("clockwise", clockwise);
+    if !coil.is_joined() {
+        return Ok(pattern);
     }
+    let stretches = coil.unrolled();
+    let raised = stretches.iter().filter(|line| line.raised);
+    Ok(pattern.lines("connections", raised.map(|line| line.points.iter().map(place))))
+}
 
+/// A plane through the centre.
+struct Plane {
+    title: String,
+    labels: [&'static str; 2],
+    across: Vector3<f64>,
+    up: Vector3<f64>,
+}
+
+/// Two planes that cut the target's lobes. In its mirror planes the error vanishes.
+fn planes(term: Term) -> [Plane; 2] {
+    let meridian = |azimuth: f64| Plane {
+        title: format!("Error at an azimuth of {} deg", trimmed(azimuth, 3)),
+        labels: ["from the axis (mm)", "z (mm)"],
+        across: Vector3::new(azimuth.to_radians().cos(), azimuth.to_radians().sin(), 0.0),
+        up: Vector3::z(),
+    };
+    let quarter = 90.0 / term.order().max(1) as f64;
+    let crest = if term.is_sine() { quarter } else { 0.0 };
+    let second = if term.order() == 0 {
+        meridian(90.0)
+    } else if (term.degree() + term.order()) % 2 == 1 {
+        meridian(crest + quarter / 2.0)
+    } else {
+        let (title, labels) = ("Error at z = 0".to_owned(), ["x (mm)", "y (mm)"]);
+        Plane { title, labels, across: Vector3::x(), up: Vector3::y() }
+    };
+    [meridian(crest), second]
+}
+
+fn plot(coil: &Coil, radius: f64, max_error: f64) -> Result<Figure> {
     let deviation = coil.deviation(radius)?;
-    let map = |across: Axis, up: Axis| -> Result<Panel> {
+    let map = |plane: Plane| -> Result<Panel> {
         let reach = (1.25 * radius).min(0.92 * coil.radius()) * 1e3;
         let grid = Grid::disc(reach, |x, y| {
-            let point = Point3::from((across.unit() * x + up.unit() * y) * 1e-3);
-            Ok(100.0 * deviation(&point)?)
+            Ok(100.0 * deviation(&Point3::from((plane.across * x + plane.up * y) * 1e-3))?)
         })?;
         let grid = grid.with_range([-150.0 * max_error, 150.0 * max_error]);
         let circle = (0..=72)
             .map(|k| f64::from(5 * k).to_radians().sin_cos())
             .map(|(sin, cos)| (radius * 1e3 * cos, radius * 1e3 * sin));
-        let panel = Panel::new(
-            format!("Error in the {across}{up} plane"),
-            &format!("{across} (mm)"),
-            &format!("{up} (mm)"),
-        );
+        let panel = Panel::new(plane.title, plane.labels[0], plane.labels[1]);
         Ok(panel.contours(grid, "% of peak").dashed("", circle).equal_scales())
-    };
-    // A gradient's error vanishes in the plane across it, so show the two planes that hold it.
-    let planes = match coil.target().direction() {
-        Some(Axis::X) => [(Axis::X, Axis::Y), (Axis::X, Axis::Z)],
-        Some(Axis::Y) => [(Axis::X, Axis::Y), (Axis::Y, Axis::Z)],
-        _ => [(Axis::X, Axis::Z), (Axis::Y, Axis::Z)],
     };
 
     let mut growth = Panel::new("Largest error within a sphere", "radius (mm)", "error (%)");
@@ -257,8 +302,8 @@ fn plot(coil: &Coil, radius: f64, max_error: f64) -> Result<Figure> {
     }
     let growth =
         growth.y_range(0.0, 250.0 * max_error).mark_x(radius * 1e3).mark_y(100.0 * max_error);
-    let [first, second] = planes.map(|(across, up)| map(across, up));
+    let [first, second] = planes(coil.target().term()).map(map);
     Ok(Figure::new(format!("Coil for {}", coil.target()))
-        .row([pattern])
+        .row([plot_pattern(coil)?])
         .row([first?, second?, growth]))
 }

@@ -44,13 +44,19 @@ fn leads_count_against_the_limits() {
 #[test]
 fn unrolling_cuts_at_the_seam_and_loses_no_wire() {
     let coil = scanner_coil(Axis::Z, TargetFieldOptions::default()).unwrap();
-    let [lines, raised] = coil.unrolled();
-    let length: f64 =
-        lines.iter().flat_map(|line| line.windows(2)).map(|ends| (ends[1] - ends[0]).norm()).sum();
+    let lines = coil.unrolled();
+    let length: f64 = lines
+        .iter()
+        .flat_map(|line| line.points.windows(2))
+        .map(|ends| (ends[1] - ends[0]).norm())
+        .sum();
     assert_relative_eq!(length, coil.wire_length(), max_relative = 1e-4);
     assert!(
-        raised.is_empty()
-            && lines.iter().flatten().all(|point| (0.0..=TAU * 0.135).contains(&point.x))
+        !lines.iter().any(|line| line.raised)
+            && lines
+                .iter()
+                .flat_map(|line| &line.points)
+                .all(|point| (0.0..=TAU * 0.135).contains(&point.x))
     );
 }
 

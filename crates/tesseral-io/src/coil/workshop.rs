@@ -43,18 +43,21 @@ pub fn to_svg(coil: &Coil) -> Result<String> {
         drawing.polyline(&[Point2::new(arc, -end), Point2::new(arc, end)], guide.dashed());
         drawing.text(Point2::new(arc, end + letter), letter, name);
     }
-    drawing.text(Point2::new(around / 2.0, end + 3.0 * letter), letter, &title);
 
-    let [turns, raised] = coil.unrolled();
+    let (raised, turns): (Vec<_>, Vec<_>) =
+        coil.unrolled().into_iter().partition(|line| line.raised);
     for line in &turns {
-        drawing.polyline(line, Style::outline("peru").with_width(diameter));
+        drawing.polyline(&line.points, Style::outline("peru").with_width(diameter));
     }
     for line in &raised {
-        drawing.polyline(line, Style::outline("royalblue").with_width(diameter / 3.0).dashed());
+        drawing.polyline(
+            &line.points,
+            Style::outline("royalblue").with_width(diameter / 3.0).dashed(),
+        );
     }
     for line in &turns {
         let mut to_next = 0.25 * coil.radius();
-        for ends in line.windows(2) {
+        for ends in line.points.windows(2) {
             let span = ends[1] - ends[0];
             to_next -= span.norm();
             if to_next <= 0.0 {
