@@ -3,22 +3,13 @@
 //! A command is one module of [`commands`]. It reads and writes through a [`Context`] and returns
 //! a [`Report`](report::Report); only when it has succeeded do its files and its report appear.
 
-#![allow(unused)]
-
 mod arguments;
-
 mod commands;
-
 mod context;
-
 mod expansion;
-
 mod magnet;
-
 mod map;
-
 mod plot;
-
 mod report;
 mod rings;
 mod statistics;

@@ -8,24 +8,19 @@
 //! pub(crate) fn run(args: Args, context: &Context) -> Result<Report>
 //! ```
 
+mod calibrate;
+mod coil;
+mod design;
 mod expand;
 mod field;
-
 mod fit;
-mod plan;
-mod sweet_spot;
-
-mod design;
-
-mod calibrate;
 mod forces;
 mod permeability;
-mod sort;
-mod tolerance;
-
+mod plan;
 mod shim;
-
-mod coil;
+mod sort;
+mod sweet_spot;
+mod tolerance;
 
 use crate::Result;
 use crate::context::Context;
@@ -51,20 +46,15 @@ macro_rules! commands {
 commands! {
     Field => field,
     Expand => expand,
-
     Plan => plan,
     Fit => fit,
     SweetSpot => sweet_spot,
-
     Design => design,
-
     Calibrate => calibrate,
     Sort => sort,
     Tolerance => tolerance,
     Permeability => permeability,
     Forces => forces,
-
     Shim => shim,
-
     Coil => coil,
 }

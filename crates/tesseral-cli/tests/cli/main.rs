@@ -1,6 +1,5 @@
 //! The `tesseral` binary, run as a user runs it. Each command has a module.
 
-#![allow(dead_code)]
 #![allow(clippy::unwrap_used, clippy::panic, reason = "a helper fails the test that calls it")]
 
 mod docs;
