@@ -82,7 +82,7 @@ impl Reader<'_> {
         {
             let radius = radius.map(Radius::Fixed).or(r.map(Radius::Column)).ok_or_else(|| {
                 self.ambiguous(
-                    "the file gives two angles but no radius, as sphere:RADIUS would",
+                    "the file gives two angles, but not the radius of their sphere (sphere:RADIUS)",
                     "scheme",
                 )
             })?;
@@ -101,7 +101,7 @@ impl Reader<'_> {
         Err(self.ambiguous(
             format!(
                 "no three of the columns {found} are named as positions (x, y, z; dx, dy, dz; or \
-                 r, theta, phi). Unless --positions or --scheme supplies them"
+                 r, theta, phi), and neither --positions nor --scheme supplies any"
             ),
             "position-columns",
         ))
@@ -111,11 +111,9 @@ impl Reader<'_> {
     fn unnamed_columns(&mut self) -> Result<[usize; 3]> {
         let (table, count) = (self.table, self.table.columns().len());
         let needed = if self.options.positions.is_some() { 3 } else { 4 };
-        let elsewhere = "give them in a second file with --positions, or";
+        let elsewhere = "they come from a second file (--positions) or from the probe's path";
         if count < needed {
-            let question = format!(
-                "{count} columns cannot hold positions and readings: {elsewhere} if the probe followed a scheme"
-            );
+            let question = format!("{count} columns cannot hold positions too: {elsewhere}");
             return Err(self.ambiguous(question, "scheme"));
         }
         if count >= 4 {
@@ -127,7 +125,7 @@ impl Reader<'_> {
             if needed == 4 && 10 * rows.iter().filter(is_modulus).count() > 9 * rows.len() {
                 let question = format!(
                     "the columns are three components and their modulus, with no positions: \
-                     {elsewhere} if the probe followed a scheme"
+                     {elsewhere}"
                 );
                 return Err(self.ambiguous(question, "scheme"));
             }
