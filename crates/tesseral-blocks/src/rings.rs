@@ -18,7 +18,7 @@ pub struct Stacking {
 /// Sources that are mounted, and move, together.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
-pub struct Ring {
+pub struct StackedRing {
     /// Indices of its sources in the magnet, ascending.
     pub sources: Vec<usize>,
     /// The mean of their centroids.
@@ -54,7 +54,7 @@ impl Stacking {
     ///
     /// # Errors
     /// [`Error::OutOfRange`] if the span is negative or not finite.
-    pub fn rings(&self, magnet: &Assembly) -> Result<Vec<Ring>, Error> {
+    pub fn rings(&self, magnet: &Assembly) -> Result<Vec<StackedRing>, Error> {
         self.rings_of(magnet, (0..magnet.len()).collect())
     }
 
@@ -62,7 +62,7 @@ impl Stacking {
         &self,
         magnet: &Assembly,
         mut sources: Vec<usize>,
-    ) -> Result<Vec<Ring>, Error> {
+    ) -> Result<Vec<StackedRing>, Error> {
         let volumes = magnet.parts().iter().map(|part| part.shape().volume());
         let smallest = volumes.filter(|volume| *volume > 0.0).min_by(f64::total_cmp);
         let span = self.span.unwrap_or(smallest.map_or(1e-9, |volume| 0.1 * volume.cbrt()));
@@ -74,14 +74,14 @@ impl Stacking {
             let mut sources = members.to_vec();
             sources.sort_unstable();
             let sum: Vector3<f64> = sources.iter().map(|&source| centroids[source].coords).sum();
-            Ring { center: Point3::from(sum / sources.len() as f64), sources }
+            StackedRing { center: Point3::from(sum / sources.len() as f64), sources }
         };
         Ok(sources.chunk_by(|a, b| height(b) - height(a) <= span).map(ring).collect())
     }
 }
 
 /// For each of `count` sources, the index of its ring.
-pub(crate) fn ring_of_each(rings: &[Ring], count: usize) -> Vec<Option<usize>> {
+pub(crate) fn ring_of_each(rings: &[StackedRing], count: usize) -> Vec<Option<usize>> {
     let mut ring_of = vec![None; count];
     for (index, ring) in rings.iter().enumerate() {
         ring.sources.iter().for_each(|&source| ring_of[source] = Some(index));

@@ -12,7 +12,7 @@ use tesseral_sources::{Assembly, MU0, Part, Shape};
 
 use crate::body::{bounding_radius, centroid, check_no_overlap, uniform_polarization};
 use crate::rings::ring_of_each;
-use crate::{Error, Ring, Stacking};
+use crate::{Error, StackedRing, Stacking};
 use cubature::{Rule, Target, Wrench};
 use surface::Surface;
 
@@ -85,7 +85,7 @@ pub struct BlockLoad {
 #[non_exhaustive]
 pub struct RingLoad {
     /// The ring.
-    pub ring: Ring,
+    pub ring: StackedRing,
     /// The load from all sources outside it.
     pub load: Load,
     /// The load from each ring, itself included as zero.
@@ -187,7 +187,7 @@ pub fn forces(
     let tallies =
         sources.par_chunks(BLOCKS_AT_ONCE).map(tally).collect::<Result<Vec<_>, Error>>()?;
 
-    let unloaded = |ring: &Ring| RingLoad {
+    let unloaded = |ring: &StackedRing| RingLoad {
         ring: ring.clone(),
         load: Load::default(),
         from_rings: vec![Load::default(); rings.len()],

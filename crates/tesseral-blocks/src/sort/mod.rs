@@ -111,7 +111,7 @@ pub struct Placement {
 #[non_exhaustive]
 pub struct Sorted {
     /// The magnet as built: each slot has its block's polarization, and its id as label.
-    pub magnet: Assembly,
+    pub assembly: Assembly,
     /// What goes into each slot, in the magnet's order.
     pub placements: Vec<Placement>,
     /// Indices of the blocks left out, ascending.
@@ -182,13 +182,13 @@ pub fn sort(
     let unsorted_ppm = Distribution::new(unsorted.collect::<Result<Vec<_>, Error>>()?).median();
 
     let layout = search::search(&objective, options.effort, options.seed, progress)?;
-    let (magnet, placements) = build(magnet, &slots, &stock, &layout, &ring_of)?;
-    let extremes = relaxed(&magnet, options.permeability.as_ref(), progress)?
+    let (assembly, placements) = build(magnet, &slots, &stock, &layout, &ring_of)?;
+    let extremes = relaxed(&assembly, options.permeability.as_ref(), progress)?
         .homogeneity(center, radius, None)?;
     let mut spares: Vec<usize> = layout[slots.len()..].iter().map(|seat| seat.block).collect();
     spares.sort_unstable();
     Ok(Sorted {
-        magnet,
+        assembly,
         placements,
         spares,
         ppm: extremes.ppm()?,

@@ -10,7 +10,7 @@ use tesseral_sources::{Assembly, Part, Polarization};
 
 use crate::body::{across, centroid, repolarized};
 use crate::sphere::WorkingSphere;
-use crate::{Cause, Error, Ring, Scatter, Stacking};
+use crate::{Cause, Error, Scatter, StackedRing, Stacking};
 
 /// Step of the central differences, in radians and in clearances.
 const STEP: f64 = 1e-5;
@@ -169,14 +169,14 @@ impl Sensitivities {
 /// The derivatives by each gap and each ring's two tilts, as sums over the sources that move.
 fn ring_columns(
     magnet: &Assembly,
-    rings: &[Ring],
+    rings: &[StackedRing],
     derivatives: &[Derivatives],
     terms: usize,
     scatter: &Scatter,
     stacking: &Stacking,
 ) -> Vec<(Cause, DVector<f64>)> {
     let axis = stacking.axis().index();
-    let sum = |ring: &Ring, of: &dyn Fn(usize) -> DVector<f64>| {
+    let sum = |ring: &StackedRing, of: &dyn Fn(usize) -> DVector<f64>| {
         ring.sources.iter().fold(DVector::zeros(terms), |sum, &source| sum + of(source))
     };
     let mut columns = Vec::new();

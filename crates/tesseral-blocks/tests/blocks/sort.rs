@@ -32,7 +32,7 @@ fn the_cube_magnet_sorts_to_near_its_design() {
     let result = sorted(&design, &blocks, 0.0015, SortOptions::default().with_effort(0.3)).unwrap();
     assert_abs_diff_eq!(result.nominal_ppm, 10.64, epsilon = 0.01);
     assert!((400.0..900.0).contains(&result.unsorted_ppm), "{}", result.unsorted_ppm);
-    assert!(ppm(&result.magnet, 0.0015) <= 13.0, "{}", result.ppm);
+    assert!(ppm(&result.assembly, 0.0015) <= 13.0, "{}", result.ppm);
 
     // The sheet alone rebuilds the magnet: each block once, square in its pocket.
     let used: HashSet<_> =
@@ -40,7 +40,7 @@ fn the_cube_magnet_sorts_to_near_its_design() {
     assert_eq!((used.len(), result.spares.len()), (68, 20));
     for placement in &result.placements {
         let (part, slot) =
-            (&result.magnet.parts()[placement.source], &design.parts()[placement.source]);
+            (&result.assembly.parts()[placement.source], &design.parts()[placement.source]);
         let (x, z, own) =
             (placement.x_axis, placement.z_axis, blocks[placement.block].polarization());
         assert_abs_diff_eq!(
@@ -110,7 +110,7 @@ fn oblong_blocks_take_only_half_turns_and_other_sources_stay() {
     let result = sorted(&design, &blocks, 0.001, brief().with_slots(0..8)).unwrap();
     assert!(result.placements.iter().all(|placement| placement.quarter_turns % 2 == 0));
     assert_abs_diff_eq!(result.placements[0].x_axis.y.abs(), 1.0, epsilon = 1e-12);
-    let shim = &result.magnet.parts()[8];
+    let shim = &result.assembly.parts()[8];
     assert_eq!(
         (shim.label(), shim.shape().polarization()),
         (Some("shim"), Some(Polarization::Uniform(Vector3::z() * 1.38)))
@@ -122,7 +122,7 @@ fn cancels_what_permeability_adds() {
     let (design, blocks) = (cube_magnet(), bought().draw_blocks(1.38, 68, 4).unwrap());
     let material = Permeability::anisotropic(1.05, 1.17).unwrap().with_cells([2; 3]).unwrap();
     let result = sorted(&design, &blocks, 0.0015, brief().with_permeability(material)).unwrap();
-    let built = material.solve(&result.magnet, Progress::none()).unwrap().assembly;
+    let built = material.solve(&result.assembly, Progress::none()).unwrap().assembly;
     assert_relative_eq!(result.ppm, ppm(&built, 0.0015), max_relative = 1e-9);
     assert!(result.ppm < 0.1 * result.unsorted_ppm, "{}", result.ppm);
 }

@@ -102,7 +102,7 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<Report> {
         millimetres(args.radius)
     ));
     let material = design.permeability.as_ref().map(permeability::to_toml).unwrap_or_default();
-    context.write(&args.output, heading + &magnet::to_toml(&sorted.magnet)? + &material)?;
+    context.write(&args.output, heading + &magnet::to_toml(&sorted.assembly)? + &material)?;
     if let Some(path) = &args.sheet {
         context.write(path, sheets::assembly(&sorted, &design.assembly, &batch))?;
     }
