@@ -33,7 +33,7 @@ pub fn from_document(document: &Document) -> Result<Fixture> {
 
 /// `fixture` as the file that [`read`] reads.
 pub fn to_toml(fixture: &Fixture) -> String {
-    let rows: Vec<String> = fixture.covariance().row_iter().map(|row| number_list(row)).collect();
+    let rows: Vec<String> = fixture.covariance().row_iter().map(number_list).collect();
     format!(
         "format = 1\nprobe_tilt = {}  # x and y of the probe's unit normal\ncenter = {}\ncovariance = [\n  {},\n]\n",
         number_list(&fixture.normal().xy()),
