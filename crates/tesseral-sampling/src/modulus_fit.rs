@@ -11,6 +11,8 @@ use crate::system::System;
 use crate::{Error, FieldFit, FitOptions};
 
 const MAX_ITERATIONS: usize = 40;
+const MAX_SECTORAL_STEPS: usize = 200;
+const MAX_HALVINGS: i32 = 8;
 
 /// Readings of `|B|`, and the direction that the field has at the centre.
 #[derive(Debug, Clone, Copy)]
@@ -69,8 +71,21 @@ pub fn fit_modulus(
         options,
         progress,
     };
-    let solution = iteration.without_sectoral_terms(degree)?;
-    iteration.with_sectoral_terms(solution)
+    let mut fit = iteration.fit(degree)?;
+    // Cross-validation stops where the missing sectoral terms hide the gain, so look further.
+    while degree.is_none() && fit.solution.degree + 2 <= options.max_degree {
+        let next = fit.solution.degree + 2;
+        if 2 * Term::count(next + 1) > system.used() {
+            break;
+        }
+        let rms = |fit: &FieldFit| fit.solution.stages[fit.solution.degree].residual_rms;
+        match iteration.fit(Some(next)) {
+            Ok(higher) if rms(&higher) < 0.5 * rms(&fit) => fit = higher,
+            Ok(_) | Err(Error::RankDeficient { .. }) => break,
+            Err(error) => return Err(error),
+        }
+    }
+    Ok(fit)
 }
 
 struct Iteration<'a> {
@@ -81,7 +96,23 @@ struct Iteration<'a> {
     progress: Progress<'a>,
 }
 
+/// A field, and how it meets the readings.
+struct Estimate {
+    unknowns: DVector<f64>,
+    field: FieldExpansion,
+    residuals: Vec<f64>,
+    /// The weighted sum of their squares.
+    misfit: f64,
+    /// The largest change of direction from the estimate before.
+    turn: f64,
+}
+
 impl Iteration<'_> {
+    fn fit(&mut self, degree: Option<usize>) -> Result<FieldFit, Error> {
+        let solution = self.without_sectoral_terms(degree)?;
+        self.with_sectoral_terms(solution)
+    }
+
     fn linearised(&self) -> System<'_> {
         System {
             basis: Basis { probe: Probe::Along(&self.directions), ..self.system.basis },
@@ -96,13 +127,9 @@ impl Iteration<'_> {
         potential_columns(degree, &self.frame, keep)
     }
 
-    /// Takes the directions of a new estimate; returns it, its residuals and the largest turn.
-    fn follow(
-        &mut self,
-        columns: &[Column],
-        unknowns: &DVector<f64>,
-    ) -> Result<(FieldExpansion, Vec<f64>, f64), Error> {
-        let field = field_of(&self.system.basis, columns, unknowns, &self.frame)?;
+    /// Takes the directions of a new estimate.
+    fn follow(&mut self, columns: &[Column], unknowns: DVector<f64>) -> Result<Estimate, Error> {
+        let field = field_of(&self.system.basis, columns, &unknowns, &self.frame)?;
         let fields = field.fields(self.system.basis.points)?;
         let mut turn = 0.0_f64;
         for (direction, field) in self.directions.iter_mut().zip(&fields) {
@@ -110,16 +137,16 @@ impl Iteration<'_> {
             turn = turn.max((next - *direction).norm());
             *direction = next;
         }
-        Ok((
-            field,
-            self.system
-                .values
-                .iter()
-                .zip(&fields)
-                .map(|(value, field)| value - field.norm())
-                .collect(),
-            turn,
-        ))
+        let residuals: Vec<f64> = self
+            .system
+            .values
+            .iter()
+            .zip(&fields)
+            .map(|(value, field)| value - field.norm())
+            .collect();
+        let misfit =
+            residuals.iter().enumerate().map(|(row, r)| self.system.weight(row) * r * r).sum();
+        Ok(Estimate { unknowns, field, residuals, misfit, turn })
     }
 
     fn without_sectoral_terms(&mut self, mut degree: Option<usize>) -> Result<Solution, Error> {
@@ -128,8 +155,8 @@ impl Iteration<'_> {
             let solver =
                 Solver { system: self.linearised(), columns: &columns, shortcut: &|_| None };
             let solution = solver.solve(degree, self.options, self.progress)?;
-            let (_, _, turn) =
-                self.follow(&solution.columns, &solution.stages[solution.degree].unknowns)?;
+            let unknowns = solution.stages[solution.degree].unknowns.clone();
+            let turn = self.follow(&solution.columns, unknowns)?.turn;
             // An error in the directions enters the modulus squared, so this is rounding error.
             if turn < 1e-7 {
                 return Ok(solution);
@@ -145,43 +172,86 @@ impl Iteration<'_> {
         let plain = width(&solution.columns, degree);
         let columns = [&solution.columns[..plain], &self.columns(degree, true)?].concat();
         let priors = expected_sizes(&columns, &solution.stages[degree].unknowns);
-        for _ in 0..MAX_ITERATIONS {
+        let freedom = self.system.used().saturating_sub(columns.len());
+        let start = solution.stages[degree].unknowns.clone().resize_vertically(columns.len(), 0.0);
+        let mut estimate = self.follow(&columns, start)?;
+        let (mut doubt, mut steps) = (f64::INFINITY, 0);
+        let (mut root, noise) = loop {
             let reduction = self.linearised().reduce_by_qr(&columns, self.progress)?;
-            let freedom = self.system.used().saturating_sub(columns.len());
             let scatter = reduction
                 .misfit
                 .filter(|_| freedom > 0)
                 .map(|misfit| misfit / (freedom as f64).sqrt());
             let noise = self.options.noise.or(scatter).or(solution.noise);
-            let doubt = self.doubt(noise, scatter, freedom, degree);
-            let (unknowns, root) = restrained(&reduction, doubt, &priors)?;
-            let (field, residuals, turn) = self.follow(&columns, &unknowns)?;
-            if turn > 1e-7 {
-                continue;
+            doubt = doubt.min(self.doubt(noise, scatter, freedom, degree));
+            let (target, root) = restrained(&reduction, doubt, &priors)?;
+            let cost = |estimate: &Estimate| {
+                let sectoral = estimate.unknowns.iter().skip(plain).zip(&priors);
+                estimate.misfit / (doubt * doubt)
+                    + sectoral.map(|(term, prior)| (term / prior).powi(2)).sum::<f64>()
+            };
+            let before = cost(&estimate);
+            for halvings in 0..MAX_HALVINGS {
+                let trial = self.relaxed(
+                    &columns,
+                    plain,
+                    estimate.unknowns.lerp(&target, 0.5_f64.powi(halvings)),
+                )?;
+                if cost(&trial) < before {
+                    estimate = trial;
+                    break;
+                }
             }
-            let undetermined = (plain..columns.len())
-                .filter(|&k| doubt * root.row(k).norm() > 0.5 * priors[k - plain]);
-            let undetermined = undetermined.map(|k| columns[k].term).collect();
-            solution.root = root;
-            if let Some(noise) = noise.filter(|noise| *noise > 0.0) {
-                // The last columns of R⁻¹ carry the uncertainty of the sectoral terms into all others.
-                solution.root.columns_mut(plain, priors.len()).scale_mut(doubt / noise);
+            steps += 1;
+            // The cost is a chi-square, so smaller gains mean nothing.
+            if before - cost(&estimate) < 0.01 {
+                break (root, noise);
             }
-            for stage in &mut solution.stages[degree + 1..] {
-                stage.unknowns = stage.unknowns.clone().insert_rows(plain, priors.len(), 0.0);
+            if steps == MAX_SECTORAL_STEPS {
+                return Err(Error::NoConvergence { iterations: steps });
             }
-            let weights = || (0..residuals.len()).map(|row| self.system.weight(row));
-            let misfit: f64 = weights()
-                .zip(&residuals)
-                .map(|(weight, residual)| weight * residual * residual)
-                .sum();
-            solution.stages[degree].residual_rms = (misfit / weights().sum::<f64>()).sqrt();
-            solution.stages[degree].unknowns = unknowns;
-            solution.columns.splice(..plain, columns);
-            (solution.noise, solution.residuals) = (noise, residuals);
-            return Ok(FieldFit { field, solution, readings_per_point: 1, undetermined });
+        };
+
+        let undetermined = (plain..columns.len())
+            .filter(|&k| doubt * root.row(k).norm() > 0.5 * priors[k - plain])
+            .map(|k| columns[k].term)
+            .collect();
+        if let Some(noise) = noise.filter(|noise| *noise > 0.0) {
+            // The last columns of R⁻¹ carry the uncertainty of the sectoral terms into all others.
+            root.columns_mut(plain, priors.len()).scale_mut(doubt / noise);
         }
-        Err(Error::NoConvergence { iterations: MAX_ITERATIONS })
+        for stage in &mut solution.stages[degree + 1..] {
+            stage.unknowns = stage.unknowns.clone().insert_rows(plain, priors.len(), 0.0);
+        }
+        let Estimate { unknowns, field, residuals, misfit, .. } = estimate;
+        let total_weight: f64 = (0..residuals.len()).map(|row| self.system.weight(row)).sum();
+        solution.stages[degree].residual_rms = (misfit / total_weight).sqrt();
+        solution.stages[degree].unknowns = unknowns;
+        solution.columns.splice(..plain, columns);
+        (solution.root, solution.noise, solution.residuals) = (root, noise, residuals);
+        Ok(FieldFit { field, solution, readings_per_point: 1, undetermined })
+    }
+
+    /// Refits the first `plain` unknowns with the sectoral ones held. The valley in which those
+    /// move is narrow and curved, so a straight step along it would seem to fail.
+    fn relaxed(
+        &mut self,
+        columns: &[Column],
+        plain: usize,
+        unknowns: DVector<f64>,
+    ) -> Result<Estimate, Error> {
+        let mut estimate = self.follow(columns, unknowns)?;
+        for _ in 0..2 {
+            let system = System { values: &estimate.residuals, ..self.linearised() };
+            let Reduction { r, projection, .. } =
+                system.reduce(&columns[..plain], self.progress)?;
+            let step = r
+                .solve_upper_triangular(&projection)
+                .ok_or_else(|| Error::arithmetic("a singular step"))?;
+            estimate = self
+                .follow(columns, estimate.unknowns + step.resize_vertically(columns.len(), 0.0))?;
+        }
+        Ok(estimate)
     }
 
     /// The noise against which a sectoral term must show. Residuals beyond the stated noise may be

@@ -5,7 +5,7 @@ use tesseral_progress::Progress;
 use crate::basis::{Basis, Probe};
 use crate::fit::solve_scalar;
 use crate::survey::LEAST_REDUNDANCY;
-use crate::{DegreeStep, Error, Fit, FitOptions};
+use crate::{Error, Fit, FitOptions};
 
 /// A reading is an outlier beyond this many standard deviations of what the others predict.
 const THRESHOLD: f64 = 10.0;
@@ -23,7 +23,7 @@ pub struct Screening {
     /// The indices, ascending, of readings that the others contradict.
     pub outliers: Vec<usize>,
     /// The RMS residual of the other readings over their standard deviation. It is near zero for a
-    /// good map, and near one for noise or for a field that is not harmonic.
+    /// good map, and nears one for noise, for too few points or for a field that is not harmonic.
     pub unexplained: f64,
 }
 
@@ -125,14 +125,7 @@ fn judge(
         misses[k] > THRESHOLD * (noise.max(floor).powi(2) + left_out).sqrt()
     };
     let variation = fit.history()[0].residual_rms;
-    // A coarse map predicts itself badly even where higher degrees explain it, so look at them all.
-    let count = kept().count() as f64;
-    let scatter = |step: &DegreeStep| {
-        let spare = 1.0 - step.expansion.schmidt().len() as f64 / count;
-        if spare > 0.3 { step.residual_rms / spare.sqrt() } else { variation }
-    };
-    let least = fit.history().iter().map(scatter).fold(variation, f64::min);
-    let unexplained = if variation > floor { least / variation } else { 0.0 };
+    let unexplained = if variation > floor { fit.residual_rms() / variation } else { 0.0 };
     Ok(((0..values.len()).map(verdict).collect(), unexplained))
 }
 

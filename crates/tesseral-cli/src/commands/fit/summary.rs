@@ -168,6 +168,8 @@ fn describe_stability(report: &mut Report, fit: &Fit, scale: &Scale, convention:
     let mut terms: Vec<Term> =
         Term::up_to(fit.degree()).filter(|term| drift(term) > 1e-12 * scale.mean.abs()).collect();
     terms.sort_by(|a, b| drift(b).total_cmp(&drift(a)));
+    terms.truncate(LEAST_STABLE);
+    terms.sort_by_key(|term| term.index());
     if !terms.is_empty() {
         let shown = |term: &Term| {
             format!(
@@ -175,7 +177,7 @@ fn describe_stability(report: &mut Report, fit: &Fit, scale: &Scale, convention:
                 significant(fit.drift(*term, convention).unwrap_or(0.0) * scale.factor, 2)
             )
         };
-        let list = terms.iter().take(LEAST_STABLE).map(shown).collect::<Vec<_>>().join(", ");
+        let list = terms.iter().map(shown).collect::<Vec<_>>().join(", ");
         report.line(format!("Terms that move most with the degree, in {}: {list}.", scale.unit));
     }
 }

@@ -98,7 +98,7 @@ fn rehearse(
         rehearsals.iter().map(row),
     );
     report.line(best.map_or("No scan finds it through this noise.".to_owned(), |points| {
-        format!("Take {points} points.")
+        format!("The best scan has {points} points.")
     }));
     let entry = |scan: &Rehearsal| json!({ "points": scan.points, "z": scan.z, "accuracy": scan.accuracy, "precision": scan.precision });
     Ok(json!({ "scans": rehearsals.iter().map(entry).collect::<Value>(), "advised_points": best }))
