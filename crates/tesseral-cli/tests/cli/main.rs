@@ -7,7 +7,9 @@ mod expand;
 mod field;
 mod outputs;
 
-// mapping
+mod fit;
+mod plan;
+mod sweet_spot;
 
 mod design;
 

@@ -1,4 +1,6 @@
 //! Published results, reproduced with real sources.
 #![allow(clippy::unwrap_used)]
 
+mod mapping;
+mod strong_gradients;
 mod tiles;
