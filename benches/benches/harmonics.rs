@@ -4,17 +4,13 @@
 //! sphericart; the default is `python3`. Each time is the best of several, on one thread.
 #![allow(clippy::print_stdout)]
 
-use std::error::Error;
 use std::hint::black_box;
-use std::io::Write;
-use std::process::{Command, Stdio};
 use std::time::Instant;
 
 use tesseral::harmonics::nalgebra::{Point3, UnitQuaternion, Vector3};
 use tesseral::harmonics::{Convention, Expansion, FieldExpansion, Term, design_matrix};
-use tesseral_lanes::{Kernel, Lanes, Level};
-
-type Outcome<T> = Result<T, Box<dyn Error + Send + Sync>>;
+use tesseral_benches::{Outcome, Timer, operation_times, run_script};
+use tesseral_lanes::Level;
 
 fn best_seconds<T>(repeats: usize, mut work: impl FnMut() -> T) -> f64 {
     let mut once = || {
@@ -43,15 +39,8 @@ fn expansion(degree: usize) -> Outcome<Expansion> {
 
 /// sphericart's time for one call, and the sum of its harmonics.
 fn sphericart(points: &[Point3<f64>], degree: usize) -> Outcome<(f64, f64)> {
-    let mut child = Command::new(std::env::var_os("PYTHON").unwrap_or_else(|| "python3".into()))
-        .arg(concat!(env!("CARGO_MANIFEST_DIR"), "/scripts/time_sphericart.py"))
-        .arg(degree.to_string())
-        .stdin(Stdio::piped())
-        .stdout(Stdio::piped())
-        .spawn()?;
     let text: String = points.iter().map(|p| format!("{} {} {}\n", p.x, p.y, p.z)).collect();
-    child.stdin.take().ok_or("no pipe to Python")?.write_all(text.as_bytes())?;
-    let output = String::from_utf8(child.wait_with_output()?.stdout)?;
+    let output = run_script("time_sphericart.py", &[&degree.to_string()], text.as_bytes())?;
     let (seconds, sum) = output.trim().split_once(' ').ok_or("sphericart did not run")?;
     Ok((seconds.parse()?, sum.parse()?))
 }
@@ -80,37 +69,10 @@ fn solid_harmonics() -> Outcome<()> {
     Ok(())
 }
 
-/// Independent multiply-adds in registers, and nothing else. Gives their number.
-struct MultiplyAdds;
-
-impl Kernel for MultiplyAdds {
-    type Output = usize;
-
-    #[inline(always)]
-    fn run<V: Lanes>(self, zero: V) -> usize {
-        const ROUNDS: usize = 1_000_000;
-        let factor = zero.constant(black_box(0.5));
-        let mut chains = [zero; 12];
-        for chain in &mut chains {
-            *chain = zero.constant(black_box(1.0));
-        }
-        for _ in 0..ROUNDS {
-            for chain in &mut chains {
-                *chain = chain.mul_add(factor, factor);
-            }
-        }
-        for chain in chains {
-            black_box(chain.sum());
-        }
-        ROUNDS * chains.len() * V::LEN
-    }
-}
-
 fn fields() -> Outcome<()> {
     let points = points(52_300);
     for level in Level::available().into_iter().filter(|level| *level != Level::Scalar) {
-        let peak = || level.scope(|| tesseral_lanes::run(MultiplyAdds));
-        let limit = peak() as f64 / best_seconds(20, peak);
+        let limit = 1e9 / level.scope(|| operation_times(&mut Timer::default()))[2];
         for degree in [10, 40, 60] {
             let field = FieldExpansion::from_potential(expansion(degree + 1)?);
             let seconds = level.scope(|| best_seconds(10, || field.fields(&points)));

@@ -5,21 +5,30 @@
 //! points are 1 to 30 sizes from its centre, spread evenly in the logarithm of the distance.
 #![allow(clippy::print_stdout)]
 
-use std::io::Write;
-use std::process::{Command, Stdio};
-
 use magba::fields::{circular_B_batch, cuboid_B_batch, cylinder_B_batch, dipole_B_batch};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::{Distribution, UnitSphere};
 use tesseral::nalgebra::{Isometry3, Point3, Vector3};
 use tesseral::sources::{Assembly, Cuboid, Cylinder, Dipole, Loop, Part, Shape, Tile, Wire};
-use tesseral_benches::{Outcome, Timer, on_threads, peer_point, peer_rotation, peer_vector};
+use tesseral_benches::{
+    Outcome, Timer, on_threads, operation_times, peer_point, peer_rotation, peer_vector, run_script,
+};
 use tesseral_lanes::Level;
 
 const SIZE: f64 = 0.012;
 const POINTS: usize = 10_000;
 const J: Vector3<f64> = Vector3::new(0.4, -0.7, 1.0);
+
+/// The square roots, divisions and multiplications (fused or not) for one source and one point,
+/// counted in the formulas. The loop takes three steps of its mean, and the tile 14 nodes.
+const OPERATIONS: [(&str, [f64; 3]); 5] = [
+    ("cuboid", [8.0, 16.0, 250.0]),
+    ("loop", [6.0, 7.0, 75.0]),
+    ("100 dipoles", [1.0, 1.0, 35.0]),
+    ("wire segment", [1.0, 1.0, 23.0]),
+    ("tile", [66.0, 42.0, 1060.0]),
+];
 
 type PeerField = peer_nalgebra::Vector3<f64>;
 
@@ -33,6 +42,7 @@ fn points_about(center: Point3<f64>, size: f64) -> Vec<Point3<f64>> {
 
 struct Bench {
     timer: Timer,
+    operation_times: [f64; 3],
     rows: Vec<String>,
 }
 
@@ -63,6 +73,16 @@ impl Bench {
             self.rows.push(format!(
                 "{job:<12} {level:<7} {own:>8.2} ns   {peer:<8} {other:>9.1} ns   {ratio:>6.1}x"
             ));
+            let counts =
+                OPERATIONS.iter().find(|entry| entry.0 == job && level == Level::current());
+            if let Some((_, counts)) = counts {
+                let [roots, divisions, products] =
+                    [0, 1, 2].map(|k| 100.0 * counts[k] * self.operation_times[k] / own);
+                let divider = roots + divisions;
+                self.rows.push(format!(
+                    "  {divider:.0} % of the divider's limit, {products:.0} % of the multipliers'"
+                ));
+            }
         }
         Ok(())
     }
@@ -151,17 +171,9 @@ impl Bench {
         let tile = Part::new(Tile::new(SIZE, 2.0 * SIZE, SIZE, 0.0, 45_f64.to_radians(), J)?);
         let center = tile.shape().centroid();
         let points = points_about(center, 2.0 * tile.reach(&center));
-        let mut python =
-            Command::new(std::env::var_os("PYTHON").unwrap_or_else(|| "python3".into()))
-                .arg(concat!(env!("CARGO_MANIFEST_DIR"), "/scripts/time_magpylib.py"))
-                .env("OPENBLAS_NUM_THREADS", "1")
-                .stdin(Stdio::piped())
-                .stdout(Stdio::piped())
-                .spawn()?;
         let mut input = format!("{SIZE} {} {SIZE} 0 45 {} {} {}\n", 2.0 * SIZE, J.x, J.y, J.z);
         input.extend(points.iter().map(|p| format!("{} {} {}\n", p.x, p.y, p.z)));
-        python.stdin.take().ok_or("no pipe to Python")?.write_all(input.as_bytes())?;
-        let output = String::from_utf8(python.wait_with_output()?.stdout)?;
+        let output = run_script("time_magpylib.py", &[], input.as_bytes())?;
         let numbers = output.split_whitespace().map(str::parse).collect::<Result<Vec<f64>, _>>()?;
         let (seconds, fields) = numbers.split_first().ok_or("magpylib did not run")?;
         let fields: Vec<PeerField> =
@@ -172,11 +184,14 @@ impl Bench {
 
 fn main() -> Outcome<()> {
     on_threads(1, || {
-        let mut bench = Bench { timer: Timer::default(), rows: Vec::new() };
+        let mut timer = Timer::default();
+        let mut bench =
+            Bench { operation_times: operation_times(&mut timer), timer, rows: Vec::new() };
         let outcome = bench
             .beside_magba()
             .and_then(|()| bench.beside_cfsem())
             .and_then(|()| bench.beside_magpylib());
+        println!("Square root, division, multiply-add: {:.3?} ns", bench.operation_times);
         println!("Time for one source and one point\n{}", bench.rows.join("\n"));
         outcome
     })

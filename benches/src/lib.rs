@@ -2,10 +2,12 @@
 
 mod comparison;
 mod head;
+mod limits;
 mod python;
 
 pub use comparison::{Timer, on_threads, peer_point, peer_rotation, peer_vector};
 pub use head::{bore_grid, head_magnet, perturbed};
+pub use limits::operation_times;
 pub use python::run_script;
 
 /// A benchmark's result.

@@ -1,4 +1,22 @@
 //! Design, map and shim magnets for NMR and MRI with exact spherical harmonics.
+//!
+//! Each module is a crate of its own, behind the feature of the same name.
+//!
+//! | Module | Job |
+//! |---|---|
+//! | `legendre` | Legendre functions and quadrature nodes |
+//! | `harmonics` | Solid harmonics; expansions and their algebra |
+//! | `sources` | Magnets and currents: field, gradient and exact expansion |
+//! | `modulus` | The modulus of the field in a strong gradient; sweet spots |
+//! | `sampling` | Where to measure, aliasing and fits |
+//! | `blocks` | Real blocks: calibration, sorting, tolerances, permeability and forces |
+//! | `design` | Geometries that reach a target field |
+//! | `shim` | Passive shims |
+//! | `coils` | Gradient and shim coils |
+//! | `io` | The file formats |
+//!
+//! All are on by default, as is `parallel`, which gives `harmonics` and `sources` threads.
+//! `serde` lets expansions be stored. Units are SI, and angles are in radians.
 
 pub use tesseral_progress::{Cancelled, Progress};
 pub use {nalgebra, num_complex};
@@ -23,3 +41,9 @@ pub use tesseral_sampling as sampling;
 pub use tesseral_shim as shim;
 #[cfg(feature = "sources")]
 pub use tesseral_sources as sources;
+
+/// The manual's Rust examples, as tests.
+#[cfg(doctest)]
+#[doc = include_str!("../../../README.md")]
+#[doc = include_str!("../../../docs/guides/library.md")]
+struct Manual;

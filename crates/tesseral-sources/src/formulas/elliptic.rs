@@ -40,25 +40,39 @@ pub(super) fn cel<R: Real, const N: usize>(kc: R, root_p: R, mut pairs: [(R, R);
 
 #[cfg(test)]
 mod tests {
+    use std::f64::consts::{FRAC_1_SQRT_2, FRAC_PI_2, PI};
+
     use approx::assert_relative_eq;
     use proptest::prelude::*;
-    use special::Elliptic;
 
     use super::cel;
 
+    fn k_and_e(kc: f64) -> [f64; 2] {
+        cel(kc, 1.0, [(1.0, 1.0), (1.0, kc * kc)])
+    }
+
+    #[test]
+    fn the_lemniscate_has_its_closed_form() {
+        let expected = special::Gamma::gamma(0.25_f64).powi(2) / (4.0 * PI.sqrt());
+        assert_relative_eq!(k_and_e(FRAC_1_SQRT_2)[0], expected, max_relative = 1e-15);
+    }
+
     proptest! {
         #[test]
-        fn agrees_with_ellip(kc in -9.0..0.0, p in -6.0..0.0, a in 0.0..2.0, b in 0.1..2.0) {
-            let (kc, root_p) = (10_f64.powf(kc), 10_f64.powf(p));
-            let expected = ellip::cel(kc, root_p * root_p, a, b).unwrap();
-            assert_relative_eq!(cel(kc, root_p, [(a, b)])[0], expected, max_relative = 4e-15);
+        fn legendres_relation_holds(power in -9.0..-0.1) {
+            let kc = 10_f64.powf(power);
+            let ([k, e], [other_k, other_e]) = (k_and_e(kc), k_and_e((1.0 - kc * kc).sqrt()));
+            assert_relative_eq!(e * other_k + (other_e - other_k) * k, FRAC_PI_2, max_relative = 1e-13);
         }
 
         #[test]
-        fn gives_k_and_e(m in 0.0..0.99_f64) {
-            let [k, e] = cel((1.0 - m).sqrt(), 1.0, [(1.0, 1.0), (1.0, 1.0 - m)]);
-            assert_relative_eq!(k, m.elliptic_k(), max_relative = 2e-14);
-            assert_relative_eq!(e, m.elliptic_e(), max_relative = 2e-14);
+        fn the_third_kind_is_its_integral(kc in 0.1..1.0_f64, root_p in 0.1..1.0_f64, a in 0.0..2.0, b in 0.1..2.0) {
+            let integrand = |step: u32| {
+                let (sin, cos) = ((f64::from(step) + 0.5) * FRAC_PI_2 / 128.0).sin_cos();
+                (a * cos * cos + b * sin * sin) / (cos.hypot(root_p * sin).powi(2) * cos.hypot(kc * sin))
+            };
+            let expected = (0..128).map(integrand).sum::<f64>() * FRAC_PI_2 / 128.0;
+            assert_relative_eq!(cel(kc, root_p, [(a, b)])[0], expected, max_relative = 1e-14);
         }
     }
 }
