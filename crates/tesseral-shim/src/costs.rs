@@ -5,10 +5,10 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
 use rayon::prelude::*;
-use tesseral_harmonics::{Convention, Expansion, design_matrix};
+use tesseral_harmonics::{Convention, Expansion, FieldExpansion, design_matrix};
 use tesseral_linalg::RowReduction;
 use tesseral_progress::Progress;
-use tesseral_sources::{Assembly, Dipole, MU0, Part, Polarization};
+use tesseral_sources::{Assembly, Dipole, MU0, Part, Polarization, Shape};
 
 use crate::checks::{centroid, middle};
 use crate::error::{self, Error};
@@ -127,8 +127,12 @@ impl Shimming {
             bodies[body].push(stand_in(part, &boundary)?);
         }
         bodies.retain(|body| !body.parts().iter().all(|part| self.is_kept(part.label())));
-        let touched = bodies.iter().flat_map(|body| body.parts()).cloned().collect();
-        let without = plus(&residual, -1.0, &map.field_of(&touched));
+        let bodies: Vec<Body> =
+            bodies.into_iter().map(|parts| Body::new(parts, map, options)).collect();
+        let mut without = residual.clone();
+        for body in &bodies {
+            without = plus(&without, -1.0, &body.field(map, &Isometry3::identity())?);
+        }
 
         let mut figures = Vec::new();
         for trial in 0..options.trials {
@@ -140,9 +144,9 @@ impl Shimming {
                 let shift = Vector3::from_fn(|_, _| draw()) * options.position;
                 let turn = UnitQuaternion::new(Vector3::from_fn(|_, _| draw()) * options.angle);
 
-                let motion =
-                    Translation3::from(shift) * Isometry3::rotation_wrt_point(turn, middle(body));
-                let moved = map.field_of(&body.moved(&motion)?);
+                let motion = Translation3::from(shift)
+                    * Isometry3::rotation_wrt_point(turn, middle(&body.parts));
+                let moved = body.field(map, &motion)?;
                 field = plus(&field, 1.0 + draw() * options.strength, &moved);
             }
             figures.push(Homogeneity::of(&field).ppm);
@@ -153,6 +157,36 @@ impl Shimming {
     fn is_kept(&self, label: Option<&str>) -> bool {
         let step = self.steps.iter().find(|step| Some(step.place.as_str()) == label);
         step.is_some_and(|step| step.action == crate::Action::Keep)
+    }
+}
+
+/// Parts that are misplaced together.
+struct Body {
+    parts: Assembly,
+    /// Stands in for large parts that keep well clear of the map: a thin foil's field is slow.
+    expansion: Option<FieldExpansion>,
+}
+
+impl Body {
+    fn new(parts: Assembly, map: &Map, options: &CostOptions) -> Self {
+        let (origin, radius) = (Point3::origin(), map.radius());
+        let lever = radius + middle(&parts).coords.norm();
+        let swept = radius + 2.0 * (options.position + options.angle * lever);
+        let is_large = parts.parts().iter().any(|part| !matches!(part.shape(), Shape::Dipole(_)));
+        let suits = is_large && parts.clearance(&origin) > 1.3 * swept;
+        let expansion = suits.then(|| parts.expand(origin, radius, 20).ok()).flatten();
+        Self { parts, expansion }
+    }
+
+    /// What it adds to the map after `motion`.
+    fn field(&self, map: &Map, motion: &Isometry3<f64>) -> Result<Vec<f64>, Error> {
+        let Some(expansion) = &self.expansion else {
+            return Ok(map.field_of(&self.parts.moved(motion)?));
+        };
+        let back = motion.inverse();
+        let points: Vec<_> = map.points().iter().map(|point| back * point).collect();
+        let along = back * map.direction();
+        Ok(expansion.fields(&points)?.iter().map(|field| field.dot(&along)).collect())
     }
 }
 

@@ -128,7 +128,7 @@ fn the_foil_is_drawn_true_to_scale() {
     let scratch = Scratch::new();
     let report = scratch.json(
         "shim docs/examples/shim/helix.csv --tray docs/examples/shim/holes.toml --goal 0.5 \
-         --center 0,0,0 --foil foil.svg --output shims.toml",
+         --foil foil.svg --output shims.toml",
     );
     let drawing = scratch.read("foil.svg");
     let radius =

@@ -14,6 +14,17 @@ pub(super) fn find(points: &[Point3<f64>]) -> Point3<f64> {
     let (low, high) = corners.reduce(|a, b| (a.0.inf(&b.0), a.1.sup(&b.1))).unwrap_or_default();
     let middle = nalgebra::center(&low, &high);
     let size = (high - low).norm();
+    // The ends of a helix would pull the smallest sphere off its axis.
+    let is_wrapped = |axis: &usize| {
+        let radii =
+            || points.iter().map(|point| point[(axis + 1) % 3].hypot(point[(axis + 2) % 3]));
+        let widest = radii().fold(0.0, f64::max);
+        let surrounded = (1..3).map(|k| (axis + k) % 3).all(|k| low[k] < 0.0 && high[k] > 0.0);
+        surrounded && radii().all(|radius| radius > 0.97 * widest)
+    };
+    if let Some(axis) = (0..3).find(is_wrapped) {
+        return Vector3::ith(axis, middle[axis]).into();
+    }
     let imbalance = points.iter().map(|point| point - middle).sum::<Vector3<f64>>();
     let center = if imbalance.norm() <= 1e-5 * size * points.len() as f64 {
         middle
