@@ -95,3 +95,21 @@ fn what_cannot_be_answered_is_refused() {
             .contains("--diameter")
     );
 }
+
+#[test]
+fn a_search_may_start_inside_a_block() {
+    let plate = "format = 1\n[[source]]\nshape = \"cuboid\"\nsize = [0.2, 0.1, 0.02]\npolarization = [0, 0, 1.3]\n";
+    let found =
+        Scratch::new().write("plate.toml", plate).json("sweet-spot plate.toml --between 0,0.3");
+    let spots = found["spots"].as_array().unwrap();
+    assert_eq!(spots.len(), 1);
+    // On the axis the field is the difference of the solid angles of two faces.
+    let angle = |h: f64| (0.005 / (h * (0.0125 + h * h).sqrt())).atan();
+    let (z, step) = (number(&spots[0]["z"]), 1e-5);
+    let [below, b, above] = [z - step, z, z + step].map(|z| angle(z - 0.01) - angle(z + 0.01));
+    assert_relative_eq!(
+        2.0 * b * (above - 2.0 * b + below),
+        (above - below).powi(2) / 4.0,
+        max_relative = 1e-5
+    );
+}

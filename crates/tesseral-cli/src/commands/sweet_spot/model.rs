@@ -4,19 +4,26 @@ use serde_json::{Value, json};
 use tesseral::harmonics::{Axis, Convention, Term};
 use tesseral::modulus::{AxialSeries, Rehearsal, SweetSpot, rehearse_scans, sweet_spots};
 use tesseral::nalgebra::Point3;
-use tesseral::sources::Assembly;
+use tesseral::sources::{Assembly, Part};
 
 use super::{Args, Field, Found, SPOT_HEADINGS, spot_row};
 use crate::Result;
 use crate::context::Context;
 use crate::report::{Report, millimetres, significant};
 
+/// Nearer to a body than this fraction of its size, expansions are slow and no sample fits.
+const LEAST_GAP: f64 = 0.005;
+
 /// The series of Bz about `z`, with the distance to the nearest source as its validity.
 pub(super) fn series(assembly: &Assembly, z: f64, degree: usize) -> Result<AxialSeries> {
     let center = Point3::new(0.0, 0.0, z);
     let clearance = assembly.clearance(&center);
-    if clearance <= 0.0 {
-        return Err("the axis is inside a source there".into());
+    let is_too_near = |part: &Part| {
+        let size = part.shape().volume().cbrt();
+        part.clearance(&center) <= LEAST_GAP * size
+    };
+    if assembly.parts().iter().any(is_too_near) {
+        return Err("the axis is inside a source there, or all but touches one".into());
     }
     let terms = assembly.axial_coefficients(z, clearance / 2.0, degree)?;
     Ok(AxialSeries::new(center, clearance / 2.0, terms)?.with_validity(clearance)?)
