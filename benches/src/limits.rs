@@ -41,7 +41,8 @@ impl<const OPERATION: usize> Kernel for Chains<OPERATION> {
 /// The least nanoseconds for one square root, one division and one multiply-add, at the current
 /// SIMD level.
 pub fn operation_times(timer: &mut Timer) -> [f64; 3] {
-    let operations: [(&str, fn() -> usize); 3] = [
+    type Work = fn() -> usize;
+    let operations: [(&str, Work); 3] = [
         ("square root", || tesseral_lanes::run(Chains::<0>)),
         ("division", || tesseral_lanes::run(Chains::<1>)),
         ("multiply-add", || tesseral_lanes::run(Chains::<2>)),

@@ -53,7 +53,8 @@ mod tests {
 
     #[test]
     fn the_lemniscate_has_its_closed_form() {
-        let expected = special::Gamma::gamma(0.25_f64).powi(2) / (4.0 * PI.sqrt());
+        const GAMMA_OF_A_QUARTER: f64 = 3.625_609_908_221_908;
+        let expected = GAMMA_OF_A_QUARTER.powi(2) / (4.0 * PI.sqrt());
         assert_relative_eq!(k_and_e(FRAC_1_SQRT_2)[0], expected, max_relative = 1e-15);
     }
 
