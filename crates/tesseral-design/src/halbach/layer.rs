@@ -22,7 +22,7 @@ impl Layer {
     ///
     /// # Errors
     /// [`Error::OutOfRange`] for an unusable length, or a count outside 3 to 1000.
-    pub fn cubes(radius: f64, count: usize, side: f64) -> Result<Self, Error> {
+    pub fn cubes(count: usize, radius: f64, side: f64) -> Result<Self, Error> {
         Ok(Self {
             count: range::count("count", count, 3, 1000)?,
             height: range::length("cube_size", side)?,
@@ -35,9 +35,9 @@ impl Layer {
     /// # Errors
     /// [`Error::OutOfRange`] for an unusable length, or a count outside 3 to 1000.
     pub fn tiles(
+        count: usize,
         inner_radius: f64,
         outer_radius: f64,
-        count: usize,
         height: f64,
     ) -> Result<Self, Error> {
         range::length("inner_radius", inner_radius)?;

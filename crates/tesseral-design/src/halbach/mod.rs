@@ -26,7 +26,7 @@ const MAX_BLOCKS: usize = 1_000_000;
 /// ```
 /// use tesseral_design::{Halbach, Layer, Progress, SearchOptions};
 ///
-/// let option = |radius, count| Layer::cubes(radius, count, 0.012).map(|layer| vec![layer]);
+/// let option = |radius, count| Layer::cubes(count, radius, 0.012).map(|layer| vec![layer]);
 /// let options = vec![option(0.06, 20)?, option(0.07, 24)?, option(0.08, 28)?];
 /// let magnet = Halbach::new(options, vec![0.0, 0.025, 0.05], 0.02, 1.3).with_min_field(0.025);
 /// let design = magnet.solve(&SearchOptions::default(), Progress::none())?;

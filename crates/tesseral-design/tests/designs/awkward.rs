@@ -36,7 +36,7 @@ fn solve(family: usize, scale: [f64; 7]) -> Result<Design, Error> {
             .solve(options, progress),
         3 => {
             let layers =
-                [Layer::cubes(0.05 * a, 8, 0.01 * b)?, Layer::tiles(0.05, 0.06 * c, 4, 0.01)?];
+                [Layer::cubes(8, 0.05 * a, 0.01 * b)?, Layer::tiles(4, 0.05, 0.06 * c, 0.01)?];
             Halbach::new(layers.map(|l| vec![l]).to_vec(), vec![0.0, 0.03 * d], 0.005 * e, 1.3 * f)
                 .with_min_field(0.001 * g)
                 .with_free_positions(true)

@@ -9,7 +9,7 @@ const SMALL: [(f64, usize); 4] = [(0.05, 13), (0.056, 16), (0.062, 19), (0.07, 2
 const POSITIONS: [f64; 3] = [0.01, 0.032, 0.054];
 
 fn small(more: &[(f64, usize)]) -> Halbach {
-    let option = |&(radius, count): &_| vec![Layer::cubes(radius, count, 0.012).unwrap()];
+    let option = |&(radius, count): &_| vec![Layer::cubes(count, radius, 0.012).unwrap()];
     Halbach::new(more.iter().chain(&SMALL).map(option).collect(), POSITIONS.to_vec(), 0.025, 1.3)
 }
 
@@ -73,7 +73,7 @@ fn unusable_options_are_named_and_too_strong_a_field_is_unreachable() {
 fn the_head_magnet_reaches_its_marks() {
     let option = |k: usize| {
         let millimetres = 148 + 3 * k - usize::from(k > 2);
-        let layer = |mm: usize, count| Layer::cubes(mm as f64 / 1e3, count, 0.012).unwrap();
+        let layer = |mm: usize, count| Layer::cubes(count, mm as f64 / 1e3, 0.012).unwrap();
         vec![layer(millimetres, 50 + k), layer(millimetres + 21, 57 + k)]
     };
     let positions = (0..12).map(|k| 0.022 * f64::from(k)).collect();

@@ -295,10 +295,10 @@ fn layer(root: Section<'_>, layer: Section<'_>) -> Result<Layer> {
     let built = if layer.get("inner_radius").or(layer.get("outer_radius")).is_some() {
         layer.allow(&["inner_radius", "outer_radius", "count", "tile_height"])?;
         let height = block_size("tile_height")?;
-        Layer::tiles(length("inner_radius")?, length("outer_radius")?, count()?, height)
+        Layer::tiles(count()?, length("inner_radius")?, length("outer_radius")?, height)
     } else {
         layer.allow(&["radius", "count", "cube_size"])?;
-        Layer::cubes(length("radius")?, count()?, block_size("cube_size")?)
+        Layer::cubes(count()?, length("radius")?, block_size("cube_size")?)
     };
     built.map_err(|error| layer.error(error))
 }
@@ -319,8 +319,8 @@ mod tests {
 
     #[test]
     fn layers_take_their_size_from_the_top_unless_they_have_one() {
-        let cubes = |count, side| Layer::cubes(0.05, count, side).unwrap();
-        let tiles = Layer::tiles(0.06, 0.07, 8, 0.015).unwrap();
+        let cubes = |count, side| Layer::cubes(count, 0.05, side).unwrap();
+        let tiles = Layer::tiles(8, 0.06, 0.07, 0.015).unwrap();
         let options = vec![vec![cubes(12, 0.012)], vec![cubes(9, 0.01), tiles]];
         let expected = Halbach::new(options, vec![0.0, 0.02], 0.025, 1.3).with_max_ppm(2500.0);
         assert_eq!(parse(HALBACH).unwrap().family, Family::Halbach(expected));
