@@ -124,7 +124,8 @@ fn suspects(map: &Map, context: &Context, report: &mut Report) -> Vec<usize> {
             if screening.unexplained > HARDLY_HARMONIC {
                 context.warn(format!(
                     "the map is hardly harmonic: {:.0} % of its RMS variation is left after the \
-                     best fit. Suspect noise, drift, wrong positions, or |B| in a strong gradient",
+                     best fit. Suspect noise, drift, wrong positions, too few points for the field, \
+                     or |B| in a strong gradient",
                     100.0 * screening.unexplained
                 ));
             }

@@ -42,7 +42,7 @@ pub(crate) fn path_length(points: &[Point3<f64>]) -> f64 {
     points.windows(2).map(|ends| (ends[1] - ends[0]).norm()).sum()
 }
 
-/// Cuts the paths into runs of segments no longer than `longest`.
+/// Cuts the paths into runs of segments of at most `longest`.
 pub(crate) fn runs<'a>(paths: impl Iterator<Item = &'a [Point3<f64>]>, longest: f64) -> Vec<Run> {
     let mut runs = Vec::new();
     for (path, points) in paths.enumerate() {

@@ -7,6 +7,8 @@ pub(crate) fn within(name: &str, value: f64, least: f64, most: f64) -> Result<f6
     if (least..=most).contains(&value) {
         return Ok(value);
     }
+    // Bounds that were computed would show their rounding error.
+    let [least, most] = [least, most].map(|bound| format!("{bound:.11e}").parse().unwrap_or(bound));
     Err(Error::OutOfRange { name: name.into(), value, expected: format!("from {least} to {most}") })
 }
 

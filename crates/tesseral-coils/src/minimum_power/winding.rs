@@ -70,7 +70,7 @@ fn turns(grid: &Grid, step: f64, spacing: f64) -> (Vec<Contour>, usize) {
     (grid.turns(&levels, spacing), count)
 }
 
-/// The wires at `step`, or at the next larger step with which they are no longer than `wire`.
+/// The wires at `step`, or at the next larger step that keeps their length within `wire`.
 fn wind(
     model: &Model<'_>,
     amplitudes: DVector<f64>,

@@ -57,12 +57,18 @@ pub(super) fn read(bytes: &[u8], wanted: Option<&str>) -> Result<Columns, String
     })
 }
 
-/// Whether the last variable ends where the file does. The parser drops a cut one in silence.
+/// Whether the file holds only variables, of which the last ends where the file does. The parser
+/// drops a cut one in silence, and reports anything else on standard output.
 fn is_whole(bytes: &[u8]) -> bool {
+    const MATRIX: u32 = 14;
+    const COMPRESSED: u32 = 15;
     let read = if bytes[126] == b'I' { u32::from_le_bytes } else { u32::from_be_bytes };
     let mut rest = &bytes[128..];
-    while let [_, _, _, _, a, b, c, d, body @ ..] = rest {
-        match body.get(read([*a, *b, *c, *d]) as usize..) {
+    while let Some((kind, rest_of_tag)) = rest.split_first_chunk()
+        && let Some((length, body)) = rest_of_tag.split_first_chunk()
+        && matches!(read(*kind), MATRIX | COMPRESSED)
+    {
+        match body.get(read(*length) as usize..) {
             Some(after) => rest = after,
             None => return false,
         }
