@@ -60,8 +60,8 @@ impl<F: Formula> Kernel for Pass<'_, F> {
                 let share =
                     combine(estimate.field, [rotation[(k, 0)], rotation[(k, 1)], rotation[(k, 2)]]);
                 let sums = &mut self.sums.0[k][start..];
-                let sum = zero.load(sums);
-                V::select(accurate, sum + share, sum).store(sums);
+                // Selecting between two sums would compile to a masked store, which is slow on AVX2.
+                (zero.load(sums) + V::select(accurate, share, zero)).store(sums);
             }
             accepted.insert_bits(start, accurate.bits());
         }
