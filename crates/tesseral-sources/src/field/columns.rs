@@ -61,14 +61,21 @@ impl Kernel for Load<'_> {
     type Output = bool;
 
     #[inline(always)]
-    fn run<V: Lanes>(self, _: V) -> bool {
-        let ([x, y, z], mut finite) = (&mut self.0.0, true);
+    fn run<V: Lanes>(self, zero: V) -> bool {
+        let [x, y, z] = &mut self.0.0;
         for (index, point) in (0..BLOCK).zip(self.1) {
             (x[index], y[index], z[index]) = (point.x, point.y, point.z);
-            finite &= (point.x + point.y + point.z).is_finite();
         }
         self.0.pad(self.1.len());
-        finite
+        let ([x, y, z], mut poison) = (&self.0.0, zero);
+        for start in (0..self.1.len().min(BLOCK)).step_by(V::LEN) {
+            // Zero times a sum is NaN unless the sum is finite.
+            poison = zero.mul_add(
+                zero.load(&x[start..]) + zero.load(&y[start..]) + zero.load(&z[start..]),
+                poison,
+            );
+        }
+        poison.sum() == 0.0
     }
 }
 

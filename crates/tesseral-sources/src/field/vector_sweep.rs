@@ -1,6 +1,6 @@
 //! The sweep for B, a SIMD vector of points at a time.
 
-use nalgebra::{Point3, Vector3};
+use nalgebra::{Matrix3, Point3, Vector3};
 use tesseral_lanes::{Double, Kernel, Lanes, Mask, Real, Scalar};
 
 use super::columns::Columns;
@@ -46,20 +46,21 @@ impl<F: Formula> Kernel for Pass<'_, F> {
     fn run<V: Lanes>(self, zero: V) -> PointSet {
         let (rotation, origin, mut accepted) =
             (self.frame.rotation, self.frame.origin, PointSet::default());
+        let (rotated, inverse) = (self.formula.rotated(&rotation), rotation.transpose());
         for start in (0..self.count.min(BLOCK).div_ceil(V::LEN)).map(|vector| vector * V::LEN) {
-            let (mut offset, mut local) = ([zero; 3], [zero; 3]);
-            for k in 0..3 {
-                offset[k] = zero.load(&self.points.0[k][start..]) - origin[k];
+            let mut offset = [zero; 3];
+            for (k, offset) in offset.iter_mut().enumerate() {
+                *offset = zero.load(&self.points.0[k][start..]) - origin[k];
             }
-            for k in 0..3 {
-                local[k] = combine(offset, [rotation[(0, k)], rotation[(1, k)], rotation[(2, k)]]);
-            }
-            let estimate = self.formula.evaluate(local);
+            let estimate = match &rotated {
+                Some(formula) => formula.evaluate(offset),
+                None => self.formula.evaluate(turn(&inverse, offset)),
+            };
             let accurate = is_accurate(&estimate);
-            for k in 0..3 {
-                let share =
-                    combine(estimate.field, [rotation[(k, 0)], rotation[(k, 1)], rotation[(k, 2)]]);
-                let sums = &mut self.sums.0[k][start..];
+            let field =
+                if rotated.is_some() { estimate.field } else { turn(&rotation, estimate.field) };
+            for (sums, share) in self.sums.0.iter_mut().zip(field) {
+                let sums = &mut sums[start..];
                 // Selecting between two sums would compile to a masked store, which is slow on AVX2.
                 (zero.load(sums) + V::select(accurate, share, zero)).store(sums);
             }
@@ -70,8 +71,13 @@ impl<F: Formula> Kernel for Pass<'_, F> {
 }
 
 #[inline(always)]
-fn combine<V: Lanes>([x, y, z]: [V; 3], weights: [f64; 3]) -> V {
-    x.mul_add(x.constant(weights[0]), y.mul_add(x.constant(weights[1]), z * weights[2]))
+fn turn<V: Lanes>(rotation: &Matrix3<f64>, [x, y, z]: [V; 3]) -> [V; 3] {
+    let mut turned = [x; 3];
+    for (k, turned) in turned.iter_mut().enumerate() {
+        let [a, b, c] = [rotation[(k, 0)], rotation[(k, 1)], rotation[(k, 2)]];
+        *turned = x.mul_add(x.constant(a), y.mul_add(x.constant(b), z * c));
+    }
+    turned
 }
 
 struct VectorSweep<'a> {

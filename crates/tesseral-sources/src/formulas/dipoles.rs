@@ -1,6 +1,6 @@
 //! Point dipoles, and the ball, which is one from outside.
 
-use nalgebra::{Point3, Vector3};
+use nalgebra::{Matrix3, Point3, Vector3};
 use tesseral_lanes::Real;
 
 use super::{Estimate, FOUR_PI, Formula, constants, dot, magnitude};
@@ -25,6 +25,11 @@ impl Formula for Dipole {
     #[inline(always)]
     fn evaluate<R: Real>(&self, point: [R; 3]) -> Estimate<R> {
         Estimate::exact(dipole_field(point, constants(point[0], &(self.moment * (MU0 / FOUR_PI)))))
+    }
+
+    #[inline(always)]
+    fn rotated(&self, rotation: &Matrix3<f64>) -> Option<Self> {
+        Some(Self { moment: rotation * self.moment })
     }
 }
 

@@ -90,12 +90,18 @@ fn constants<R: Real>(like: R, vector: &nalgebra::Vector3<f64>) -> [R; 3] {
 }
 
 /// A formula that treats all points alike, and so can take several at once.
-pub(crate) trait Formula {
+pub(crate) trait Formula: Sized {
     /// Whether it is measured to be faster on two SIMD vectors at once.
     const INTERLEAVED: bool = false;
 
     /// Implementations are `#[inline(always)]`, as SIMD dispatch requires.
     fn evaluate<R: Real>(&self, point: [R; 3]) -> Estimate<R>;
+
+    /// The formula of the turned source, where that saves turning every point and field.
+    #[inline(always)]
+    fn rotated(&self, _rotation: &nalgebra::Matrix3<f64>) -> Option<Self> {
+        None
+    }
 }
 
 /// A formula that may adapt itself to its one point.
