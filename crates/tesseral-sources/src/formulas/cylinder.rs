@@ -1,4 +1,7 @@
 //! Uniformly polarized cylinders and rings from near, by complete elliptic integrals.
+//!
+//! Axial polarization follows Derby and Olbert (2010), <https://doi.org/10.1119/1.3256157>.
+//! Transverse polarization is derived here from the charge on the wall, with the same integrals.
 
 use nalgebra::Vector3;
 use tesseral_lanes::{Double, Real};

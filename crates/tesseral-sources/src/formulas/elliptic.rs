@@ -1,4 +1,6 @@
 //! The general complete elliptic integral, lane by lane.
+//!
+//! Bulirsch's iteration; see Derby and Olbert (2010), <https://doi.org/10.1119/1.3256157>.
 
 use tesseral_lanes::{Double, Mask, Real};
 

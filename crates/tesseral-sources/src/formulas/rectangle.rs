@@ -1,4 +1,6 @@
 //! `∫∫ d/|d|³` over a rectangle, accurate relative to its own size at any distance.
+//!
+//! It is the field of one charged face of the cuboid of Hugon et al. (2010), eqs 14-18, rearranged.
 
 use tesseral_lanes::{Mask, Real};
 

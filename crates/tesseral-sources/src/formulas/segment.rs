@@ -1,4 +1,6 @@
 //! Integrals along a straight segment, in forms that do not cancel at any distance.
+//!
+//! Each is the elementary antiderivative, with its differences of roots rationalised.
 
 use tesseral_lanes::Real;
 

@@ -3,6 +3,8 @@
 //! After one Landen step its vector potential is `A = (μ₀I/4π) 32 a² ρ D / S³`, where S is the sum
 //! of the least and the greatest distance to the wire and `D = (K - E)/k²` at `k = 4aρ/S²`.
 //! The curl of that form cancels neither near the axis nor far away.
+//!
+//! It is derived here from Biot and Savart's law.
 
 use tesseral_lanes::Real;
 

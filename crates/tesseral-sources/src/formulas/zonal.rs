@@ -2,6 +2,8 @@
 //!
 //! `B = ∇(J·∇U)` with `U = R² Σ cₙ (R/r)ⁿ⁺¹ Pₙ(cos θ)`, where R is the bounding radius. Windings
 //! and radial rings take the same form with J a unit vector along z.
+//!
+//! The `cₙ` are derived here, from the addition theorem for `1/|r - r'|` integrated over the body.
 
 use nalgebra::Vector3;
 use tesseral_lanes::{Mask, Real};
