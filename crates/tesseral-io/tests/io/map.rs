@@ -75,6 +75,9 @@ fn workbooks_and_matlab_files_are_read() {
     assert_is_octahedron(&read("matrix.mat", &in_mm_and_mt()).unwrap());
     let cut = Table::from_bytes(include_bytes!("samples/vectors.mat")[..220].into(), "cut.mat");
     assert!(cut.unwrap_err().to_string().contains("cut short"));
+    let stray_double = [&[9, 0, 0, 0, 8, 0, 0, 0][..], &1_f64.to_le_bytes()].concat();
+    let padded = [&include_bytes!("samples/vectors.mat")[..], &stray_double].concat();
+    assert!(Table::from_bytes(padded, "stray.mat").unwrap_err().to_string().contains("damaged"));
     assert!(read("struct.mat", &in_mm_and_mt()).unwrap_err().to_string().contains("structs"));
 }
 
