@@ -23,10 +23,10 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+pub mod hardware;
+
 mod block;
-mod body;
 mod calibrate;
-mod error;
 mod forces;
 mod permeability;
 mod rings;
@@ -36,18 +36,19 @@ mod sphere;
 mod statistics;
 mod tolerance;
 
+use tesseral_materials::body;
+
 pub use block::Block;
 pub use calibrate::{
     Batch, BatchEntry, BlockModel, CalibrateOptions, Calibration, Fixture, Flag, Reading, Scan,
     calibrate, calibrate_batch, calibrate_fixture,
 };
-pub use error::Error;
 pub use forces::{BlockLoad, ForceOptions, Forces, Load, RingLoad, forces};
 pub use nalgebra;
-pub use permeability::{BlockResponse, Permeability, Response};
 pub use rings::{StackedRing, Stacking};
 pub use scatter::{Cause, Scatter};
 pub use sort::{Placement, SortOptions, Sorted, sort};
 pub use statistics::{Distribution, Histogram};
+pub use tesseral_materials::{BlockResponse, Error, Permeability, Response};
 pub use tesseral_progress::Progress;
 pub use tolerance::{CauseEffect, TermSpread, Tolerance, ToleranceOptions, tolerance};

@@ -29,6 +29,8 @@ pub mod design;
 
 pub mod document;
 
+pub mod export;
+
 pub mod magnet;
 
 pub mod map;

@@ -9,7 +9,8 @@
 //! | `sources` | Magnets and currents: field, gradient and exact expansion |
 //! | `modulus` | The modulus of the field in a strong gradient; sweet spots |
 //! | `sampling` | Where to measure, aliasing and fits |
-//! | `blocks` | Real blocks: calibration, sorting, tolerances, permeability and forces |
+//! | `materials` | How matter responds: recoil permeability |
+//! | `blocks` | Real blocks: calibration, sorting, tolerances and forces |
 //! | `design` | Geometries that reach a target field |
 //! | `shim` | Passive shims |
 //! | `coils` | Gradient and shim coils |
@@ -33,6 +34,8 @@ pub use tesseral_harmonics as harmonics;
 pub use tesseral_io as io;
 #[cfg(feature = "legendre")]
 pub use tesseral_legendre as legendre;
+#[cfg(feature = "materials")]
+pub use tesseral_materials as materials;
 #[cfg(feature = "modulus")]
 pub use tesseral_modulus as modulus;
 #[cfg(feature = "sampling")]

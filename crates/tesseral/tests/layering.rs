@@ -81,7 +81,7 @@ fn the_light_crates_bring_no_solver_or_file_reader() {
 
 #[test]
 fn the_lower_layers_open_no_file_and_print_nothing() {
-    for (name, _) in documented_layers().into_iter().filter(|&(_, layer)| layer <= 3) {
+    for (name, _) in documented_layers().into_iter().filter(|&(_, layer)| layer <= 5) {
         for path in sources(&root().join("crates").join(name).join("src")) {
             let text = fs::read_to_string(&path).unwrap();
             for line in text.lines().filter(|line| !line.trim_start().starts_with("//")) {

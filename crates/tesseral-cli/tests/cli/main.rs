@@ -5,6 +5,8 @@
 mod docs;
 mod expand;
 mod field;
+mod formats;
+mod limits;
 mod outputs;
 
 mod fit;

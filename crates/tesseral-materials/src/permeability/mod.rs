@@ -29,7 +29,7 @@ const STAGE: &str = "solving for permeability";
 ///
 /// # Example
 /// ```
-/// use tesseral_blocks::{Permeability, nalgebra::Vector3};
+/// use tesseral_materials::{Permeability, nalgebra::Vector3};
 /// use tesseral_progress::Progress;
 /// use tesseral_sources::{Part, Sphere};
 ///
@@ -343,18 +343,6 @@ impl Permeability {
         }
         Ok(Response { assembly, averaged, blocks, cells: mesh.cells.len(), iterations, residual })
     }
-}
-
-/// The magnet as it stands with `permeability`, or as it is without.
-pub(crate) fn relaxed(
-    magnet: &Assembly,
-    permeability: Option<&Permeability>,
-    progress: Progress<'_>,
-) -> Result<Assembly, Error> {
-    permeability.map_or_else(
-        || Ok(magnet.clone()),
-        |material| Ok(material.solve(magnet, progress)?.assembly),
-    )
 }
 
 fn easy_axis(cell: &Cell) -> Vector3<f64> {

@@ -1,6 +1,9 @@
-//! The errors of this crate.
+//! The errors of this crate and of tesseral-blocks.
 
-/// Why a job on real blocks was refused or could not be finished.
+/// Why a job on real materials or blocks was refused or could not be finished.
+///
+/// `tesseral-blocks` re-exports this type, so that [`Permeability`](crate::Permeability) and its
+/// errors are the same under either crate's name.
 ///
 /// Sources, blocks and readings are numbered from 1 in messages and from 0 in the variants.
 #[derive(Debug, thiserror::Error)]
@@ -187,7 +190,8 @@ impl From<tesseral_least_squares::Error> for Error {
 
 impl Error {
     /// Refuses a `value` that is not in `range`, NaN included.
-    pub(crate) fn unless_in(
+    #[doc(hidden)]
+    pub fn unless_in(
         range: std::ops::RangeInclusive<f64>,
         name: &'static str,
         value: f64,
@@ -201,11 +205,8 @@ impl Error {
     }
 
     /// Refuses a `count` above `limit`.
-    pub(crate) fn unless_at_most(
-        limit: usize,
-        what: &'static str,
-        count: usize,
-    ) -> Result<(), Self> {
+    #[doc(hidden)]
+    pub fn unless_at_most(limit: usize, what: &'static str, count: usize) -> Result<(), Self> {
         if count <= limit { Ok(()) } else { Err(Self::TooMany { what, count, limit }) }
     }
 }

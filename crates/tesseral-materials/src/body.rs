@@ -8,12 +8,12 @@ use tesseral_sources::{Assembly, Part, Polarization, Shape};
 use crate::Error;
 
 /// The centroid in world coordinates.
-pub(crate) fn centroid(part: &Part) -> Point3<f64> {
+pub fn centroid(part: &Part) -> Point3<f64> {
     part.pose() * part.shape().centroid()
 }
 
 /// The polarization in the part's own frame, if it is uniform.
-pub(crate) fn uniform_polarization(part: &Part) -> Option<Vector3<f64>> {
+pub fn uniform_polarization(part: &Part) -> Option<Vector3<f64>> {
     match part.shape().polarization() {
         Some(Polarization::Uniform(polarization)) => Some(polarization),
         _ => None,
@@ -21,15 +21,12 @@ pub(crate) fn uniform_polarization(part: &Part) -> Option<Vector3<f64>> {
 }
 
 /// A copy of `part` with another polarization, given in its own frame.
-pub(crate) fn repolarized(
-    part: &Part,
-    polarization: impl Into<Polarization>,
-) -> Result<Part, Error> {
+pub fn repolarized(part: &Part, polarization: impl Into<Polarization>) -> Result<Part, Error> {
     Ok(part.clone().with_shape(part.shape().with_polarization(polarization)?))
 }
 
 /// Two unit vectors that make a right-handed frame with the unit vector `z`.
-pub(crate) fn across(z: &Vector3<f64>) -> [Vector3<f64>; 2] {
+pub fn across(z: &Vector3<f64>) -> [Vector3<f64>; 2] {
     let next = Vector3::ith((z.iamax() + 1) % 3, 1.0);
     let x = (next - z * z.dot(&next)).normalize();
     [x, z.cross(&x)]
@@ -37,16 +34,16 @@ pub(crate) fn across(z: &Vector3<f64>) -> [Vector3<f64>; 2] {
 
 /// A cylinder, a ring or a tile, as the part of a ring that it is.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) struct Sector {
-    pub(crate) inner: f64,
-    pub(crate) outer: f64,
-    pub(crate) height: f64,
-    pub(crate) start: f64,
-    pub(crate) span: f64,
+pub struct Sector {
+    pub inner: f64,
+    pub outer: f64,
+    pub height: f64,
+    pub start: f64,
+    pub span: f64,
 }
 
 impl Sector {
-    pub(crate) fn of(shape: &Shape) -> Option<Self> {
+    pub fn of(shape: &Shape) -> Option<Self> {
         let (inner, outer, height, start, end) = match shape {
             Shape::Cylinder(s) => (0.0, s.radius(), s.height(), 0.0, TAU),
             Shape::Ring(s) => (s.inner_radius(), s.outer_radius(), s.height(), 0.0, TAU),
@@ -56,13 +53,13 @@ impl Sector {
         Some(Self { inner, outer, height, start, span: end - start })
     }
 
-    pub(crate) fn is_closed(&self) -> bool {
+    pub fn is_closed(&self) -> bool {
         self.span >= TAU * (1.0 - 1e-12)
     }
 }
 
 /// The radius of a sphere about the centroid that holds a block; `None` for what is not a block.
-pub(crate) fn bounding_radius(shape: &Shape) -> Option<f64> {
+pub fn bounding_radius(shape: &Shape) -> Option<f64> {
     let center = shape.centroid().xy();
     let with_height = |flat: f64, height: f64| flat.hypot(height / 2.0);
     match shape {
@@ -83,26 +80,26 @@ pub(crate) fn bounding_radius(shape: &Shape) -> Option<f64> {
 }
 
 /// Twice the signed area of a triangle: positive if its corners run anticlockwise.
-pub(crate) fn turning(a: &Point2<f64>, b: &Point2<f64>, c: &Point2<f64>) -> f64 {
+pub fn turning(a: &Point2<f64>, b: &Point2<f64>, c: &Point2<f64>) -> f64 {
     (b - a).perp(&(c - a))
 }
 
 /// The corners of a simple polygon, anticlockwise.
-pub(crate) fn anticlockwise(outline: &[Point2<f64>]) -> Vec<Point2<f64>> {
+pub fn anticlockwise(outline: &[Point2<f64>]) -> Vec<Point2<f64>> {
     let area: f64 = outline.windows(2).map(|edge| turning(&outline[0], &edge[0], &edge[1])).sum();
     if area >= 0.0 { outline.to_vec() } else { outline.iter().rev().copied().collect() }
 }
 
 /// Four corners, anticlockwise. In a triangle the last two are the same.
-pub(crate) type Quadrilateral = [Point2<f64>; 4];
+pub type Quadrilateral = [Point2<f64>; 4];
 
 /// The point of a quadrilateral at the bilinear coordinates `u` and `v`, each from 0 to 1.
-pub(crate) fn bilinear([a, b, c, d]: &Quadrilateral, u: f64, v: f64) -> Point2<f64> {
+pub fn bilinear([a, b, c, d]: &Quadrilateral, u: f64, v: f64) -> Point2<f64> {
     a.lerp(b, u).lerp(&d.lerp(c, u), v)
 }
 
 /// Cuts a simple polygon into convex pieces by clipping its ears. A convex quadrilateral stays whole.
-pub(crate) fn convex_pieces(outline: &[Point2<f64>]) -> Vec<Quadrilateral> {
+pub fn convex_pieces(outline: &[Point2<f64>]) -> Vec<Quadrilateral> {
     let mut corners = anticlockwise(outline);
     let around = |corners: &[Point2<f64>], k: usize| {
         [0, 1, 2].map(|step| corners[(k + step) % corners.len()])
@@ -139,7 +136,7 @@ pub(crate) fn convex_pieces(outline: &[Point2<f64>]) -> Vec<Quadrilateral> {
 }
 
 /// Refuses a magnet in which two blocks share space.
-pub(crate) fn check_no_overlap(magnet: &Assembly) -> Result<(), Error> {
+pub fn check_no_overlap(magnet: &Assembly) -> Result<(), Error> {
     let is_block = |index: usize| bounding_radius(magnet.parts()[index].shape()).is_some();
     match magnet.overlaps().into_iter().find(|&(first, second)| is_block(first) && is_block(second))
     {

@@ -1,0 +1,1 @@
+//! Solids and holders to make a magnet from.

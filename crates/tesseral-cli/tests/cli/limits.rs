@@ -1,0 +1,1 @@
+//! Inputs at and past the stated limits.
