@@ -1,4 +1,4 @@
-/// Why a series, a scan or a correction could not be computed.
+/// Why a series, a scan, a correction or a line could not be computed.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
@@ -107,6 +107,41 @@ pub enum Error {
     Overflow {
         /// What was being computed.
         name: &'static str,
+    },
+    /// A magnet or a current lies in a sample.
+    #[error(
+        "the sample reaches a source, which is {:.3} mm from its point ({:.3}, {:.3}, {:.3}) mm",
+        distance * 1e3, near.x * 1e3, near.y * 1e3, near.z * 1e3
+    )]
+    #[non_exhaustive]
+    SampleReachesSource {
+        /// A point of the sample.
+        near: nalgebra::Point3<f64>,
+        /// The distance from there to the source, in metres.
+        distance: f64,
+    },
+    /// A sample lies where a map has no readings.
+    #[error(
+        "the sample reaches past the readings, by {:.0} % of its half width; a line needs a map \
+         that fills or encloses the sample",
+        overhang * 100.0
+    )]
+    #[non_exhaustive]
+    SampleOutsideMap {
+        /// How far, as a share of the sample's half width in the worst direction.
+        overhang: f64,
+    },
+    /// There is no main field for the spins to precess about.
+    #[error(
+        "the field runs from {low:.3e} to {high:.3e} T in the sample; a line needs the main field, \
+         which is not zero there"
+    )]
+    #[non_exhaustive]
+    NoResonance {
+        /// The lowest field, in tesla.
+        low: f64,
+        /// The highest field, in tesla.
+        high: f64,
     },
     /// An expansion could not be built.
     #[error(transparent)]

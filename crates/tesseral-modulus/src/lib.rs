@@ -1,9 +1,10 @@
-//! The modulus of a field in a strong gradient: axial series and STRAFI sweet spots.
+//! The modulus of a field: axial series, STRAFI sweet spots and the NMR line.
 //!
 //! NMR sees `|B|`, which is not harmonic. An [`AxialSeries`] holds an axisymmetric field, from
 //! which follow the series of its modulus ([`AxialModulus`]), its image planes and its resolution.
 //! [`sweet_spots`] finds where those planes are flat in a known field, and [`AxialScan`] in a
-//! measured one. [`CartesianModulus`] needs no symmetry.
+//! measured one. [`CartesianModulus`] needs no symmetry. A [`Line`] is the spectrum of a
+//! [`Sample`] in any field.
 //!
 //! ```
 //! use tesseral_modulus::{AxialSeries, nalgebra::Point3};
@@ -23,6 +24,7 @@ mod chebyshev;
 mod currents;
 mod error;
 mod image;
+mod line;
 mod monte_carlo;
 mod recovery;
 mod rehearsal;
@@ -39,6 +41,7 @@ pub use axial_modulus::AxialModulus;
 pub use cartesian_modulus::CartesianModulus;
 pub use currents::{Correction, CurrentOptions};
 pub use error::Error;
+pub use line::{Line, LineOptions, Sample};
 pub use nalgebra;
 pub use recovery::{Recovery, RecoveryOptions};
 pub use rehearsal::{Rehearsal, rehearse_scans};

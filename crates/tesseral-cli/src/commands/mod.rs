@@ -15,6 +15,7 @@ mod expand;
 mod field;
 mod fit;
 mod forces;
+mod line;
 mod permeability;
 mod plan;
 mod shim;
@@ -48,6 +49,7 @@ commands! {
     Expand => expand,
     Plan => plan,
     Fit => fit,
+    Line => line,
     SweetSpot => sweet_spot,
     Design => design,
     Calibrate => calibrate,

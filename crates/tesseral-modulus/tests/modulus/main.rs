@@ -2,5 +2,6 @@
 #![allow(clippy::unwrap_used)]
 
 mod extreme_input;
+mod line;
 mod s_matrix;
 mod scans;
