@@ -3,8 +3,9 @@
 //! | Job | Entry point |
 //! |---|---|
 //! | A block's polarization from a Hall scan | [`calibrate`], [`calibrate_fixture`], [`calibrate_batch`] |
+//! | Remanence and permeability from a map of a finished magnet | [`calibrate_material`] |
 //! | Which block goes where | [`sort`] |
-//! | What errors of manufacture cost | [`tolerance`] |
+//! | What errors of manufacture cost | [`tolerance`], [`as_built`] |
 //! | How blocks weaken each other | [`Permeability`] |
 //! | Forces and torques | [`forces`] |
 //!
@@ -28,6 +29,7 @@ pub mod hardware;
 mod block;
 mod calibrate;
 mod forces;
+mod material;
 mod permeability;
 mod rings;
 mod scatter;
@@ -35,6 +37,7 @@ mod sort;
 mod sphere;
 mod statistics;
 mod tolerance;
+mod yardstick;
 
 use tesseral_materials::body;
 
@@ -44,6 +47,7 @@ pub use calibrate::{
     calibrate, calibrate_batch, calibrate_fixture,
 };
 pub use forces::{BlockLoad, ForceOptions, Forces, Load, RingLoad, forces};
+pub use material::{Estimate, Material, MaterialOptions, Sensed, calibrate_material};
 pub use nalgebra;
 pub use rings::{StackedRing, Stacking};
 pub use scatter::{Cause, Scatter};
@@ -51,4 +55,5 @@ pub use sort::{Placement, SortOptions, Sorted, sort};
 pub use statistics::{Distribution, Histogram};
 pub use tesseral_materials::{BlockResponse, Error, Permeability, Response};
 pub use tesseral_progress::Progress;
-pub use tolerance::{CauseEffect, TermSpread, Tolerance, ToleranceOptions, tolerance};
+pub use tolerance::{CauseEffect, TermSpread, Tolerance, ToleranceOptions, as_built, tolerance};
+pub use yardstick::Yardstick;

@@ -26,11 +26,23 @@ pub enum Cause {
     RingGap,
     /// How a ring is tipped about its centre.
     RingTilt,
+    /// The strength of all blocks alike.
+    BatchStrength,
+    /// The two permeabilities of all blocks alike.
+    BatchPermeability,
 }
 
 impl Cause {
-    pub(crate) const ALL: [Self; 6] =
-        [Self::Strength, Self::Tilt, Self::Position, Self::Angle, Self::RingGap, Self::RingTilt];
+    pub(crate) const ALL: [Self; 8] = [
+        Self::Strength,
+        Self::Tilt,
+        Self::Position,
+        Self::Angle,
+        Self::RingGap,
+        Self::RingTilt,
+        Self::BatchStrength,
+        Self::BatchPermeability,
+    ];
 }
 
 impl fmt::Display for Cause {
@@ -42,6 +54,8 @@ impl fmt::Display for Cause {
             Self::Angle => "angle",
             Self::RingGap => "ring-gap",
             Self::RingTilt => "ring-tilt",
+            Self::BatchStrength => "batch-strength",
+            Self::BatchPermeability => "batch-permeability",
         })
     }
 }
@@ -57,9 +71,22 @@ pub struct Scatter {
     angle: f64,
     ring_gap: f64,
     ring_tilt: f64,
+    batch_strength: f64,
+    batch_permeability: f64,
 }
 
 impl Scatter {
+    /// The errors of unsorted blocks in machined holders: 1 % in strength, 1° in tilt, 0.1 mm in
+    /// position, 0.5° in angle and 0.1 mm in the gaps between rings.
+    pub fn usual() -> Self {
+        Self::default()
+            .with_strength(0.01)
+            .with_tilt(0.0, 1_f64.to_radians())
+            .with_position(1e-4)
+            .with_angle(0.5_f64.to_radians())
+            .with_ring_gap(1e-4)
+    }
+
     /// Sets the standard deviation of a block's strength, as a fraction of it: at most 0.2.
     #[must_use]
     pub fn with_strength(self, strength: f64) -> Self {
@@ -98,6 +125,19 @@ impl Scatter {
         Self { ring_tilt, ..self }
     }
 
+    /// Sets the standard deviation of a strength that all blocks share, as a fraction: at most 0.2.
+    #[must_use]
+    pub fn with_batch_strength(self, batch_strength: f64) -> Self {
+        Self { batch_strength, ..self }
+    }
+
+    /// Sets the standard deviation of the relative permeability that all blocks share, along the easy
+    /// axis and independently across it: at most 0.2.
+    #[must_use]
+    pub fn with_batch_permeability(self, batch_permeability: f64) -> Self {
+        Self { batch_permeability, ..self }
+    }
+
     /// The root mean square of one error, in the unit of its setter.
     pub fn size(&self, cause: Cause) -> f64 {
         match cause {
@@ -107,6 +147,8 @@ impl Scatter {
             Cause::Angle => self.angle,
             Cause::RingGap => self.ring_gap,
             Cause::RingTilt => self.ring_tilt,
+            Cause::BatchStrength => self.batch_strength,
+            Cause::BatchPermeability => self.batch_permeability,
         }
     }
 
@@ -142,12 +184,14 @@ impl Scatter {
     }
 
     pub(crate) fn check(&self) -> Result<(), Error> {
-        Error::unless_in(
-            0.0..=20.0,
-            "the error of strength in percent",
-            100.0 * self.strength,
-            "from 0 to 20",
-        )?;
+        for (name, fraction) in [
+            ("the error of strength in percent", self.strength),
+            ("the error of the batch's strength in percent", self.batch_strength),
+        ] {
+            Error::unless_in(0.0..=20.0, name, 100.0 * fraction, "from 0 to 20")?;
+        }
+        let name = "the error of the batch's permeability";
+        Error::unless_in(0.0..=0.2, name, self.batch_permeability, "from 0 to 0.2")?;
         for (name, angle) in
             [("the mean tilt in degrees", self.tilt_mean), ("the tilt in degrees", self.tilt)]
         {

@@ -32,17 +32,7 @@ pub(crate) fn respond(
     material: &Permeability,
 ) -> Result<Response> {
     let response = context.with_progress(|progress| material.solve(blocks, progress))?;
-    let at_risk = || response.blocks.iter().filter(|block| block.exceeds_coercivity);
-    if let Some(worst) = at_risk().max_by(|a, b| a.reverse_field.total_cmp(&b.reverse_field)) {
-        context.warn(format!(
-            "the reverse field exceeds the coercivity in {} of {} blocks, and reaches {:.0} kA/m in source {}; \
-             they would lose polarization, which is not modelled",
-            at_risk().count(),
-            response.blocks.len(),
-            worst.reverse_field / 1e3,
-            worst.source + 1,
-        ));
-    }
+    response.warning().into_iter().for_each(|warning| context.warn(warning));
     Ok(response)
 }
 

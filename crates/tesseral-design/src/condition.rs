@@ -7,10 +7,13 @@ use nalgebra::Vector3;
 use tesseral_harmonics::{Axis, Convention, Expansion, FieldExpansion, Term};
 use tesseral_modulus::flat_ratios;
 
+use crate::design::strength;
 use crate::{Error, Goal, MAX_TARGET_DEGREE, Problem, Region, Target, range};
 
 /// How near an equality must come, as a scaled residual.
 const TOLERANCE: f64 = 1e-10;
+/// The same for a permeable magnet, whose field is only as exact as its solver.
+const PERMEABLE_TOLERANCE: f64 = 1e-7;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Quantity {
@@ -41,6 +44,8 @@ pub(crate) struct Sample<'a> {
     pub(crate) field: FieldExpansion,
     pub(crate) volume: f64,
     pub(crate) central: Vector3<f64>,
+    /// The size of that, or of a multipole's own term.
+    main: f64,
     /// The field that terms are compared with.
     pub(crate) strength: f64,
     components: [OnceCell<Expansion>; 3],
@@ -51,17 +56,18 @@ impl<'a> Sample<'a> {
         parameters: &'a [f64],
         field: FieldExpansion,
         volume: f64,
+        order: usize,
         conditions: &[Condition],
     ) -> Self {
-        let central = field.central_field();
+        let (central, main) = (field.central_field(), strength(&field, order));
         // A pure gradient magnet has no central field, so the terms asked for count too.
         let asked = conditions.iter().map(|condition| match (condition.quantity, condition.goal) {
             (Quantity::Absolute(..), Goal::Equal(value)) => value.abs(),
             (Quantity::Gradient, Goal::Equal(value)) => value.abs() * field.radius(),
             _ => 0.0,
         });
-        let strength = asked.fold(central.norm(), f64::max);
-        Self { parameters, field, volume, central, strength, components: Default::default() }
+        let strength = asked.fold(main, f64::max);
+        Self { parameters, field, volume, central, main, strength, components: Default::default() }
     }
 
     pub(crate) fn coefficient(&self, axis: Axis, term: Term) -> f64 {
@@ -116,7 +122,7 @@ impl Condition {
             Quantity::Relative(axis, term) => sample.coefficient(axis, term) / sample.strength,
             Quantity::Absolute(axis, term) => sample.coefficient(axis, term),
             Quantity::Flatness(n, ratio) => sample.unflatness(n, ratio) / sample.strength,
-            Quantity::Field => sample.central.norm(),
+            Quantity::Field => sample.main,
             Quantity::Angle => sample.central.xy().norm().atan2(sample.central.z),
             Quantity::Gradient => sample.coefficient(Axis::Z, Term::zonal(1)) / problem.radius,
             Quantity::Ppm(region) => region.spread(&sample.field)?,
@@ -127,7 +133,8 @@ impl Condition {
 
     /// The size of a miss that counts as 1, with coefficients taken at the radius `reach`.
     fn scale(&self, problem: &Problem, strength: f64, reach: f64) -> f64 {
-        let shrink = (problem.radius / reach).powi(self.degree() as i32);
+        let shrink =
+            (problem.radius / reach).powi(self.degree().saturating_sub(problem.order - 1) as i32);
         match (self.quantity, self.goal) {
             (Quantity::Relative(_, term), _) => shrink / Convention::PUBLISHED.factor(term),
             (Quantity::Absolute(_, term), _) => {
@@ -144,18 +151,23 @@ impl Condition {
     /// The miss, in units that let all conditions share a sum of squares. It aims a little inside
     /// a bound, so that a solution on the bound keeps it.
     pub(crate) fn residual(&self, problem: &Problem, value: f64, strength: f64, reach: f64) -> f64 {
-        const MARGIN: f64 = 1e-9;
+        let is_solved = problem.permeability.is_some() && self.quantity == Quantity::Field;
+        let margin = if is_solved { PERMEABLE_TOLERANCE } else { 1e-9 };
         let scale = self.scale(problem, strength, reach);
         match (self.quantity, self.goal) {
             (Quantity::Ppm(_), Goal::AtMost(most)) => 0.02 * ((value / most).ln() + 2e-3).max(0.0),
-            (_, Goal::AtMost(most)) => ((value - most) / scale + MARGIN).max(0.0),
-            (_, Goal::AtLeast(least)) => ((value - least) / scale - MARGIN).min(0.0),
+            (_, Goal::AtMost(most)) => ((value - most) / scale + margin).max(0.0),
+            (_, Goal::AtLeast(least)) => ((value - least) / scale - margin).min(0.0),
             (_, goal) => goal.residual(value) / scale,
         }
     }
 
     pub(crate) fn is_met(&self, problem: &Problem, value: f64, strength: f64, reach: f64) -> bool {
-        let tolerance = if matches!(self.goal, Goal::Equal(_)) { TOLERANCE } else { 1e-14 };
+        let tolerance = match self.goal {
+            Goal::Equal(_) if problem.permeability.is_some() => PERMEABLE_TOLERANCE,
+            Goal::Equal(_) => TOLERANCE,
+            _ => 1e-14,
+        };
         let allowed = tolerance * self.scale(problem, strength, reach);
         value.is_finite() && self.goal.residual(value).abs() <= allowed
     }
@@ -166,6 +178,7 @@ impl Condition {
             Quantity::Relative(axis, term) => (of(axis, term), "B0"),
             Quantity::Absolute(axis, term) => (of(axis, term), "T"),
             Quantity::Flatness(n, _) => (format!("Z{n} less its flat value"), "B0"),
+            Quantity::Field if problem.order > 1 => ("field at the reference radius".into(), "T"),
             Quantity::Field => ("field".into(), "T"),
             Quantity::Angle => ("angle to the bore".into(), "rad"),
             Quantity::Gradient => ("gradient".into(), "T/m"),

@@ -1,7 +1,10 @@
 use nalgebra::{Point3, Vector3};
+use tesseral_harmonics::FieldExpansion;
+use tesseral_materials::Permeability;
+use tesseral_progress::Progress;
 use tesseral_sources::Assembly;
 
-use crate::{Error, Region};
+use crate::{Error, Region, Twist};
 
 /// The density of sintered neodymium-iron-boron, in kg/m³.
 pub const NEODYMIUM_DENSITY: f64 = 7500.0;
@@ -10,8 +13,14 @@ pub const NEODYMIUM_DENSITY: f64 = 7500.0;
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Design {
-    /// The magnet. No two of its parts overlap.
+    /// The magnet, each block with its remanence. No two of its parts overlap.
     pub assembly: Assembly,
+    /// The material that it was designed for; none if it is rigid. All figures here are for it.
+    pub permeability: Option<Permeability>,
+    /// The field over the [`region`](Self::region).
+    pub field: FieldExpansion,
+    /// The order of a multipole, such as 2 for a quadrupole; 1 for any other magnet.
+    pub order: usize,
     /// The value chosen for each parameter.
     pub settings: Vec<Setting>,
     /// One entry for each quantity that has a target.
@@ -24,12 +33,17 @@ pub struct Design {
     pub central_field: Vector3<f64>,
     /// The region of the first target on homogeneity, or else the reference sphere.
     pub region: Region,
-    /// The peak-to-peak of |B| over that region, in ppm of its mean.
+    /// The peak-to-peak of |B| over that region, in ppm of its mean. For a multipole, the largest
+    /// |B − P| in ppm of the largest |P|, where P is the pure multipole.
     pub ppm: f64,
     /// For a [`Halbach`](crate::Halbach) magnet, the option (from 0) taken at each ring position.
     pub choices: Vec<usize>,
+    /// For a permeable [`Halbach`](crate::Halbach) magnet, the extra turns in each layer.
+    pub twists: Vec<Twist>,
     /// What the search had to leave out, and why.
     pub warnings: Vec<String>,
+    /// If a target is missed, a change to the problem that was found to help.
+    pub hint: Option<String>,
 }
 
 /// The value chosen for a parameter.
@@ -95,9 +109,33 @@ impl Design {
         volume(&self.assembly)
     }
 
+    /// |B| at the centre, or the peak of a multipole's own term at the edge of the region, in tesla.
+    pub fn strength(&self) -> f64 {
+        strength(&self.field, self.order)
+    }
+
+    /// What [`ppm`](Self::ppm) would be for another `magnet` of the same material.
+    ///
+    /// # Errors
+    /// As [`Region::ppm`] and [`Permeability::solve`].
+    pub fn ppm_of(&self, magnet: &Assembly, progress: Progress<'_>) -> Result<f64, Error> {
+        let solved =
+            self.permeability.map(|material| material.solve(magnet, progress)).transpose()?;
+        let sources = solved.as_ref().map_or(magnet, |response| &response.assembly);
+        self.measure(&self.region.expand(sources, self.center)?)
+    }
+
+    pub(crate) fn measure(&self, field: &FieldExpansion) -> Result<f64, Error> {
+        self.region.measure(field, self.order)
+    }
+
+    pub(crate) fn meets_targets(&self) -> bool {
+        self.outcomes.iter().all(|outcome| outcome.met)
+    }
+
     /// The design itself if it meets its targets, or else the error that carries it.
     pub(crate) fn accepted(self) -> Result<Self, Error> {
-        if self.outcomes.iter().all(|outcome| outcome.met) {
+        if self.meets_targets() {
             return Ok(self);
         }
         Err(Error::Unreachable { best: Box::new(self) })
@@ -127,6 +165,15 @@ impl Design {
             count => format!("{}; and {} more", missed[..3].join("; "), count - 3),
         }
     }
+}
+
+/// The lower terms of a multipole vanish, and its own peaks in the plane across z.
+pub(crate) fn strength(field: &FieldExpansion, order: usize) -> f64 {
+    if order == 1 {
+        return field.central_field().norm();
+    }
+    let edge = field.center() + field.radius() * Vector3::x();
+    field.truncated(order - 1).field(&edge).map_or(0.0, |pure| pure.norm())
 }
 
 pub(crate) fn volume(assembly: &Assembly) -> f64 {

@@ -35,7 +35,7 @@ pub enum Error {
         fraction: f64,
     },
     /// The search ended without meeting every target.
-    #[error("no design found meets every target; in the best, {}", best.shortfall())]
+    #[error("no design found meets every target; in the best, {}{}", best.shortfall(), best.hint.as_ref().map_or(String::new(), |hint| format!(". {hint}")))]
     Unreachable {
         /// The design that came nearest.
         best: Box<Design>,
@@ -49,9 +49,21 @@ pub enum Error {
     /// A flat gradient could not be worked out.
     #[error(transparent)]
     Modulus(#[from] tesseral_modulus::Error),
+    /// The response of the material, or the effect of errors, could not be worked out.
+    #[error(transparent)]
+    Material(tesseral_materials::Error),
     /// The progress callback stopped the search.
     #[error(transparent)]
     Cancelled(#[from] tesseral_progress::Cancelled),
+}
+
+impl From<tesseral_materials::Error> for Error {
+    fn from(error: tesseral_materials::Error) -> Self {
+        match error {
+            tesseral_materials::Error::Cancelled(cancelled) => Self::Cancelled(cancelled),
+            error => Self::Material(error),
+        }
+    }
 }
 
 impl Error {

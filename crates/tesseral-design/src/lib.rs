@@ -3,6 +3,7 @@
 //! [`Problem`] takes any function from parameters to an assembly. The ready-made families are
 //! [`RingPairs`] (Aubert, axial and Halbach rings that null terms), [`SingleSided`], [`Halbach`]
 //! (an option for each ring, for the least ppm) and [`Tilted`] (a field at an angle to the bore).
+//! Each takes a [`Permeability`], and [`Design::forecast`] gives the figures to expect once built.
 //!
 //! Helmholtz's spacing, found by nulling Z₂:
 //!
@@ -28,9 +29,11 @@
 mod condition;
 mod design;
 mod error;
+mod forecast;
 mod halbach;
 mod options;
 mod parameter;
+mod permeable;
 mod problem;
 mod range;
 mod region;
@@ -43,7 +46,8 @@ mod tilted;
 
 pub use design::{Design, Goal, NEODYMIUM_DENSITY, Outcome, Setting};
 pub use error::Error;
-pub use halbach::{Halbach, Layer};
+pub use forecast::Forecast;
+pub use halbach::{Halbach, Layer, Twist};
 pub use nalgebra;
 pub use options::SearchOptions;
 pub use parameter::Parameter;
@@ -52,5 +56,7 @@ pub use region::Region;
 pub use ring_pairs::{Blocks, Pattern, RingPairs};
 pub use single_sided::{Profile, SingleSided};
 pub use target::{MAX_TARGET_DEGREE, Target};
+pub use tesseral_blocks::{Cause, Scatter};
+pub use tesseral_materials::Permeability;
 pub use tesseral_progress::Progress;
 pub use tilted::{MAGIC_ANGLE, Tilted};

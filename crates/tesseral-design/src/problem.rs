@@ -2,11 +2,12 @@ use std::fmt;
 
 use nalgebra::Point3;
 use tesseral_harmonics::{Axis, Convention, Expansion, FieldExpansion, Symmetry};
+use tesseral_materials::Permeability;
 use tesseral_progress::Progress;
 use tesseral_sources::Assembly;
 
 use crate::search::Search;
-use crate::{Design, Error, Parameter, SearchOptions, Target, range};
+use crate::{Design, Error, Parameter, Region, SearchOptions, Target, range};
 
 type Build<'a> = dyn Fn(&[f64]) -> Result<Assembly, tesseral_sources::Error> + Sync + 'a;
 type Shortcut<'a> = dyn Fn(&[f64], usize) -> Result<FieldExpansion, Error> + Sync + 'a;
@@ -32,6 +33,11 @@ pub struct Problem<'a> {
     pub(crate) shortcut: Option<Box<Shortcut<'a>>>,
     /// False where the parameters cannot describe an overlap. The result is checked even so.
     pub(crate) may_overlap: bool,
+    pub(crate) permeability: Option<Permeability>,
+    /// As [`Design::order`].
+    pub(crate) order: usize,
+    /// Where homogeneity is given, if no target says.
+    pub(crate) region: Option<Region>,
 }
 
 impl<'a> Problem<'a> {
@@ -61,6 +67,9 @@ impl<'a> Problem<'a> {
             limits: Vec::new(),
             shortcut: None,
             may_overlap: true,
+            permeability: None,
+            order: 1,
+            region: None,
         })
     }
 
@@ -68,6 +77,29 @@ impl<'a> Problem<'a> {
     #[must_use]
     pub fn with_target(mut self, target: Target) -> Self {
         self.targets.push(target);
+        self
+    }
+
+    /// Meets the targets for blocks of this material, whose polarizations are then remanences.
+    /// A stated symmetry is checked on the rigid magnet, since cells may have less of it.
+    ///
+    /// ```
+    /// use tesseral_design::nalgebra::{Point3, Vector3};
+    /// use tesseral_design::{Parameter, Permeability, Problem, Progress, SearchOptions, Target};
+    /// use tesseral_sources::{Part, Sphere};
+    ///
+    /// // On its axis a ball gives 2 J a³ / 3 d³, and keeps 3 / (μ + 2) of its remanence.
+    /// let ball = |x: &[f64]| Ok(Part::new(Sphere::new(0.01, Vector3::z())?).at([0.0, 0.0, x[0]].into())?.into());
+    /// let design = Problem::new(ball, vec![Parameter::new("d", 0.015, 0.1)?], Point3::origin(), 0.001)?
+    ///     .with_permeability(Permeability::new(1.2)?)
+    ///     .with_target(Target::Field(0.05))
+    ///     .solve(&SearchOptions::default(), Progress::none())?;
+    /// assert!((design.settings[0].value - 0.01 * (2.0 / 3.2 / 0.05_f64).cbrt()).abs() < 1e-8);
+    /// # Ok::<(), tesseral_design::Error>(())
+    /// ```
+    #[must_use]
+    pub fn with_permeability(mut self, permeability: Permeability) -> Self {
+        self.permeability = Some(permeability);
         self
     }
 
@@ -96,14 +128,16 @@ impl<'a> Problem<'a> {
 
     /// Searches from several seeded starts, and gives the best design that meets every target.
     ///
-    /// An equality is met to 10⁻¹⁰ of the field. Coefficients are held to that at the reference
+    /// An equality is met to 10⁻¹⁰ of the field, or 10⁻⁷ with a permeability.
+    /// Coefficients are held to that at the reference
     /// radius, or at 70 % of the distance to the nearest block if that is more. The search is
     /// local from each start, so it proves neither an optimum nor that a target is impossible.
     ///
     /// # Errors
     /// [`Error::Unreachable`], with the nearest design, if none meets the targets;
     /// [`Error::NoGeometry`] if nothing can be built; [`Error::BrokenSymmetry`];
-    /// [`Error::OutOfRange`] or [`Error::Inconsistent`] for unusable targets; [`Error::Cancelled`].
+    /// [`Error::OutOfRange`] or [`Error::Inconsistent`] for unusable targets; [`Error::Material`];
+    /// [`Error::Cancelled`].
     pub fn solve(&self, options: &SearchOptions, progress: Progress<'_>) -> Result<Design, Error> {
         Search::new(self, progress)?.run(options)?.accepted()
     }
@@ -136,6 +170,7 @@ impl fmt::Debug for Problem<'_> {
             .field("radius", &self.radius)
             .field("symmetry", &self.symmetry)
             .field("targets", &self.targets)
+            .field("permeability", &self.permeability)
             .finish_non_exhaustive()
     }
 }

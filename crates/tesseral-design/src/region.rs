@@ -2,6 +2,7 @@ use std::f64::consts::{PI, TAU};
 use std::fmt;
 
 use nalgebra::{Point3, Vector3};
+use tesseral_blocks::Yardstick;
 use tesseral_harmonics::{FieldExpansion, MAX_DEGREE};
 use tesseral_sources::Assembly;
 
@@ -70,6 +71,25 @@ impl Region {
         // The modulus is not harmonic, so its extremes may lie anywhere on the disc.
         let spokes = 8 * field.degree().clamp(8, 24);
         spread(&moduli(field, &self.points(field.center(), 48, spokes))?)
+    }
+
+    /// That, or for a multipole of `order` its departure from the pure one.
+    pub(crate) fn measure(self, field: &FieldExpansion, order: usize) -> Result<f64, Error> {
+        if order == 1 {
+            return self.spread(field);
+        }
+        let yardstick = self.yardstick(field, order)?;
+        Ok(yardstick.ppm(&field.fields(yardstick.points())?)?)
+    }
+
+    /// The same measure on a lattice over the sphere of this radius.
+    pub(crate) fn yardstick(
+        self,
+        field: &FieldExpansion,
+        order: usize,
+    ) -> Result<Yardstick, Error> {
+        let sphere = Yardstick::sphere(field.center(), self.radius(), field.degree().min(24))?;
+        Ok(if order == 1 { sphere } else { sphere.against_multipole(field, order - 1)? })
     }
 
     /// `spokes` meridians or radii of `steps` points, spread so that each stands for an equal area

@@ -1,6 +1,8 @@
 //! The verdict on a design, taken from all of its blocks with no help from symmetry.
 
-use tesseral_harmonics::{Axis, Convention, Term};
+use tesseral_harmonics::{Axis, Convention, MAX_DEGREE, Term};
+use tesseral_materials::Response;
+use tesseral_sources::Assembly;
 
 use crate::condition::{Condition, Sample};
 use crate::design::volume;
@@ -9,16 +11,26 @@ use crate::search::{Candidate, Search};
 use crate::{Design, Error, Outcome, Region, Setting};
 
 impl Search<'_> {
-    pub(crate) fn report(&self, best: &Candidate) -> Result<Design, Error> {
+    /// `response` is that of the material at `best`, if there is one.
+    pub(crate) fn report(
+        &self,
+        best: &Candidate,
+        response: Option<&Response>,
+    ) -> Result<Design, Error> {
         let (problem, conditions, x) = (self.problem, &self.conditions.kept, &best.parameters);
         let assembly = self.build(x, true)?;
         let clearance = assembly.clearance(&problem.center);
         let degree = self.degree(clearance, 1e-12)?;
         let skipped = self.conditions.skipped.iter().map(|(_, term)| term.degree());
-        let field =
-            assembly.expand(problem.center, problem.radius, skipped.fold(degree, usize::max));
-        let sample = Sample::new(x, field?, volume(&assembly), conditions);
-        self.check_symmetry(&sample)?;
+        let checked_degree = skipped.fold(degree, usize::max);
+        let sample_of = |sources: &Assembly| -> Result<Sample, Error> {
+            let field = sources.expand(problem.center, problem.radius, checked_degree)?;
+            Ok(Sample::new(x, field, volume(&assembly), problem.order, conditions))
+        };
+        let rigid = sample_of(&assembly)?;
+        self.check_symmetry(&rigid)?;
+        let sources = response.map_or(&assembly, |response| &response.assembly);
+        let sample = if response.is_some() { sample_of(sources)? } else { rigid };
 
         let slopes: Vec<_> = (0..x.len()).map(|j| self.slopes(x, j, degree)).collect();
         let outcome = |(i, condition): (usize, &Condition)| {
@@ -30,18 +42,26 @@ impl Search<'_> {
         };
         let setting = |(p, &value): (&crate::Parameter, _)| Setting { name: p.name.clone(), value };
         let sphere = Region::Sphere(problem.radius.min(MAX_FILLING * clearance));
-        let region = conditions.iter().find_map(Condition::region).unwrap_or(sphere);
+        let region =
+            conditions.iter().find_map(Condition::region).or(problem.region).unwrap_or(sphere);
+        let degree = region.degree(clearance, 1e-12)? + 2 * (problem.order - 1);
+        let field = sources.expand(problem.center, region.radius(), degree.min(MAX_DEGREE - 2))?;
         Ok(Design {
             settings: problem.parameters.iter().zip(x).map(setting).collect(),
             outcomes: conditions.iter().enumerate().map(outcome).collect::<Result<_, Error>>()?,
             center: problem.center,
             radius: problem.radius,
             central_field: sample.central,
-            ppm: region.ppm(&assembly, problem.center)?,
+            ppm: region.measure(&field, problem.order)?,
+            field,
+            order: problem.order,
+            permeability: problem.permeability,
             region,
             assembly,
             choices: Vec::new(),
-            warnings: Vec::new(),
+            twists: Vec::new(),
+            warnings: response.and_then(Response::warning).into_iter().collect(),
+            hint: None,
         })
     }
 

@@ -4,6 +4,7 @@ use std::f64::consts::{PI, SQRT_2};
 
 use nalgebra::{Isometry3, Point3, Vector3};
 use tesseral_harmonics::{Axis, Convention, Expansion, FieldExpansion, Mirror, Symmetry, Term};
+use tesseral_materials::Permeability;
 use tesseral_progress::Progress;
 use tesseral_sources::{Assembly, Cuboid, Part, Polarization, Ring, Tile};
 
@@ -19,7 +20,7 @@ pub enum Pattern {
     Aubert,
     /// Along +z.
     Axial,
-    /// Turned by twice the azimuth, which gives a field along +x.
+    /// Turned by twice the azimuth, which gives a field along +x; or by more, for a multipole.
     Halbach,
 }
 
@@ -83,6 +84,8 @@ pub struct RingPairs {
     max_length: Option<f64>,
     pub(crate) min_field: Option<f64>,
     pub(crate) reference_radius: Option<f64>,
+    pub(crate) order: usize,
+    pub(crate) permeability: Option<Permeability>,
 }
 
 impl RingPairs {
@@ -100,6 +103,8 @@ impl RingPairs {
             max_length: None,
             min_field: None,
             reference_radius: None,
+            order: 1,
+            permeability: None,
         }
     }
 
@@ -151,6 +156,33 @@ impl RingPairs {
         Self { reference_radius: Some(radius), ..self }
     }
 
+    /// Meets the targets for blocks of this material, as [`Problem::with_permeability`] does.
+    #[must_use]
+    pub fn with_permeability(self, permeability: Permeability) -> Self {
+        Self { permeability: Some(permeability), ..self }
+    }
+
+    /// Makes [`Pattern::Halbach`] rings a multipole of this order, up to 12: 2 is a quadrupole, and the
+    /// default of 1 a uniform field. The block at azimuth f is polarized at (`order` + 1) f.
+    ///
+    /// The terms nulled are then those of the multipole's own order, with
+    /// [`degree`](Self::with_degree) counted from its own. Fields are taken at the reference radius.
+    ///
+    /// ```
+    /// use tesseral_design::{Blocks, Pattern, Progress, RingPairs, SearchOptions};
+    ///
+    /// let rings = RingPairs::new(Pattern::Halbach, Blocks::Cubes { count: 16, side: 0.01 }, 0.045, 1.3);
+    /// let design = rings.with_order(2).solve(&SearchOptions::default(), Progress::none())?;
+    /// // The gradient is the same 2 mm along the bore.
+    /// let gradient = |z| design.assembly.gradient(&[0.0, 0.0, z].into())[(0, 0)];
+    /// assert!((gradient(0.002) / gradient(0.0) - 1.0).abs() < 1e-4);
+    /// # Ok::<(), tesseral_design::Error>(())
+    /// ```
+    #[must_use]
+    pub fn with_order(self, order: usize) -> Self {
+        Self { order, ..self }
+    }
+
     /// Finds the gaps and radii. The settings are the gaps from the middle outwards, face to face,
     /// then the radii if they are free.
     ///
@@ -163,11 +195,12 @@ impl RingPairs {
         let build = |x: &[f64]| self.build(x, "ring");
         let mut problem = Problem::new(build, self.parameters("")?, Point3::origin(), radius)?
             .with_symmetry(self.symmetry()?)
-            .with_target(self.null())
+            .with_target(self.null()?)
             .with_target(Target::MostField);
         problem.targets.extend(self.min_field.map(Target::MinField));
         problem.shortcut = Some(Box::new(move |x, degree| self.expand(x, radius, degree)));
-        problem.may_overlap = false;
+        (problem.may_overlap, problem.order, problem.permeability) =
+            (false, self.order, self.permeability);
         if let Some(most) = self.max_length {
             problem = problem.with_limit("length", |x| self.length(x), most);
         }
@@ -187,6 +220,18 @@ impl RingPairs {
                 return Err(Error::inconsistent("a Halbach ring needs a count of blocks"));
             }
             (None, _) => {}
+        }
+        if range::count("order", self.order, 1, 12)? > 1 {
+            if self.pattern != Pattern::Halbach {
+                return Err(Error::inconsistent("only Halbach rings have an order"));
+            }
+            // Fewer blocks would give terms of a lower order than the one wanted.
+            range::count(
+                "the count of blocks at this order",
+                self.count().unwrap_or(0),
+                2 * self.order + 1,
+                360,
+            )?;
         }
         range::within("radius", self.radii.0, 1.01 * self.half_width(), 100.0)?;
         range::within("max_radius", self.radii.1, self.radii.0, 100.0)?;
@@ -282,10 +327,12 @@ impl RingPairs {
         Ok(round.with_mirror(Axis::Z, self.mirror()))
     }
 
-    pub(crate) fn null(&self) -> Target {
+    pub(crate) fn null(&self) -> Result<Target, Error> {
         let axis = if self.pattern == Pattern::Halbach { Axis::X } else { Axis::Z };
         let degrees = (2..=self.degree.unwrap_or(2 * self.pairs)).step_by(2);
-        Target::Null(axis, degrees.map(Term::zonal).collect())
+        let own = self.order - 1;
+        let terms = degrees.map(|degree| Term::cos(own + degree, own));
+        Ok(Target::Null(axis, terms.collect::<Result<_, _>>()?))
     }
 
     /// The block on the +x axis of a layer in the plane z = 0.
@@ -311,11 +358,11 @@ impl RingPairs {
     }
 
     fn layer(&self, radius: f64) -> Built {
-        let block = Assembly::from(self.block(radius)?);
+        let (block, turns) = (Assembly::from(self.block(radius)?), self.order as i32 + 1);
         match (self.blocks, self.pattern) {
-            (Blocks::Cubes { count, .. }, Pattern::Halbach) => block.repeated(count, 2),
+            (Blocks::Cubes { count, .. }, Pattern::Halbach) => block.repeated(count, turns),
             (Blocks::Tiles { count, .. }, Pattern::Halbach) => {
-                block.repeated_turning_polarization(count, 2)
+                block.repeated_turning_polarization(count, turns)
             }
             _ => block.repeated(self.count().unwrap_or(1), 1),
         }

@@ -14,6 +14,7 @@ use tesseral_sources::Assembly;
 
 use crate::condition::{Condition, Conditions, Quantity, Sample};
 use crate::design::volume;
+use crate::permeable::Correction;
 use crate::region::{extremes, moduli, sharpened, spread};
 use crate::{Design, Error, Goal, Problem, Region, SearchOptions};
 
@@ -31,7 +32,9 @@ pub(crate) struct Search<'a> {
     pub(crate) conditions: Conditions,
     pub(crate) axial: bool,
     objective: Option<Condition>,
-    progress: Progress<'a>,
+    pub(crate) progress: Progress<'a>,
+    /// What the material makes of the rigid field, near the present parameters.
+    pub(crate) correction: Option<Correction>,
     cancelled: AtomicBool,
 }
 
@@ -55,13 +58,15 @@ struct Pull {
 pub(crate) struct Candidate {
     pub(crate) parameters: Vec<f64>,
     pub(crate) reach: f64,
-    met: bool,
+    pub(crate) met: bool,
+    /// The size of the scaled residuals.
+    pub(crate) miss: f64,
     /// The objective, to be lowered, if the targets are met; otherwise the size of the miss.
     cost: f64,
 }
 
 impl Candidate {
-    fn rank(&self, other: &Self) -> std::cmp::Ordering {
+    pub(crate) fn rank(&self, other: &Self) -> std::cmp::Ordering {
         other.met.cmp(&self.met).then(self.cost.total_cmp(&other.cost))
     }
 }
@@ -71,10 +76,18 @@ impl<'a> Search<'a> {
         let conditions = Conditions::new(problem)?;
         let objective = conditions.kept.iter().copied().find(Condition::is_objective);
         let (axial, cancelled) = (problem.is_axial(), AtomicBool::new(false));
-        Ok(Self { problem, conditions, axial, objective, progress, cancelled })
+        Ok(Self { problem, conditions, axial, objective, progress, correction: None, cancelled })
     }
 
-    pub(crate) fn run(&self, options: &SearchOptions) -> Result<Design, Error> {
+    pub(crate) fn run(mut self, options: &SearchOptions) -> Result<Design, Error> {
+        let rigid = self.best(options)?;
+        let Some(material) = &self.problem.permeability else { return self.report(&rigid, None) };
+        let (best, response) = self.settle(rigid, material, options)?;
+        self.report(&best, Some(&response))
+    }
+
+    /// The best of all starts.
+    pub(crate) fn best(&self, options: &SearchOptions) -> Result<Candidate, Error> {
         let starts = options.starts()?;
         self.progress.report("searching", 0.0)?;
         let done = AtomicUsize::new(0);
@@ -94,19 +107,25 @@ impl<'a> Search<'a> {
         let mut candidates: Vec<_> = attempts.into_iter().flatten().collect();
         candidates.sort_by(Candidate::rank);
         candidates.truncate(FINALISTS);
-        let finish = |mut candidate: Candidate| {
-            for _ in 0..MAX_PASSES {
-                let before = candidate.cost;
-                candidate = self.improve(candidate, &SCHEDULE[FIRST_STEPS..]);
-                if candidate.cost >= before * (1.0 - 1e-3) {
-                    break;
-                }
-            }
+        let finish = |candidate| {
+            let candidate = self.polish(candidate);
             tick().map(|()| candidate)
         };
         let finalists: Vec<_> = candidates.into_par_iter().map(finish).collect::<Result<_, _>>()?;
         let best = finalists.into_iter().min_by(Candidate::rank);
-        self.report(&best.ok_or(Error::NoGeometry { reason: failure.unwrap_or_default() })?)
+        best.ok_or(Error::NoGeometry { reason: failure.unwrap_or_default() })
+    }
+
+    /// Takes the later steps of the schedule, for as long as they gain.
+    pub(crate) fn polish(&self, mut candidate: Candidate) -> Candidate {
+        for _ in 0..MAX_PASSES {
+            let before = candidate.cost;
+            candidate = self.improve(candidate, &SCHEDULE[FIRST_STEPS..]);
+            if candidate.cost >= before * (1.0 - 1e-3) {
+                break;
+            }
+        }
+        candidate
     }
 
     /// The magnet for `x`, unless its parts overlap.
@@ -131,7 +150,11 @@ impl<'a> Search<'a> {
             None if self.axial => problem.expand_axially(&assembly, degree)?,
             None => assembly.expand(problem.center, problem.radius, degree)?,
         };
-        let sample = Sample::new(x, field, volume(&assembly), &self.conditions.kept);
+        let field = match &self.correction {
+            Some(correction) => correction.apply(&field)?,
+            None => field,
+        };
+        let sample = Sample::new(x, field, volume(&assembly), problem.order, &self.conditions.kept);
         if sample.strength > 0.0 {
             Ok(sample)
         } else {
@@ -322,10 +345,18 @@ impl<'a> Search<'a> {
     }
 
     /// Meets the targets from `x`, if it can, and judges the result.
-    fn restore(&self, x: Vec<f64>) -> Result<Candidate, Error> {
+    pub(crate) fn restore(&self, x: Vec<f64>) -> Result<Candidate, Error> {
         let frame = self.frame(&x)?;
         let x = self.descend(x, &frame, true, None)?;
         self.frame(&x)?;
+        self.judge_in(&frame, x)
+    }
+
+    pub(crate) fn judge(&self, x: Vec<f64>) -> Result<Candidate, Error> {
+        self.judge_in(&self.frame(&x)?, x)
+    }
+
+    fn judge_in(&self, frame: &Frame, x: Vec<f64>) -> Result<Candidate, Error> {
         let sample = self.sample(&x, frame.degree, true)?;
         let (mut met, mut miss) = (true, 0.0);
         for condition in self.conditions.kept.iter().filter(|c| !c.is_objective()) {
@@ -342,7 +373,7 @@ impl<'a> Search<'a> {
             None if met => 0.0,
             _ => miss,
         };
-        Ok(Candidate { parameters: x, reach: frame.reach, met, cost })
+        Ok(Candidate { parameters: x, reach: frame.reach, met, miss: f64::sqrt(miss), cost })
     }
 
     fn improve(&self, mut best: Candidate, schedule: &[(f64, i32)]) -> Candidate {

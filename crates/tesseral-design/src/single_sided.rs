@@ -1,9 +1,14 @@
 use nalgebra::{Point3, Vector3};
 use tesseral_harmonics::Symmetry;
+use tesseral_materials::Permeability;
 use tesseral_progress::Progress;
 use tesseral_sources::{Assembly, Cylinder, Part, Ring};
 
+use crate::search::Search;
 use crate::{Design, Error, Parameter, Problem, Region, SearchOptions, Target, range};
+
+/// The least space between rings, unless another is given, in metres.
+const USUAL_GAP: f64 = 1e-4;
 
 /// The shape of a gradient.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -37,6 +42,8 @@ pub struct SingleSided {
     min_size: f64,
     disc_radius: Option<f64>,
     max_ppm: Option<f64>,
+    min_gap: Option<f64>,
+    permeability: Option<Permeability>,
 }
 
 impl SingleSided {
@@ -56,6 +63,8 @@ impl SingleSided {
             min_size: 0.02 * outer_radius.min(height),
             disc_radius: None,
             max_ppm: None,
+            min_gap: None,
+            permeability: None,
         }
     }
 
@@ -108,16 +117,84 @@ impl SingleSided {
         Self { max_ppm: Some(ppm), ..self }
     }
 
+    /// The least space between neighbouring rings, and the least radius of a hole in the middle
+    /// (m; default 0.1 mm, or half the least size if that is less).
+    #[must_use]
+    pub fn with_min_gap(self, min_gap: f64) -> Self {
+        Self { min_gap: Some(min_gap), ..self }
+    }
+
+    /// Meets the targets for blocks of this material, as [`Problem::with_permeability`] does.
+    #[must_use]
+    pub fn with_permeability(self, permeability: Permeability) -> Self {
+        Self { permeability: Some(permeability), ..self }
+    }
+
     /// Finds the dimensions.
     ///
     /// # Errors
-    /// As [`Problem::solve`].
+    /// As [`Problem::solve`]. If the targets are out of reach, easier problems are tried, and the
+    /// first that can be solved is named in [`Design::hint`].
     pub fn solve(&self, options: &SearchOptions, progress: Progress<'_>) -> Result<Design, Error> {
+        let mut design = self.search(options, progress)?;
+        if !design.meets_targets() {
+            design.hint = self.hint(options, progress)?;
+        }
+        design.accepted()
+    }
+
+    fn hint(
+        &self,
+        options: &SearchOptions,
+        progress: Progress<'_>,
+    ) -> Result<Option<String>, Error> {
+        let mut degrees = vec![self.degree - 1, self.degree - 2, 3, 2];
+        degrees.sort_unstable_by(|a, b| b.cmp(a));
+        degrees.dedup();
+        let lower = degrees.into_iter().filter(|degree| (2..self.degree).contains(degree));
+        let mut easier: Vec<_> = lower
+            .map(|degree| (format!("With degree = {degree}"), self.clone().with_degree(degree)))
+            .collect();
+        let rings = self.rings + 2;
+        easier.push((format!("With rings = {rings}"), self.clone().with_rings(rings)));
+        easier.push(("Without max_ppm".into(), Self { max_ppm: None, ..self.clone() }));
+        easier.push(("Without gradient".into(), Self { gradient: None, ..self.clone() }));
+        easier.push(("Without field".into(), Self { field: None, ..self.clone() }));
+        easier.push((
+            "Without field and gradient".into(),
+            Self { field: None, gradient: None, ..self.clone() },
+        ));
+        for (change, problem) in easier.into_iter().filter(|(_, problem)| problem != self) {
+            match problem.search(options, progress) {
+                Ok(design) if design.meets_targets() => {
+                    let (field, gradient) =
+                        (design.strength(), design.field.gradient(&design.center)?[(2, 2)]);
+                    return Ok(Some(format!(
+                        "{change} there is a design, of {:.1} mT and {:.2} T/m with {:.0} ppm over {}",
+                        1e3 * field,
+                        gradient.abs(),
+                        design.ppm,
+                        design.region
+                    )));
+                }
+                Err(Error::Cancelled(cancelled)) => return Err(cancelled.into()),
+                _ => {}
+            }
+        }
+        Ok(None)
+    }
+
+    fn min_gap(&self) -> f64 {
+        self.min_gap.unwrap_or(USUAL_GAP.min(self.min_size / 2.0))
+    }
+
+    /// The best design, whether it meets the targets or not.
+    fn search(&self, options: &SearchOptions, progress: Progress<'_>) -> Result<Design, Error> {
         let disc = self.checked_disc()?;
         let mut parameters = Vec::new();
         for ring in 1..=self.rings {
             for (name, lower, upper) in [
-                ("gap", 0.0, self.outer_radius / 2.0),
+                ("gap", if ring == 1 { 0.0 } else { self.min_gap() }, self.outer_radius / 2.0),
                 ("width", self.min_size, self.outer_radius),
                 ("depth", 0.0, (self.height - self.min_size).min(self.outer_radius)),
                 ("height", self.min_size, self.height),
@@ -126,7 +203,9 @@ impl SingleSided {
             }
         }
         let build = |x: &[f64]| self.build(x, |length| length);
-        let outer_radius = |x: &[f64]| x.chunks(4).map(|ring| ring[0] + ring[1]).sum();
+        let outer_radius = |x: &[f64]| {
+            x.chunks(4).map(|ring| ring[0] + ring[1]).sum::<f64>() - x[0] + self.hole(x[0])
+        };
         let mut problem = Problem::new(build, parameters, Point3::origin(), disc.radius())?
             .with_symmetry(Symmetry::axial())
             .with_limit("outer radius", outer_radius, self.outer_radius);
@@ -135,7 +214,8 @@ impl SingleSided {
             problem =
                 problem.with_limit(format!("bottom of ring {}", ring + 1), bottom, self.height);
         }
-        problem.may_overlap = false;
+        (problem.may_overlap, problem.region, problem.permeability) =
+            (false, Some(disc), self.permeability);
         let (z, z0) = (tesseral_harmonics::Axis::Z, tesseral_harmonics::Term::zonal(0));
         problem.targets.extend(self.field.map(|field| Target::Coefficient(z, z0, field)));
         problem.targets.extend(self.gradient.map(|gradient| Target::Gradient(-gradient)));
@@ -149,18 +229,18 @@ impl SingleSided {
         } else {
             Target::MostField
         });
-        let over_disc = |mut design: Design| -> Result<Design, Error> {
-            (design.region, design.ppm) = (disc, disc.ppm(&design.assembly, design.center)?);
-            Ok(design)
-        };
-        match problem.solve(options, progress) {
-            Err(Error::Unreachable { best }) => over_disc(*best)?.accepted(),
-            found => over_disc(found?),
-        }
+        let mut design = Search::new(&problem, progress)?.run(options)?;
+        design.settings[0].value = self.hole(design.settings[0].value);
+        Ok(design)
+    }
+
+    /// The radius of the hole in the middle, which is filled if it would be less than the least gap.
+    fn hole(&self, radius: f64) -> f64 {
+        if radius < self.min_gap() { 0.0 } else { radius }
     }
 
     /// The magnet of `design` with every radius and every face rounded to a multiple of `step`
-    /// (m). [`Region::ppm`] then tells what the rounding costs.
+    /// (m). [`Design::ppm_of`] then tells what the rounding costs.
     ///
     /// # Errors
     /// If `design` is not of this problem, or `step` is so coarse that a ring vanishes.
@@ -182,6 +262,11 @@ impl SingleSided {
         range::count("rings", self.rings, 1, 10)?;
         let widest = self.height.min(self.outer_radius / self.rings as f64);
         range::within("min_size", self.min_size, 1e-6, widest)?;
+        let spare = self.outer_radius - self.rings as f64 * self.min_size;
+        let widest_gap = (spare / (self.rings - 1).max(1) as f64).min(self.outer_radius / 2.0);
+        self.min_gap
+            .map(|gap| range::within("min_gap", gap, 0.0, widest_gap.max(0.0)))
+            .transpose()?;
         self.field.map(|field| range::field("field", field)).transpose()?;
         self.gradient.map(|slope| range::within("gradient", slope, 0.0, 1e6)).transpose()?;
         let radius = self.disc_radius.unwrap_or(self.distance / 4.0);
@@ -196,7 +281,7 @@ impl SingleSided {
         let polarization = self.polarization * Vector3::z();
         let mut edge = 0.0;
         let ring = |(index, ring): (usize, &[f64])| {
-            let inner = edge + ring[0];
+            let inner = if index == 0 { self.hole(ring[0]) } else { edge + ring[0] };
             edge = inner + ring[1];
             let (inner, outer) = (round(inner), round(edge));
             let (top, bottom) = (round(ring[2]), round(ring[2] + ring[3]));

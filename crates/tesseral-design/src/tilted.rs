@@ -1,6 +1,7 @@
 use std::f64::consts::PI;
 
 use nalgebra::Point3;
+use tesseral_materials::Permeability;
 use tesseral_progress::Progress;
 
 use crate::{Design, Error, Pattern, Problem, RingPairs, SearchOptions, Target, range};
@@ -19,13 +20,14 @@ pub struct Tilted {
     angle: f64,
     min_field: Option<f64>,
     reference_radius: Option<f64>,
+    permeability: Option<Permeability>,
 }
 
 impl Tilted {
     /// A field at `angle` (radians) to +z. The part with the smaller least radius goes inside.
     /// [`solve`](Self::solve) checks the arguments.
     pub fn new(halbach: RingPairs, aubert: RingPairs, angle: f64) -> Self {
-        Self { halbach, aubert, angle, min_field: None, reference_radius: None }
+        Self { halbach, aubert, angle, min_field: None, reference_radius: None, permeability: None }
     }
 
     /// The least central field of both parts together (T).
@@ -38,6 +40,12 @@ impl Tilted {
     #[must_use]
     pub fn with_reference_radius(self, radius: f64) -> Self {
         Self { reference_radius: Some(radius), ..self }
+    }
+
+    /// Meets the targets for blocks of this material, as [`Problem::with_permeability`] does.
+    #[must_use]
+    pub fn with_permeability(self, permeability: Permeability) -> Self {
+        Self { permeability: Some(permeability), ..self }
     }
 
     /// Finds the strongest such magnet. The settings are the Halbach part's, then the Aubert part's.
@@ -63,7 +71,8 @@ impl Tilted {
         };
         let mut problem = Problem::new(build, parameters, Point3::origin(), radius)?;
         problem.targets =
-            vec![Target::Angle(self.angle), halbach.null(), aubert.null(), Target::MostField];
+            vec![Target::Angle(self.angle), halbach.null()?, aubert.null()?, Target::MostField];
+        problem.permeability = self.permeability;
         problem.targets.extend(self.min_field.map(Target::MinField));
         problem.shortcut = Some(Box::new(move |x, degree| {
             let across = halbach.expand(&x[..split], radius, degree)?;
@@ -109,9 +118,14 @@ impl Tilted {
         }
         for part in [&self.halbach, &self.aubert] {
             part.check()?;
-            if part.min_field.or(part.reference_radius).is_some() {
+            if part.order != 1 {
                 return Err(Error::inconsistent(
-                    "min_field and reference_radius belong to the whole magnet, not to one part",
+                    "a field at an angle cannot be made of multipoles",
+                ));
+            }
+            if part.min_field.or(part.reference_radius).is_some() || part.permeability.is_some() {
+                return Err(Error::inconsistent(
+                    "min_field, reference_radius and permeability belong to the whole magnet, not to one part",
                 ));
             }
         }

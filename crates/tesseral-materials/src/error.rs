@@ -32,6 +32,15 @@ pub enum Error {
     /// The magnet has nothing to work on.
     #[error("the magnet holds no block of permanent magnet")]
     NoBlocks,
+    /// An error of permeability was given for a rigid magnet.
+    #[error("the magnet is rigid, so its permeability cannot vary; give it a [permeability] first")]
+    NoPermeability,
+    /// A map does not determine the material, or is not of this magnet.
+    #[error("the map cannot tell the remanence or the permeability: {reason}")]
+    Undetermined {
+        /// Why not, and what would help.
+        reason: String,
+    },
     /// Homogeneity has no meaning where the field vanishes.
     #[error(
         "the field at the centre is {field:e} T, too weak against the field around it to speak of ppm"

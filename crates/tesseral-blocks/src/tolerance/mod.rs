@@ -1,23 +1,28 @@
 //! What the errors of manufacture and assembly do to the field.
 
+mod as_built;
+mod batch;
+mod reference;
 mod sensitivity;
 mod trials;
 
 use nalgebra::Point3;
 use tesseral_harmonics::{Axis, Convention, Term};
 use tesseral_progress::Progress;
-use tesseral_sources::Assembly;
+use tesseral_sources::{Assembly, FieldOptions};
 
 use crate::permeability::relaxed;
 use crate::sphere::WorkingSphere;
 use crate::{Cause, Distribution, Error, Permeability, Scatter, Stacking};
+pub use as_built::as_built;
+use reference::Reference;
 use sensitivity::Sensitivities;
 use trials::{Simulator, field_of};
 
 const MAX_DEGREE: usize = 32;
 /// Beyond this fraction of the clearance, the terms past `MAX_DEGREE` are more than a percent.
 const LARGEST_SPHERE: f64 = 0.85;
-/// Sources times terms: about 2.5 GB of sensitivities with every cause switched on.
+/// Sources times terms: at most 2.4 GB of sensitivities with every cause switched on.
 const MAX_SIZE: usize = 20_000_000;
 /// Trials times reported terms.
 const MAX_SAMPLES: usize = 50_000_000;
@@ -72,7 +77,8 @@ impl ToleranceOptions {
     }
 }
 
-/// One term of the main component: in the published convention on the sphere, in ppm of the design's Z₀.
+/// One term of the main component: in the published convention on the sphere, in ppm of the design's Z₀,
+/// or of the peak of its leading multipole.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct TermSpread {
@@ -102,6 +108,10 @@ pub struct CauseEffect {
 }
 
 /// The result of [`tolerance`].
+///
+/// For a magnet with no central field, the figures in ppm are departures from its leading multipole,
+/// as [`Yardstick::against_multipole`](crate::Yardstick::against_multipole) takes them, and
+/// `mean_field` is the peak of that multipole on the sphere.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Tolerance {
@@ -117,10 +127,12 @@ pub struct Tolerance {
     pub terms: Vec<TermSpread>,
     /// The causes that are switched on, the worst first.
     pub causes: Vec<CauseEffect>,
-    /// For each source, its fraction of the variance, the errors of rings aside.
+    /// For each source, its fraction of the variance, the errors of rings and of the batch aside.
     pub source_shares: Vec<f64>,
     /// How many rings the sources form.
     pub rings: usize,
+    /// The power of the distance with which the field grows: 0 with a central field, 1 in a quadrupole.
+    pub leading_degree: usize,
 }
 
 /// Predicts the spread of the field on the sphere of `radius` about `center`, if `magnet` is built with
@@ -129,13 +141,15 @@ pub struct Tolerance {
 /// Each error changes the exact expansion through its derivative. That is exact for strength and tilt,
 /// and of first order in displacements and turns. The modulus is then taken without approximation on
 /// a lattice that finds the peak-to-peak to about 1 %. For a current or a dipole, strength is that of
-/// the current or moment; only uniform polarizations tilt.
+/// the current or moment; only uniform polarizations tilt. A batch is all the blocks.
+///
+/// Sources times (degree + 2)² may be 20 million: 32,000 sources at two thirds of the clearance.
 ///
 /// # Errors
 /// [`Error::OutOfRange`] for an option or an error past its limit, if all errors are zero, or if a
 /// displacement exceeds 5 % of the distance from the centre to the nearest source;
-/// [`Error::SphereTooLarge`] past 85 % of that distance; [`Error::NoCentralField`]; [`Error::TooMany`];
-/// [`Error::Cancelled`].
+/// [`Error::SphereTooLarge`] past 85 % of that distance; [`Error::NoCentralField`] if there is no
+/// field at all; [`Error::NoPermeability`]; [`Error::TooMany`]; [`Error::Cancelled`].
 pub fn tolerance(
     magnet: &Assembly,
     scatter: &Scatter,
@@ -144,25 +158,32 @@ pub fn tolerance(
     options: &ToleranceOptions,
     progress: Progress<'_>,
 ) -> Result<Tolerance, Error> {
-    let sphere = WorkingSphere::new(magnet, center, radius, LARGEST_SPHERE)?;
+    let sphere = WorkingSphere::clear(magnet, center, radius, LARGEST_SPHERE)?;
     check(scatter, options, &sphere)?;
-    let degree = sphere.degree().clamp(options.degree, MAX_DEGREE);
-    Error::unless_at_most(
-        MAX_SIZE / Term::count(degree + 1),
-        "sources at this radius and degree",
-        magnet.len(),
-    )?;
+    let degree = working_degree(magnet, &sphere, options.degree)?;
     progress.report("running trials", 0.0)?;
-    let sensitivities = Sensitivities::new(magnet, &sphere, degree, scatter, &options.stacking)?;
-    let design = relaxed(magnet, options.permeability.as_ref(), progress)?;
-    let simulator = Simulator::new(&design, &sensitivities, &sphere, degree, options.degree)?;
-    let trials = simulator.run(options.trials, options.seed, progress)?;
+    let material = options.permeability.as_ref();
+    let design = relaxed(magnet, material, progress)?;
+    let field = design.expand(center, radius, degree)?;
+    let reference = Reference::new(&field, &sphere)?;
+    let (yardstick, component) = (&reference.yardstick, reference.component);
+    let common = batch::columns(magnet, &field, scatter, material, progress)?;
+    let sensitivities =
+        Sensitivities::new(magnet, &sphere, degree, scatter, &options.stacking, common)?;
+    let exact = FieldOptions::default().with_tolerance(1e-11);
+    let perfect = design.fields_with(yardstick.points(), &exact, progress)?.values;
+    let nominal_ppm = match reference.degree {
+        0 => design.homogeneity(center, radius, None)?.ppm()?,
+        _ => yardstick.ppm(&perfect)?,
+    };
+    let trials = Simulator::new(perfect, yardstick, &sensitivities, &sphere, degree)?
+        .keeping(component, options.degree)
+        .run(options.trials, options.seed, progress)?;
 
-    let component = Axis::strongest(&sphere.central_field);
-    let nominal = design.expand(center, radius, options.degree)?.component(component);
-    let to_ppm = |term: Term| 1e6 / (nominal.schmidt()[0] * Convention::PUBLISHED.factor(term));
+    let nominal = field.component(component);
+    let to_ppm = |term: Term| 1e6 / (reference.term_unit * Convention::PUBLISHED.factor(term));
     let (mut causes, source_shares) =
-        linear_effects(&sensitivities, &sphere, magnet.len(), options.degree, &to_ppm)?;
+        linear_effects(&sensitivities, &sphere, &reference, magnet.len(), options.degree, &to_ppm)?;
     causes.retain(|effect| scatter.size(effect.cause) > 0.0);
     causes.sort_by(|a, b| b.rms_ppm.total_cmp(&a.rms_ppm));
     let spread = |term: Term| {
@@ -179,7 +200,7 @@ pub fn tolerance(
         }
     };
     Ok(Tolerance {
-        nominal_ppm: design.homogeneity(center, radius, None)?.ppm()?,
+        nominal_ppm,
         ppm: Distribution::new(trials.iter().map(|trial| trial.ppm)),
         mean_field: Distribution::new(trials.iter().map(|trial| trial.mean_field)),
         component,
@@ -187,7 +208,17 @@ pub fn tolerance(
         causes,
         source_shares,
         rings: options.stacking.rings(magnet)?.len(),
+        leading_degree: reference.degree,
     })
+}
+
+/// The degree that the sphere calls for, and at least `least`. Refuses a magnet too large for it.
+fn working_degree(magnet: &Assembly, sphere: &WorkingSphere, least: usize) -> Result<usize, Error> {
+    // The leading multipole may be of any low degree, and the errors reach past it.
+    let past = if sphere.has_central_field { 0 } else { 8 };
+    let degree = (sphere.degree() + past).clamp(least, MAX_DEGREE);
+    let most = MAX_SIZE / Term::count(degree + 1);
+    Error::unless_at_most(most, "sources at this radius and degree", magnet.len()).map(|()| degree)
 }
 
 fn check(
@@ -196,6 +227,9 @@ fn check(
     sphere: &WorkingSphere,
 ) -> Result<(), Error> {
     scatter.check()?;
+    if scatter.size(Cause::BatchPermeability) > 0.0 && options.permeability.is_none() {
+        return Err(Error::NoPermeability);
+    }
     let largest = Cause::ALL.iter().map(|&cause| scatter.size(cause)).fold(0.0, f64::max);
     Error::unless_in(
         f64::MIN_POSITIVE..=f64::MAX,
@@ -229,26 +263,20 @@ fn check(
 fn linear_effects(
     sensitivities: &Sensitivities,
     sphere: &WorkingSphere,
+    reference: &Reference,
     sources: usize,
     degree: usize,
     to_ppm: &dyn Fn(Term) -> f64,
 ) -> Result<(Vec<CauseEffect>, Vec<f64>), Error> {
-    let (direction, component) =
-        (sphere.central_field.normalize(), Axis::strongest(&sphere.central_field));
     let mut by_cause = Cause::ALL.map(|_| (0.0, vec![0.0; Term::count(degree)]));
     let mut by_source = vec![0.0; sources];
     let columns = sensitivities.matrix.as_slice().chunks_exact(sensitivities.matrix.nrows());
     for (parameter, column) in sensitivities.parameters.iter().zip(columns) {
         let field = field_of(sphere, column)?;
-        // The mean square of a Schmidt harmonic on the sphere is 1 / (2n + 1).
-        let along = field.along(&direction);
-        let squares = Term::up_to(along.degree()).zip(along.schmidt()).skip(1);
-        let ripple: f64 = squares
-            .map(|(term, c)| (c * parameter.deviation).powi(2) / (2 * term.degree() + 1) as f64)
-            .sum();
+        let ripple = reference.ripple(&field) * parameter.deviation.powi(2);
         let (variance, terms) = &mut by_cause[parameter.cause as usize];
         *variance += ripple;
-        for (sum, c) in terms.iter_mut().zip(field.component(component).schmidt()) {
+        for (sum, c) in terms.iter_mut().zip(field.component(reference.component).schmidt()) {
             *sum += (c * parameter.deviation).powi(2);
         }
         if let Some(source) = parameter.source {
@@ -258,7 +286,7 @@ fn linear_effects(
     let total = by_cause.iter().map(|(variance, _)| variance).sum::<f64>().max(f64::MIN_POSITIVE);
     let effect = |(cause, (variance, terms)): (Cause, (f64, Vec<f64>))| CauseEffect {
         cause,
-        rms_ppm: 1e6 * variance.sqrt() / sphere.central_field.norm(),
+        rms_ppm: 1e6 * variance.sqrt() / reference.strength,
         share: variance / total,
         term_deviations: Term::up_to(degree)
             .zip(terms)

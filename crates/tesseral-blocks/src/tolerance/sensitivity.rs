@@ -9,11 +9,14 @@ use tesseral_harmonics::Term;
 use tesseral_sources::{Assembly, Part, Polarization};
 
 use crate::body::{across, centroid, repolarized};
+use crate::rings::ring_of_each;
 use crate::sphere::WorkingSphere;
 use crate::{Cause, Error, Scatter, StackedRing, Stacking};
 
 /// Step of the central differences, in radians and in clearances.
 const STEP: f64 = 1e-5;
+/// Sources whose derivatives are held beside the matrix at one time.
+const SOURCES_AT_ONCE: usize = 256;
 
 /// One scalar error of the magnet.
 #[derive(Debug, Clone, Copy)]
@@ -98,47 +101,63 @@ impl Derivatives {
 }
 
 impl Sensitivities {
+    /// `common` are the columns of the errors that all sources share.
     pub(super) fn new(
         magnet: &Assembly,
         sphere: &WorkingSphere,
         degree: usize,
         scatter: &Scatter,
         stacking: &Stacking,
+        common: Vec<(Cause, DVector<f64>)>,
     ) -> Result<Self, Error> {
         let rings = stacking.rings(magnet)?;
-        let derive = |part| Derivatives::new(part, sphere, degree, scatter);
-        let derivatives = magnet.parts().par_iter().map(derive).collect::<Result<Vec<_>, _>>()?;
+        let ring_of = ring_of_each(&rings, magnet.len());
         let terms = Term::count(degree + 1);
-        let ring_columns = ring_columns(magnet, &rings, &derivatives, terms, scatter, stacking);
+        let mut moves = RingMoves::new(&rings, terms, scatter, stacking);
+        let on = |cause| usize::from(scatter.size(cause) > 0.0);
+        let each =
+            3 * (on(Cause::Strength).max(on(Cause::Tilt)) + on(Cause::Position) + on(Cause::Angle));
+        let columns = each * magnet.len() + moves.lifts.len() + moves.tips.len() + common.len();
 
-        let (mut entries, mut parameters, mut draws) = (Vec::new(), Vec::new(), Vec::new());
+        let mut entries = Vec::with_capacity(terms * columns);
+        let (mut parameters, mut draws) = (Vec::new(), Vec::new());
         let mut push =
             |cause: Cause, source: Option<usize>, deviation: f64, column: &DVector<f64>| {
-                entries.extend_from_slice(column.as_slice());
+                let padded = column.iter().copied().chain(std::iter::repeat(0.0));
+                entries.extend(padded.take(terms));
                 parameters.push(Parameter { cause, source, deviation });
             };
-        for (source, Derivatives { polarization, shifts, turns }) in
-            derivatives.into_iter().enumerate()
-        {
-            if let Some((strength, tilts)) = polarization.split_first() {
-                let deviation = scatter.size(Cause::Strength);
-                push(Cause::Strength, Some(source), deviation, strength);
-                let per_side = scatter.size(Cause::Tilt) / std::f64::consts::SQRT_2;
-                tilts.iter().for_each(|column| push(Cause::Tilt, Some(source), per_side, column));
-                draws.push(if tilts.is_empty() {
-                    Draw::Normal(deviation)
-                } else {
-                    Draw::Polarization
-                });
-            }
-            for (cause, columns) in [(Cause::Position, shifts), (Cause::Angle, turns)] {
-                for column in columns.iter().filter(|_| scatter.size(cause) > 0.0) {
-                    push(cause, Some(source), scatter.size(cause), column);
-                    draws.push(Draw::Normal(scatter.size(cause)));
+        for (chunk, parts) in magnet.parts().chunks(SOURCES_AT_ONCE).enumerate() {
+            let derive = |part| Derivatives::new(part, sphere, degree, scatter);
+            let derivatives = parts.par_iter().map(derive).collect::<Result<Vec<_>, _>>()?;
+            for (source, derivatives) in (chunk * SOURCES_AT_ONCE..).zip(derivatives) {
+                if let Some(ring) = ring_of[source] {
+                    let arm = centroid(&magnet.parts()[source]) - rings[ring].center;
+                    moves.add(ring, arm, &derivatives);
+                }
+                let Derivatives { polarization, shifts, turns } = derivatives;
+                if let Some((strength, tilts)) = polarization.split_first() {
+                    let deviation = scatter.size(Cause::Strength);
+                    push(Cause::Strength, Some(source), deviation, strength);
+                    let per_side = scatter.size(Cause::Tilt) / std::f64::consts::SQRT_2;
+                    tilts
+                        .iter()
+                        .for_each(|column| push(Cause::Tilt, Some(source), per_side, column));
+                    draws.push(if tilts.is_empty() {
+                        Draw::Normal(deviation)
+                    } else {
+                        Draw::Polarization
+                    });
+                }
+                for (cause, columns) in [(Cause::Position, shifts), (Cause::Angle, turns)] {
+                    for column in columns.iter().filter(|_| scatter.size(cause) > 0.0) {
+                        push(cause, Some(source), scatter.size(cause), column);
+                        draws.push(Draw::Normal(scatter.size(cause)));
+                    }
                 }
             }
         }
-        for (cause, column) in ring_columns {
+        for (cause, column) in moves.columns(terms).chain(common) {
             push(cause, None, scatter.size(cause), &column);
             draws.push(Draw::Normal(scatter.size(cause)));
         }
@@ -166,49 +185,54 @@ impl Sensitivities {
     }
 }
 
-/// The derivatives by each gap and each ring's two tilts, as sums over the sources that move.
-fn ring_columns(
-    magnet: &Assembly,
-    rings: &[StackedRing],
-    derivatives: &[Derivatives],
-    terms: usize,
-    scatter: &Scatter,
-    stacking: &Stacking,
-) -> Vec<(Cause, DVector<f64>)> {
-    let axis = stacking.axis().index();
-    let sum = |ring: &StackedRing, of: &dyn Fn(usize) -> DVector<f64>| {
-        ring.sources.iter().fold(DVector::zeros(terms), |sum, &source| sum + of(source))
-    };
-    let mut columns = Vec::new();
-    if scatter.size(Cause::RingGap) > 0.0 {
-        let lifts: Vec<_> = rings
-            .iter()
-            .map(|ring| sum(ring, &|source| derivatives[source].shifts[axis].clone()))
-            .collect();
-        let all = lifts.iter().fold(DVector::zeros(terms), |sum, lift| sum + lift);
+/// The derivatives by the moves of whole rings, as sums over their sources. Those that no error
+/// calls for are left out.
+struct RingMoves {
+    axis: usize,
+    /// By each ring's height.
+    lifts: Vec<DVector<f64>>,
+    /// By each ring's two tilts.
+    tips: Vec<DVector<f64>>,
+}
+
+impl RingMoves {
+    fn new(rings: &[StackedRing], terms: usize, scatter: &Scatter, stacking: &Stacking) -> Self {
+        let zeros = |cause, each: usize| {
+            let count = if scatter.size(cause) > 0.0 { each * rings.len() } else { 0 };
+            vec![DVector::zeros(terms); count]
+        };
+        let axis = stacking.axis().index();
+        Self { axis, lifts: zeros(Cause::RingGap, 1), tips: zeros(Cause::RingTilt, 2) }
+    }
+
+    /// Adds a source whose centroid lies at `arm` from the centre of its `ring`.
+    fn add(
+        &mut self,
+        ring: usize,
+        arm: Vector3<f64>,
+        Derivatives { shifts, turns, .. }: &Derivatives,
+    ) {
+        if let Some(lift) = self.lifts.get_mut(ring) {
+            *lift += &shifts[self.axis];
+        }
+        for (side, tip) in self.tips.iter_mut().skip(2 * ring).take(2).enumerate() {
+            let about = (self.axis + 1 + side) % 3;
+            let shift = Vector3::ith(about, 1.0).cross(&arm);
+            *tip += &turns[about];
+            shifts.iter().zip(&shift).for_each(|(column, &length)| tip.axpy(length, column, 1.0));
+        }
+    }
+
+    /// A column for each gap, from the top down, and for each tilt.
+    fn columns(self, terms: usize) -> impl Iterator<Item = (Cause, DVector<f64>)> {
+        let rings = self.lifts.len() as f64;
+        let all = self.lifts.iter().fold(DVector::zeros(terms), |sum, lift| sum + lift);
         // A wider gap lifts the rings above it; the whole stack then sinks to keep its mean position.
         let mut above = DVector::zeros(terms);
-        for (count, lift) in lifts[1..].iter().rev().enumerate() {
+        let gaps = self.lifts.into_iter().skip(1).rev().enumerate().map(move |(count, lift)| {
             above += lift;
-            columns
-                .push((Cause::RingGap, &above - &all * ((count + 1) as f64 / rings.len() as f64)));
-        }
+            (Cause::RingGap, &above - &all * ((count + 1) as f64 / rings))
+        });
+        gaps.chain(self.tips.into_iter().map(|tip| (Cause::RingTilt, tip)))
     }
-    if scatter.size(Cause::RingTilt) > 0.0 {
-        for ring in rings {
-            for about in [(axis + 1) % 3, (axis + 2) % 3] {
-                let tipped = |source: usize| {
-                    let shift = Vector3::ith(about, 1.0)
-                        .cross(&(centroid(&magnet.parts()[source]) - ring.center));
-                    let Derivatives { shifts, turns, .. } = &derivatives[source];
-                    shifts
-                        .iter()
-                        .zip(&shift)
-                        .fold(turns[about].clone(), |sum, (column, length)| sum + column * *length)
-                };
-                columns.push((Cause::RingTilt, sum(ring, &tipped)));
-            }
-        }
-    }
-    columns
 }

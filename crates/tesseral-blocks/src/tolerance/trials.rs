@@ -9,13 +9,14 @@ use rayon::prelude::*;
 use tesseral_harmonics::{Axis, Convention, Expansion, FieldExpansion, Term, design_matrix};
 use tesseral_linalg::product;
 use tesseral_progress::Progress;
-use tesseral_sources::Assembly;
 
 use super::sensitivity::Sensitivities;
-use crate::Error;
-use crate::sphere::{WorkingSphere, peak_to_peak_ppm};
+use crate::sphere::WorkingSphere;
+use crate::{Error, Yardstick};
 
 const TRIALS_AT_ONCE: usize = 128;
+/// Fewer trials go together where their errors would be more numbers than this.
+const ERRORS_AT_ONCE: usize = 8_000_000;
 
 /// What one imperfect magnet gives.
 #[derive(Debug)]
@@ -40,6 +41,7 @@ pub(super) fn field_of(sphere: &WorkingSphere, terms: &[f64]) -> Result<FieldExp
 pub(super) struct Simulator<'a> {
     sensitivities: &'a Sensitivities,
     sphere: &'a WorkingSphere,
+    yardstick: &'a Yardstick,
     component: Axis,
     kept_terms: usize,
     harmonics: DMatrix<f64>,
@@ -49,21 +51,20 @@ pub(super) struct Simulator<'a> {
 
 impl<'a> Simulator<'a> {
     pub(super) fn new(
-        design: &Assembly,
+        nominal: Vec<Vector3<f64>>,
+        yardstick: &'a Yardstick,
         sensitivities: &'a Sensitivities,
         sphere: &'a WorkingSphere,
         degree: usize,
-        kept_degree: usize,
     ) -> Result<Self, Error> {
-        let points = sphere.points(degree);
-        Ok(Self {
-            sensitivities,
-            sphere,
-            component: Axis::strongest(&sphere.central_field),
-            kept_terms: Term::count(kept_degree),
-            harmonics: design_matrix(&points, sphere.center, sphere.radius, degree)?,
-            nominal: design.fields(&points),
-        })
+        let harmonics = design_matrix(yardstick.points(), sphere.center, sphere.radius, degree)?;
+        let (component, kept_terms) = (Axis::Z, 0);
+        Ok(Self { sensitivities, sphere, yardstick, component, kept_terms, harmonics, nominal })
+    }
+
+    /// Keeps the terms of `component` up to `degree` from every trial.
+    pub(super) fn keeping(self, component: Axis, degree: usize) -> Self {
+        Self { component, kept_terms: Term::count(degree), ..self }
     }
 
     /// Trial `k` draws from stream `k` of the seed, so that it is the same however the work is split.
@@ -74,13 +75,14 @@ impl<'a> Simulator<'a> {
         progress: Progress<'_>,
     ) -> Result<Vec<Trial>, Error> {
         let done = AtomicUsize::new(0);
+        let parameters = self.sensitivities.parameters.len();
+        let at_once = (ERRORS_AT_ONCE / parameters.max(1)).clamp(1, TRIALS_AT_ONCE);
         let batch = |batch: usize| {
-            let trials = batch * TRIALS_AT_ONCE..count.min((batch + 1) * TRIALS_AT_ONCE);
+            let trials = batch * at_once..count.min((batch + 1) * at_once);
             progress.report(
                 "running trials",
                 done.fetch_add(trials.len(), Ordering::Relaxed) as f64 / count as f64,
             )?;
-            let parameters = self.sensitivities.parameters.len();
             let mut errors = Vec::with_capacity(parameters * trials.len());
             for trial in trials.clone() {
                 let mut random = ChaCha8Rng::seed_from_u64(seed);
@@ -94,7 +96,7 @@ impl<'a> Simulator<'a> {
             self.judge(&potentials)
         };
         // A few batches at a time: a thread that waits inside a product would otherwise start further ones.
-        let batches: Vec<usize> = (0..count.div_ceil(TRIALS_AT_ONCE)).collect();
+        let batches: Vec<usize> = (0..count.div_ceil(at_once)).collect();
         let mut trials = Vec::with_capacity(count);
         for group in batches.chunks(rayon::current_num_threads()) {
             trials.extend(
@@ -124,15 +126,11 @@ impl<'a> Simulator<'a> {
         let changes = product(&self.harmonics, &components)?;
         let trial = |trial: usize| {
             let change = changes.fixed_columns::<3>(3 * trial);
-            let modulus =
-                |(k, nominal): (usize, &Vector3<f64>)| (nominal + change.row(k).transpose()).norm();
-            let moduli: Vec<f64> = self.nominal.iter().enumerate().map(modulus).collect();
+            let field = |(k, nominal): (usize, &Vector3<f64>)| nominal + change.row(k).transpose();
+            let fields: Vec<_> = self.nominal.iter().enumerate().map(field).collect();
+            let (ppm, mean_field) = self.yardstick.judge(&fields);
             let terms = components.column(3 * trial + self.component.index());
-            Trial {
-                ppm: peak_to_peak_ppm(&moduli),
-                mean_field: moduli.iter().sum::<f64>() / moduli.len() as f64,
-                terms: terms.iter().take(self.kept_terms).copied().collect(),
-            }
+            Trial { ppm, mean_field, terms: terms.iter().take(self.kept_terms).copied().collect() }
         };
         Ok((0..potentials.ncols()).map(trial).collect())
     }

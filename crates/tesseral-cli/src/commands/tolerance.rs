@@ -56,6 +56,14 @@ pub(crate) struct Args {
     #[arg(long, group = "errors", value_name = "DEGREES", value_parser = arguments::angle)]
     ring_tilt: Option<f64>,
 
+    /// Standard deviation of a strength that all blocks share: 0.02 or 2%
+    #[arg(long, group = "errors", value_name = "FRACTION", value_parser = arguments::number)]
+    batch_strength: Option<f64>,
+
+    /// Standard deviation of each of the two permeabilities that all blocks share
+    #[arg(long, group = "errors", value_name = "SIGMA", value_parser = arguments::number)]
+    batch_permeability: Option<f64>,
+
     /// How many magnets to simulate
     #[arg(long, default_value_t = 1000)]
     trials: usize,
@@ -76,7 +84,9 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<Report> {
         .with_position(args.position.unwrap_or(0.0))
         .with_angle(args.angle.unwrap_or(0.0))
         .with_ring_gap(args.ring_gap.unwrap_or(0.0))
-        .with_ring_tilt(args.ring_tilt.unwrap_or(0.0));
+        .with_ring_tilt(args.ring_tilt.unwrap_or(0.0))
+        .with_batch_strength(args.batch_strength.unwrap_or(0.0))
+        .with_batch_permeability(args.batch_permeability.unwrap_or(0.0));
     let options = ToleranceOptions::default().with_trials(args.trials).with_degree(args.degree);
     let options = options.with_seed(context.seed()).with_stacking(args.rings.stacking());
     let options =
@@ -99,8 +109,17 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<Report> {
         .fact("Radius", millimetres(args.radius))
         .set("radius", args.radius)
         .set("center", xyz(&args.center.coords));
+    let is_multipole = result.leading_degree > 0;
+    if is_multipole {
+        let figure = "departure from the pure multipole of degree";
+        report.fact(
+            "No central field",
+            format!("ppm are the largest {figure} {}", result.leading_degree),
+        );
+    }
+    report.set("leading_degree", result.leading_degree);
     report.fact(
-        "Mean field",
+        if is_multipole { "Peak field" } else { "Mean field" },
         format!(
             "{}, standard deviation {} %",
             tesla(field.mean()),
@@ -124,7 +143,10 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<Report> {
 
 fn describe_causes(report: &mut Report, result: &Tolerance, scatter: &Scatter) {
     let size = |cause: Cause| match (cause, scatter.size(cause)) {
-        (Cause::Strength, fraction) => format!("{} %", trimmed(100.0 * fraction, 3)),
+        (Cause::BatchPermeability, size) => trimmed(size, 3),
+        (Cause::Strength | Cause::BatchStrength, fraction) => {
+            format!("{} %", trimmed(100.0 * fraction, 3))
+        }
         (Cause::Position | Cause::RingGap, length) => millimetres(length),
         (_, angle) => format!("{} deg", trimmed(angle.to_degrees(), 3)),
     };
@@ -169,7 +191,8 @@ fn describe_terms(report: &mut Report, result: &Tolerance) {
             values.map(|value| format!("{:.2}", (value * 100.0).round() / 100.0 + 0.0));
         [spread.term.to_string(), nominal, mean, deviation, linear, worst.unwrap_or_default()]
     });
-    report.line(format!("Terms of B{}, in ppm of the design's Z0:", result.component));
+    let unit = if result.leading_degree == 0 { "Z0" } else { "peak field" };
+    report.line(format!("Terms of B{}, in ppm of the design's {unit}:", result.component));
     report.table(&["Term", "Design", "Mean", "Sigma", "Linear sigma", "Main cause"], rows);
     let terms = result.terms.iter().enumerate().map(|(index, spread)| {
         let by_cause = result
@@ -190,8 +213,9 @@ fn describe_terms(report: &mut Report, result: &Tolerance) {
 }
 
 fn figure(result: &Tolerance) -> Figure {
-    let trials = Panel::new("Homogeneity", "Peak to peak (ppm)", "Trials")
-        .histogram("", result.ppm.values());
+    let label =
+        if result.leading_degree == 0 { "Peak to peak (ppm)" } else { "Departure from pure (ppm)" };
+    let trials = Panel::new("Homogeneity", label, "Trials").histogram("", result.ppm.values());
     let causes = result.causes.iter().map(|effect| (effect.cause.to_string(), effect.rms_ppm));
     let terms = result
         .terms

@@ -1,4 +1,5 @@
-use tesseral_sources::{Assembly, HalbachRing};
+use nalgebra::{UnitQuaternion, Vector3};
+use tesseral_sources::{Assembly, HalbachRing, Part, Polarization};
 
 use crate::{Error, range};
 
@@ -64,6 +65,15 @@ impl Layer {
         }
     }
 
+    /// `block` of this layer, turned by a further `angle` about z.
+    pub(super) fn turned(&self, block: &Part, angle: f64) -> Result<Part, Error> {
+        let turn = UnitQuaternion::from_scaled_axis(Vector3::z() * angle);
+        match self.shape {
+            Outline::Cubes { .. } => Ok(block.clone().with_rotation(turn * block.rotation())?),
+            Outline::Tiles { .. } => repolarized(block, |polarization| turn * polarization),
+        }
+    }
+
     pub(super) fn build(&self, polarization: f64) -> Result<Assembly, Error> {
         let ring = HalbachRing::new(self.count, 1, polarization)?;
         Ok(match self.shape {
@@ -73,4 +83,15 @@ impl Layer {
             }
         })
     }
+}
+
+/// `block` with its polarization changed. Its own z is the magnet's.
+pub(super) fn repolarized(
+    block: &Part,
+    change: impl Fn(Vector3<f64>) -> Vector3<f64>,
+) -> Result<Part, Error> {
+    let Some(Polarization::Uniform(polarization)) = block.shape().polarization() else {
+        return Ok(block.clone());
+    };
+    Ok(block.clone().with_shape(block.shape().with_polarization(change(polarization))?))
 }

@@ -2,23 +2,32 @@
 
 mod beam;
 mod layer;
+mod permeable;
 mod profile;
+mod report;
 mod slide;
+mod stack;
+mod step;
+mod tune;
+mod twist;
 
-use nalgebra::{Isometry3, Point3};
+use nalgebra::Point3;
 use rayon::prelude::*;
-use tesseral_harmonics::{Axis, Convention, Expansion, FieldExpansion, Mirror};
+use tesseral_harmonics::{Convention, Expansion, FieldExpansion};
+use tesseral_materials::Permeability;
 use tesseral_progress::Progress;
-use tesseral_sources::Assembly;
 
 pub use layer::Layer;
 use profile::{Ring, Sphere};
+use stack::Stack;
+pub use twist::Twist;
 
-use crate::ring_pairs::labelled;
-use crate::{Design, Error, Goal, Outcome, Region, SearchOptions, Setting, range};
+use crate::{Design, Error, Region, SearchOptions, range};
 
 /// The most blocks in all options together, times the number of ring positions.
 const MAX_BLOCKS: usize = 1_000_000;
+/// The largest extra turn of a permeable block, unless another is given, in degrees.
+const USUAL_TWIST: f64 = 3.0;
 
 /// A Halbach magnet with its bore along z and its field along +x, whose rings each take one of a
 /// list of options, chosen for the least peak-to-peak of |B| over a sphere.
@@ -44,6 +53,8 @@ pub struct Halbach {
     max_ppm: Option<f64>,
     free_positions: bool,
     min_gap: f64,
+    permeability: Option<Permeability>,
+    max_twist: Option<f64>,
 }
 
 /// An option, counted among the usable ones, and a height for each ring.
@@ -73,6 +84,8 @@ impl Halbach {
             max_ppm,
             free_positions,
             min_gap,
+            permeability: None,
+            max_twist: None,
         }
     }
 
@@ -101,6 +114,33 @@ impl Halbach {
         Self { min_gap, ..self }
     }
 
+    /// Designs for blocks of this material. The rings are chosen under it, and each block gets a
+    /// small [`Twist`] that cancels what no choice of radii can.
+    ///
+    /// ```
+    /// use tesseral_design::{Halbach, Layer, Permeability, Progress, SearchOptions};
+    ///
+    /// let option = |radius, count| Layer::cubes(count, radius, 0.012).map(|layer| vec![layer]);
+    /// let options = vec![option(0.06, 20)?, option(0.07, 24)?, option(0.08, 28)?];
+    /// let design = Halbach::new(options, vec![0.0, 0.025, 0.05], 0.02, 1.3)
+    ///     .with_min_field(0.025)
+    ///     .with_permeability(Permeability::NEODYMIUM.with_cells([2; 3])?)
+    ///     .solve(&SearchOptions::default(), Progress::none())?;
+    /// assert!(design.central_field.x >= 0.025);
+    /// assert!(design.twists.iter().all(|twist| twist.largest() <= 3_f64.to_radians()));
+    /// # Ok::<(), tesseral_design::Error>(())
+    /// ```
+    #[must_use]
+    pub fn with_permeability(self, permeability: Permeability) -> Self {
+        Self { permeability: Some(permeability), ..self }
+    }
+
+    /// The largest extra turn of a permeable block, in radians: from 0, for none, to 10°. The default is 3°.
+    #[must_use]
+    pub fn with_max_twist(self, angle: f64) -> Self {
+        Self { max_twist: Some(angle), ..self }
+    }
+
     /// Chooses the options, and the positions if they are free. The settings are the positions.
     ///
     /// An option whose blocks overlap, or come too near the sphere, is left out with a warning.
@@ -108,35 +148,69 @@ impl Halbach {
     /// # Errors
     /// [`Error::Unreachable`] if the field or the ppm cannot be had; [`Error::NoGeometry`] if no
     /// option is usable; [`Error::OutOfRange`] or [`Error::Inconsistent`] for unusable arguments,
-    /// more than 64 positions or 256 options; [`Error::Cancelled`].
+    /// more than 64 positions or 256 options; [`Error::Material`]; [`Error::Cancelled`].
     pub fn solve(&self, options: &SearchOptions, progress: Progress<'_>) -> Result<Design, Error> {
         self.check()?;
         options.starts()?;
-        let (rings, warnings) = self.usable_rings()?;
-        let sphere = Sphere::new(&rings, self.radius)?;
-        let table = sphere.table(&rings, &self.positions, true, progress)?;
+        let (rings, mut warnings) = self.usable_rings()?;
+        let (stack, field) = if let Some(material) = &self.permeability {
+            let (stack, response, field) =
+                self.search_permeable(&rings, material, options, progress)?;
+            warnings.extend(response.warning());
+            (stack, field)
+        } else {
+            let layout = self.search_rigid(&rings, options, progress)?;
+            let field = self.sum(&self.expansions(&rings, &layout, 1e-9)?)?;
+            (Stack::new(layout, &rings, &[]), field)
+        };
+        self.report(&rings, &stack, field, warnings)?.accepted()
+    }
+
+    fn search_rigid(
+        &self,
+        rings: &[Ring],
+        options: &SearchOptions,
+        progress: Progress<'_>,
+    ) -> Result<Layout, Error> {
+        let sphere = Sphere::new(rings, self.radius, false)?;
+        let table = sphere.table(rings, &self.positions, true, progress)?;
         let min_field = self.min_field.unwrap_or(0.0) * (1.0 + 1e-12);
         let found = beam::search(&table, min_field, options, progress)?;
         let fixed = |choices| Layout { choices, positions: self.positions.clone() };
-        let mut layouts: Vec<_> = found.into_iter().map(fixed).collect();
+        let layouts: Vec<_> = found.into_iter().map(fixed).collect();
         let mut finalists = layouts[..layouts.len().min(8)].to_vec();
         if self.free_positions {
-            let track =
-                slide::Track::new(&sphere, &rings, &self.positions, self.pitch(), progress)?;
-            layouts.truncate(options.starts()?);
             finalists.truncate(1);
-            finalists.extend(track.search(&layouts, min_field, options, progress)?);
+            finalists.extend(self.slide(&sphere, rings, &layouts, min_field, options, progress)?);
         }
         // The searches see Bx at points; the verdict is on the true extremes of |B|.
         let judge = |layout: &Layout| -> Result<(f64, f64), Error> {
-            let field = self.sum(&self.expansions(&rings, layout, 1e-7)?)?;
+            let field = self.sum(&self.expansions(rings, layout, 1e-7)?)?;
             let lack = (min_field - field.central_field().x).max(0.0);
             Ok((lack, Region::Sphere(self.radius).spread(&field)?))
         };
         let verdicts: Vec<_> = finalists.par_iter().map(judge).collect::<Result<_, _>>()?;
         let best =
             (1..verdicts.len()).fold(0, |b, i| if verdicts[i] < verdicts[b] { i } else { b });
-        self.report(&rings, &finalists[best], warnings)?.accepted()
+        Ok(finalists.swap_remove(best))
+    }
+
+    /// The best few layouts of rigid rings that slide from the first of `starts`.
+    fn slide(
+        &self,
+        sphere: &Sphere,
+        rings: &[Ring],
+        starts: &[Layout],
+        min_field: f64,
+        options: &SearchOptions,
+        progress: Progress<'_>,
+    ) -> Result<Vec<Layout>, Error> {
+        let track = slide::Track::new(sphere, rings, &self.positions, self.pitch(), progress)?;
+        track.search(&starts[..starts.len().min(options.starts()?)], min_field, options, progress)
+    }
+
+    fn max_twist(&self) -> f64 {
+        self.max_twist.unwrap_or(USUAL_TWIST.to_radians())
     }
 
     /// The least distance between the middles of neighbouring rings.
@@ -149,6 +223,17 @@ impl Halbach {
         range::field("polarization", self.polarization)?;
         range::within("min_field", self.min_field.unwrap_or(0.0), 0.0, 100.0)?;
         range::distance("min_gap", self.min_gap)?;
+        range::within(
+            "the largest twist, in degrees,",
+            self.max_twist().to_degrees(),
+            0.0,
+            10.000_000_001,
+        )?;
+        if self.max_twist.is_some_and(|angle| angle > 0.0) && self.permeability.is_none() {
+            return Err(Error::inconsistent(
+                "a twist cancels the effect of a permeability, and none is given",
+            ));
+        }
         self.max_ppm.map(range::ppm).transpose()?;
         range::count("the number of ring positions", self.positions.len(), 1, 64)?;
         range::count("the number of options", self.options.len(), 1, 256)?;
@@ -182,16 +267,10 @@ impl Halbach {
         let (mut rings, mut warnings) = (Vec::new(), Vec::new());
         for (index, layers) in self.options.iter().enumerate() {
             let ring = Ring::new(index, layers, self.polarization)?;
-            let clearance = ring.blocks.clearance(&Point3::origin());
-            let fault = match Region::Sphere(self.radius).degree(clearance, 0.5) {
-                Err(too_near) => too_near.to_string(),
-                Ok(_) if !ring.blocks.overlaps().is_empty() => "its blocks overlap".into(),
-                Ok(_) => {
-                    rings.push(ring);
-                    continue;
-                }
-            };
-            warnings.push(format!("option {} is left out: {fault}", index + 1));
+            match ring.fault(self.radius) {
+                Some(fault) => warnings.push(format!("option {} is left out: {fault}", index + 1)),
+                None => rings.push(ring),
+            }
         }
         if rings.is_empty() {
             return Err(Error::NoGeometry { reason: warnings.pop().unwrap_or_default() });
@@ -220,75 +299,5 @@ impl Halbach {
         }
         let potential = Expansion::new(Point3::origin(), self.radius, sum, Convention::SCHMIDT)?;
         Ok(FieldExpansion::from_potential(potential))
-    }
-
-    fn report(
-        &self,
-        rings: &[Ring],
-        layout: &Layout,
-        warnings: Vec<String>,
-    ) -> Result<Design, Error> {
-        const ACCURACY: f64 = 1e-9;
-        let expansions = self.expansions(rings, layout, ACCURACY)?;
-        let field = self.sum(&expansions)?;
-        let extremes = field.modulus_extremes(self.radius)?;
-        let (ppm, central_field) = (extremes.ppm()?, field.central_field());
-
-        // To first order the extremes stay where they are, so two points give the slope of the ppm.
-        let slopes = |(&choice, &z): (&usize, &f64)| -> Result<(f64, f64), Error> {
-            if z == 0.0 {
-                return Ok((0.0, 0.0));
-            }
-            let step = 1e-5 * self.radius;
-            let (above, below) = (rings[choice].at(z + step)?, rings[choice].at(z - step)?);
-            let slope = |point: Point3<f64>| -> Result<f64, Error> {
-                let mirrored = Point3::new(point.x, point.y, -point.z);
-                let change = |point| above.field(point) - below.field(point);
-                let image =
-                    change(&mirrored).component_mul(&nalgebra::Vector3::new(1.0, 1.0, -1.0));
-                Ok((change(&point) + image).dot(&field.field(&point)?.normalize()) / (2.0 * step))
-            };
-            let central = slope(Point3::origin())?;
-            let spread = slope(extremes.max_at)? - slope(extremes.min_at)?;
-            Ok(((1e6 * spread - ppm * central) / extremes.mean, central))
-        };
-        let slopes = layout.choices.iter().zip(&layout.positions).map(slopes);
-        let (ppm_slopes, field_slopes) = slopes.collect::<Result<(Vec<_>, Vec<_>), _>>()?;
-
-        let region = Region::Sphere(self.radius);
-        let outcome = |name: String, unit, value, goal: Goal, sensitivities| Outcome {
-            name,
-            unit,
-            value,
-            goal,
-            met: goal.residual(value) == 0.0,
-            sensitivities,
-        };
-        let ppm_goal = self.max_ppm.map_or(Goal::Least, Goal::AtMost);
-        let field_goal = Goal::AtLeast(self.min_field.unwrap_or(0.0));
-        let outcomes = vec![
-            outcome(format!("homogeneity over {region}"), "ppm", ppm, ppm_goal, ppm_slopes),
-            outcome("field".into(), "T", central_field.norm(), field_goal, field_slopes),
-        ];
-        let (mut assembly, mut settings) = (Assembly::new(), Vec::new());
-        for (index, (&choice, &z)) in layout.choices.iter().zip(&layout.positions).enumerate() {
-            let ring = rings[choice].blocks.moved(&Isometry3::translation(0.0, 0.0, z))?;
-            let pair =
-                if z > 0.0 { ring.mirrored(Axis::Z, Mirror::TangentialField)? } else { ring };
-            assembly.extend(labelled(&pair, "ring", index + 1));
-            settings.push(Setting { name: format!("position {}", index + 1), value: z });
-        }
-        Ok(Design {
-            assembly,
-            settings,
-            outcomes,
-            center: Point3::origin(),
-            radius: self.radius,
-            central_field,
-            region,
-            ppm,
-            choices: layout.choices.iter().map(|&choice| rings[choice].option).collect(),
-            warnings,
-        })
     }
 }

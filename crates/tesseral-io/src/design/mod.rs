@@ -21,3 +21,12 @@ mod problem;
 pub use drawing::ring_drawing;
 pub use parts::parts_list;
 pub use problem::{DesignProblem, Family};
+
+/// The magnet file of `design`: its blocks, and the `[permeability]` that it was designed for.
+///
+/// # Errors
+/// As [`magnet::to_toml`](crate::magnet::to_toml).
+pub fn magnet_file(design: &tesseral_design::Design) -> crate::Result<String> {
+    let material = design.permeability.as_ref().map(crate::blocks::permeability::to_toml);
+    Ok(crate::magnet::to_toml(&design.assembly)? + &material.unwrap_or_default())
+}

@@ -2,7 +2,7 @@ use std::path::Path;
 
 use tesseral_design::{
     Blocks, Design, Halbach, Layer, MAGIC_ANGLE, MAX_TARGET_DEGREE, NEODYMIUM_DENSITY, Pattern,
-    Profile, Progress, RingPairs, SearchOptions, SingleSided, Tilted,
+    Permeability, Profile, Progress, RingPairs, SearchOptions, SingleSided, Tilted,
 };
 
 use crate::document::{Document, Section, Value};
@@ -36,6 +36,17 @@ pub enum Family {
 }
 
 impl Family {
+    /// The same family, designed for blocks of this material.
+    #[must_use]
+    pub fn with_permeability(self, material: Permeability) -> Self {
+        match self {
+            Self::RingPairs(family) => Self::RingPairs(family.with_permeability(material)),
+            Self::SingleSided(family) => Self::SingleSided(family.with_permeability(material)),
+            Self::Halbach(family) => Self::Halbach(family.with_permeability(material)),
+            Self::Tilted(family) => Self::Tilted(Box::new(family.with_permeability(material))),
+        }
+    }
+
     /// Searches for the magnet.
     ///
     /// # Errors
@@ -92,6 +103,10 @@ impl DesignProblem {
             Kind::Halbach => Family::Halbach(halbach(root)?),
             Kind::Tilted => Family::Tilted(Box::new(tilted(root)?)),
         };
+        let material = root.optional("permeability", |table| {
+            crate::blocks::permeability::read(table.section()?)
+        })?;
+        let family = material.into_iter().fold(family, Family::with_permeability);
         let usual_rounding = matches!(family, Family::SingleSided(_)).then_some(1e-5);
         let density =
             root.optional("density", |v| v.positive(|v| v.quantity(Dimension::Density)))?;
@@ -154,8 +169,10 @@ const PAIR_KEYS: [&str; 12] = [
 ];
 
 fn whole_pairs(root: Section<'_>, pattern: Pattern) -> Result<RingPairs> {
-    root.allow(&[&PAIR_KEYS[..], &["kind", "density", "min_field", "reference_radius"]].concat())?;
+    let own = ["kind", "density", "permeability", "order", "min_field", "reference_radius"];
+    root.allow(&[&PAIR_KEYS[..], &own].concat())?;
     Ok(Optional(root, pairs(root, pattern)?)
+        .key("order", |v| v.count(1..=12), RingPairs::with_order)?
         .key("min_field", strength, RingPairs::with_min_field)?
         .key("reference_radius", size, RingPairs::with_reference_radius)?
         .1)
@@ -194,6 +211,7 @@ fn tilted(root: Section<'_>) -> Result<Tilted> {
     root.allow(&[
         "kind",
         "density",
+        "permeability",
         "angle_deg",
         "halbach",
         "aubert",
@@ -218,6 +236,7 @@ fn single_sided(root: Section<'_>) -> Result<SingleSided> {
     root.allow(&[
         "kind",
         "density",
+        "permeability",
         "outer_radius",
         "height",
         "distance",
@@ -228,6 +247,7 @@ fn single_sided(root: Section<'_>) -> Result<SingleSided> {
         "degree",
         "rings",
         "min_size",
+        "min_gap",
         "disc_radius",
         "max_ppm",
         "rounding",
@@ -249,15 +269,23 @@ fn single_sided(root: Section<'_>) -> Result<SingleSided> {
         .key("degree", |v| v.count(2..=12), SingleSided::with_degree)?
         .key("rings", |v| v.count(1..=10), SingleSided::with_rings)?
         .key("min_size", size, SingleSided::with_min_size)?
+        .key("min_gap", gap, SingleSided::with_min_gap)?
         .key("disc_radius", size, SingleSided::with_disc_radius)?
         .key("max_ppm", ppm, SingleSided::with_max_ppm)?
         .1)
 }
 
 fn halbach(root: Section<'_>) -> Result<Halbach> {
+    if let Some(order) = root.get("order") {
+        return Err(order.error(
+            "a stack makes a uniform field; for a multipole, use kind = \"halbach-pairs\"",
+        ));
+    }
     root.allow(&[
         "kind",
         "density",
+        "permeability",
+        "max_twist_deg",
         "cube_size",
         "tile_height",
         "polarization",
@@ -283,6 +311,7 @@ fn halbach(root: Section<'_>) -> Result<Halbach> {
         .key("min_field", |v| v.non_negative(Value::field), Halbach::with_min_field)?
         .key("max_ppm", ppm, Halbach::with_max_ppm)?
         .key("free_positions", Value::flag, Halbach::with_free_positions)?
+        .key("max_twist_deg", Value::angle, Halbach::with_max_twist)?
         .key("min_gap", gap, Halbach::with_min_gap)?
         .1)
 }

@@ -10,6 +10,7 @@ use rayon::prelude::*;
 use tesseral_sources::{Assembly, MU0, Part};
 
 use super::cells::{self, Cell};
+use super::symmetry::Orbits;
 use crate::Error;
 use crate::body::{bounding_radius, centroid, repolarized, uniform_polarization};
 
@@ -30,6 +31,9 @@ pub(super) struct Mesh<'a> {
     pub(super) bodies: Vec<Body<'a>>,
     pub(super) cells: Vec<Cell>,
     pub(super) points: Vec<Point3<f64>>,
+    orbits: Orbits,
+    /// The points of the orbits' leaders, the only ones at which fields are computed.
+    targets: Vec<Point3<f64>>,
 }
 
 /// μ₀H in tesla.
@@ -38,7 +42,11 @@ pub(super) fn demagnetizing_field(sources: &Assembly, points: &[Point3<f64>]) ->
 }
 
 impl<'a> Mesh<'a> {
-    pub(super) fn new(magnet: &'a Assembly, divisions: [usize; 3]) -> Result<Self, Error> {
+    pub(super) fn new(
+        magnet: &'a Assembly,
+        divisions: [usize; 3],
+        use_symmetry: bool,
+    ) -> Result<Self, Error> {
         let (mut bodies, mut all) = (Vec::new(), Vec::new());
         for (source, part) in magnet.parts().iter().enumerate() {
             let Some(radius) = bounding_radius(part.shape()) else { continue };
@@ -52,7 +60,22 @@ impl<'a> Mesh<'a> {
                 radius,
             });
         }
-        Ok(Self { bodies, points: all.iter().map(|cell| cell.point).collect(), cells: all })
+        let points: Vec<_> = all.iter().map(|cell| cell.point).collect();
+        let orbits =
+            if use_symmetry { Orbits::find(magnet, &points) } else { Orbits::none(points.len()) };
+        let targets = orbits.leaders.iter().map(|&k| points[k]).collect();
+        Ok(Self { bodies, cells: all, points, orbits, targets })
+    }
+
+    /// μ₀H at every cell from the `magnet` that the mesh was cut from, as it is.
+    pub(super) fn rigid_field(&self, magnet: &Assembly) -> Vec<Vector3<f64>> {
+        self.orbits.spread(&demagnetizing_field(magnet, &self.targets))
+    }
+
+    /// The places in `targets` of a body's cells.
+    fn targets_in(&self, body: &Body<'_>) -> Range<usize> {
+        let place = |cell| self.orbits.leaders.partition_point(|&leader| leader < cell);
+        place(body.cells.start)..place(body.cells.end)
     }
 
     /// The mean over a body's volume of `value`, which takes the index of a cell.
@@ -92,7 +115,8 @@ impl<'a> Mesh<'a> {
         };
         let whole =
             self.bodies.iter().filter_map(|body| Some(repolarized(body.part, mean_of(body)?)));
-        let mut field = demagnetizing_field(&whole.collect::<Result<Assembly, _>>()?, &self.points);
+        let mut field =
+            demagnetizing_field(&whole.collect::<Result<Assembly, _>>()?, &self.targets);
 
         let near_field = |body: &Body<'_>| {
             let mean = mean_of(body);
@@ -103,9 +127,16 @@ impl<'a> Mesh<'a> {
                 }
                 None => true,
             };
-            let targets: Vec<usize> =
-                self.bodies.iter().filter(is_near).flat_map(|other| other.cells.clone()).collect();
-            let points: Vec<_> = targets.iter().map(|&k| self.points[k]).collect();
+            let targets: Vec<usize> = self
+                .bodies
+                .iter()
+                .filter(is_near)
+                .flat_map(|other| self.targets_in(other))
+                .collect();
+            if targets.is_empty() {
+                return Ok((targets, Vec::new()));
+            }
+            let points: Vec<_> = targets.iter().map(|&k| self.targets[k]).collect();
             let detail = self.sources(body, polarizations, mean.unwrap_or_else(Vector3::zeros))?;
             Ok((targets, demagnetizing_field(&detail, &points)))
         };
@@ -116,7 +147,7 @@ impl<'a> Mesh<'a> {
                 targets.into_iter().zip(values).for_each(|(k, value)| field[k] += value);
             }
         }
-        Ok(field)
+        Ok(self.orbits.spread(&field))
     }
 
     /// Refuses a `field` that has no value at some cell.

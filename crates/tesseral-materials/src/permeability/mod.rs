@@ -3,6 +3,8 @@
 mod cells;
 mod gmres;
 mod mesh;
+mod slopes;
+mod symmetry;
 
 use nalgebra::{DVector, Vector3};
 use tesseral_progress::Progress;
@@ -18,6 +20,8 @@ const MAX_CELLS: usize = 500_000;
 const FIRST_REACH: f64 = 6.0;
 /// Cells at which the solution is checked against the full sum over all cells.
 const CHECKED_CELLS: usize = 500;
+/// Symmetries are recognised to ten digits, so a finer tolerance does without them.
+const FINEST_WITH_SYMMETRY: f64 = 1e-9;
 const STAGE: &str = "solving for permeability";
 
 /// Linear recoil of the blocks of a magnet: `J = Jᵣ + (μᵣ − 1) μ₀H`, with one `μᵣ` along the easy axis
@@ -69,6 +73,22 @@ pub struct Response {
     pub residual: f64,
 }
 
+impl Response {
+    /// A warning for the user, if any block is past its coercivity.
+    pub fn warning(&self) -> Option<String> {
+        let at_risk = || self.blocks.iter().filter(|block| block.exceeds_coercivity);
+        let worst = at_risk().max_by(|a, b| a.reverse_field.total_cmp(&b.reverse_field))?;
+        Some(format!(
+            "the reverse field exceeds the coercivity in {} of {} blocks, and reaches {:.0} kA/m in source {}; \
+             they would lose polarization, which is not modelled",
+            at_risk().count(),
+            self.blocks.len(),
+            worst.reverse_field / 1e3,
+            worst.source + 1,
+        ))
+    }
+}
+
 /// The working point of one block.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
@@ -108,6 +128,57 @@ impl Permeability {
             )?;
         }
         Ok(Self { parallel, perpendicular, cells: [3; 3], coercivity: None, tolerance: 1e-6 })
+    }
+
+    /// Sintered neodymium-iron-boron: 1.05 along the easy axis and 1.17 across it. The second is an
+    /// assumption that a real batch will miss.
+    pub const NEODYMIUM: Self = Self {
+        parallel: 1.05,
+        perpendicular: 1.17,
+        cells: [3; 3],
+        coercivity: None,
+        tolerance: 1e-6,
+    };
+
+    /// The same cells, coercivity and tolerance, with other permeabilities.
+    ///
+    /// # Errors
+    /// As [`anisotropic`](Self::anisotropic).
+    pub fn with_relative(self, parallel: f64, perpendicular: f64) -> Result<Self, Error> {
+        Self::anisotropic(parallel, perpendicular).map(|_| Self { parallel, perpendicular, ..self })
+    }
+
+    /// The same material, with its divisions lowered until `magnet` has at most `most` cells, or
+    /// there is one division a side. For estimates and derivatives.
+    ///
+    /// ```
+    /// # use tesseral_materials::Permeability;
+    /// let ring = tesseral_sources::HalbachRing::new(16, 1, 1.3)?.cubes(0.05, 0.012)?;
+    /// assert_eq!(Permeability::NEODYMIUM.coarsened(&ring, 200).cells(), [2, 2, 2]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    #[must_use]
+    pub fn coarsened(mut self, magnet: &Assembly, most: usize) -> Self {
+        while self.cells != [1; 3] && self.cells_in(magnet) > most {
+            self.cells = self.cells.map(|count| (count - 1).max(1));
+        }
+        self
+    }
+
+    /// How many cells [`solve`](Self::solve) cuts `magnet` into, at most.
+    pub fn cells_in(&self, magnet: &Assembly) -> usize {
+        magnet.parts().iter().map(|part| cells::count(part.shape(), self.cells)).sum()
+    }
+
+    /// Refuses at once a magnet that [`solve`](Self::solve) would refuse for its size.
+    ///
+    /// # Errors
+    /// [`Error::NoBlocks`]; [`Error::TooMany`] past 500,000 cells.
+    pub fn check_size(&self, magnet: &Assembly) -> Result<(), Error> {
+        match self.cells_in(magnet) {
+            0 => Err(Error::NoBlocks),
+            count => Error::unless_at_most(MAX_CELLS, "cells", count),
+        }
     }
 
     /// Sets the divisions of a block: along x, y and z of a cuboid; along the radius, each quarter turn
@@ -172,21 +243,18 @@ impl Permeability {
     }
 
     /// Finds the polarization of every cell of `magnet`. Memory grows as the number of cells.
+    /// Mirrors across x, y and z and turns about z are found from the parts, and save time.
     ///
     /// # Errors
     /// [`Error::NoBlocks`]; [`Error::TooMany`] past 500,000 cells; [`Error::Overlap`];
     /// [`Error::SingularField`] if a wire or dipole lies at the middle of a cell;
     /// [`Error::NotConverged`]; [`Error::Cancelled`].
     pub fn solve(&self, magnet: &Assembly, progress: Progress<'_>) -> Result<Response, Error> {
-        let count = magnet.parts().iter().map(|part| cells::count(part.shape(), self.cells)).sum();
-        Error::unless_at_most(MAX_CELLS, "cells", count)?;
-        if count == 0 {
-            return Err(Error::NoBlocks);
-        }
+        self.check_size(magnet)?;
         check_no_overlap(magnet)?;
         progress.report(STAGE, 0.0)?;
-        let mesh = Mesh::new(magnet, self.cells)?;
-        let rigid = demagnetizing_field(magnet, &mesh.points);
+        let mesh = Mesh::new(magnet, self.cells, self.tolerance >= FINEST_WITH_SYMMETRY)?;
+        let rigid = mesh.rigid_field(magnet);
         mesh.check_finite(&rigid)?;
 
         // The unknown is the induced polarization x, with x − χ N x = χ μ₀H of the rigid magnet.
