@@ -14,7 +14,7 @@ use crate::{Result, arguments};
 
 /// The share of a map's variation that a fit may leave before the user is warned.
 const HARDLY_HARMONIC: f64 = 0.25;
-const HEADING: &str = "Reading the map";
+pub(crate) const HEADING: &str = "Reading the map";
 
 #[derive(Debug, clap::Args)]
 #[command(about = None, long_about = None)]
@@ -63,6 +63,11 @@ pub(crate) struct MapArgs {
 impl MapArgs {
     pub(crate) fn path(&self) -> &Path {
         &self.map
+    }
+
+    /// The units given for positions and for readings.
+    pub(crate) fn units(&self) -> (Option<Unit>, Option<Unit>) {
+        (self.length_unit, self.field_unit)
     }
 
     /// Reads the map, says what was assumed, and lists or drops its suspect rows.

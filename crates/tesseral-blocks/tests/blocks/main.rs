@@ -2,10 +2,13 @@
 
 #![allow(clippy::unwrap_used)]
 
+mod batch;
 mod calibrate;
 mod forces;
 mod magnets;
+mod material;
 mod permeability;
 mod robustness;
 mod sort;
+mod symmetry;
 mod tolerance;

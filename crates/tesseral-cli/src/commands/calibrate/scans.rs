@@ -1,6 +1,6 @@
-//! `tesseral calibrate`.
+//! Single blocks, from Hall scans.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use serde_json::json;
 use tesseral::blocks::{
@@ -9,10 +9,10 @@ use tesseral::blocks::{
 use tesseral::io::blocks::scans::{self, ScanOptions, Scans};
 use tesseral::io::blocks::{batch_to_csv, fixture};
 use tesseral::io::table::Table;
-use tesseral::io::units::Unit;
 use tesseral::nalgebra::Vector3;
 
 use crate::context::Context;
+use crate::map::MapArgs;
 use crate::plot::{Figure, Panel};
 use crate::report::{Report, place, significant, xyz};
 use crate::statistics::statistics;
@@ -28,16 +28,17 @@ enum Model {
     Dipole,
 }
 
-/// Find the polarization of blocks from Hall scans
 #[derive(Debug, clap::Args)]
-pub(crate) struct Args {
-    /// Tables with the columns x, y, z and b, and optionally id and turn_deg
-    #[arg(required = true, value_name = "SCAN")]
-    scans: Vec<PathBuf>,
+#[command(about = None, long_about = None)]
+#[group(conflicts_with = "magnet")]
+pub(super) struct ScanArgs {
+    /// Further scans
+    #[arg(value_name = "SCAN")]
+    more: Vec<PathBuf>,
 
     /// The side of a cube, or the three sides of a cuboid
-    #[arg(long, value_name = "SIDE|X,Y,Z", value_parser = size)]
-    size: Vector3<f64>,
+    #[arg(long, value_name = "SIDE|X,Y,Z", value_parser = size, required_unless_present = "magnet")]
+    size: Option<Vector3<f64>>,
 
     /// How a block's field is computed
     #[arg(long, value_enum, default_value = "cuboid")]
@@ -55,21 +56,9 @@ pub(crate) struct Args {
     #[arg(long, value_name = "FILE")]
     save_fixture: Option<PathBuf>,
 
-    /// The standard deviation of a reading [default: from the residuals]
-    #[arg(long, value_name = "FIELD", value_parser = arguments::positive_field)]
-    noise: Option<f64>,
-
     /// Also fit a constant to each scan, for the probe's zero and the Earth's field
     #[arg(long)]
     offset: bool,
-
-    /// The unit of positions, if the file states none
-    #[arg(long, value_name = "UNIT", default_value = "m", value_parser = arguments::length_unit)]
-    length_unit: Unit,
-
-    /// The unit of readings, if the file states none
-    #[arg(long, value_name = "UNIT", default_value = "T", value_parser = arguments::field_unit)]
-    field_unit: Unit,
 
     /// Write the table of blocks that `sort` reads
     #[arg(long, value_name = "FILE")]
@@ -84,11 +73,19 @@ fn size(text: &str) -> Result<Vector3<f64>> {
     }
 }
 
-pub(crate) fn run(args: Args, context: &Context) -> Result<Report> {
-    let units =
-        ScanOptions::default().with_length_unit(args.length_unit).with_field_unit(args.field_unit);
+pub(super) fn run(
+    first: &MapArgs,
+    args: &ScanArgs,
+    noise: Option<f64>,
+    context: &Context,
+) -> Result<Report> {
+    let size = args.size.ok_or("give the blocks' --size")?;
+    let (length_unit, field_unit) = first.units();
+    let units = ScanOptions::default();
+    let units = length_unit.map_or(units, |unit| units.with_length_unit(unit));
+    let units = field_unit.map_or(units, |unit| units.with_field_unit(unit));
     let mut files = Vec::new();
-    for path in &args.scans {
+    for path in [first.path()].into_iter().chain(args.more.iter().map(Path::new)) {
         let table = Table::read(context.files(), path)?;
         table.notes().iter().for_each(|note| context.note(note));
         files.push((scans::from_table(&table, &units)?, table));
@@ -99,13 +96,13 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<Report> {
     let known = known.or(args.aligned.then(Fixture::default));
     args.output.iter().chain(&args.save_fixture).try_for_each(|path| context.reserve(path))?;
 
-    let cuboid = BlockModel::cuboid(args.size)?;
+    let cuboid = BlockModel::cuboid(size)?;
     let model = match args.model {
         Model::Cuboid => cuboid,
-        Model::Dipole => BlockModel::dipole(args.size.product())?,
+        Model::Dipole => BlockModel::dipole(size.product())?,
     };
     let options = CalibrateOptions::default().with_offset(args.offset);
-    let options = args.noise.map_or(options, |noise| options.with_noise(noise));
+    let options = noise.map_or(options, |noise| options.with_noise(noise));
     let batch = calibrate_batch(&scans, &model, known.as_ref(), &options).map_err(|error| {
         let could_be_given = known.is_none() && !scans.iter().any(Scan::is_turned);
         explain(&error, &files, could_be_given)
@@ -115,7 +112,7 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<Report> {
         .flat_map(|scan| &scan.readings)
         .map(|reading| reading.position.coords.norm())
         .fold(f64::MAX, f64::min);
-    if matches!(args.model, Model::Dipole) && nearest < 3.0 * args.size.max() {
+    if matches!(args.model, Model::Dipole) && nearest < 3.0 * size.max() {
         context.warn("readings lie within three sides of the block, where the dipole model errs by more than the uncertainties show; use --model cuboid");
     }
     let flagged = batch.entries.iter().filter(|entry| !entry.flags.is_empty()).count();
