@@ -12,7 +12,10 @@ use crate::{Error, FitOptions};
 ///
 /// The fit is weighted least squares, as accurate as Householder QR and streamed so that memory does not grow with
 /// points times terms. Without a `degree`, it takes the lowest whose leave-one-out error is within
-/// 1 % of the least.
+/// 1 % of the least. That error is magnified where the fit would magnify noise between the readings.
+///
+/// Unless the options give the highest order, it is chosen too: points on few azimuths determine
+/// fewer orders than degrees, and the rest are left out. See [`Fit::max_order`].
 ///
 /// # Errors
 /// [`Error::RankDeficient`], which names the degree that the points do carry; and errors for lists
@@ -58,6 +61,8 @@ pub struct DegreeStep {
 #[derive(Debug, Clone)]
 pub struct Fit {
     degree: usize,
+    max_order: usize,
+    noise_gain: f64,
     history: Vec<DegreeStep>,
     covariance: Option<DMatrix<f64>>,
     noise: Option<f64>,
@@ -109,6 +114,8 @@ impl Fit {
         }
         Ok(Self {
             degree: solution.degree,
+            max_order: solution.max_order,
+            noise_gain: solution.noise_gain,
             history,
             covariance,
             noise: solution.noise,
@@ -125,6 +132,34 @@ impl Fit {
     /// The degree given, or the one that cross-validation chose.
     pub fn degree(&self) -> usize {
         self.degree
+    }
+
+    /// The highest order that was fitted, if terms of higher order were left out: as the options
+    /// asked, or because the points do not determine them. For a whole field it is the potential's.
+    ///
+    /// # Example
+    /// Six azimuths carry orders up to 2, while twelve latitudes carry Z8.
+    /// ```
+    /// use tesseral_harmonics::{Convention, Expansion, Term};
+    /// use tesseral_sampling::{FitOptions, Progress, Scheme, nalgebra::Point3};
+    ///
+    /// let field = Expansion::zero(Point3::origin(), 0.1, 8)?
+    ///     .with_coefficient(Term::zonal(8), 1e-5, Convention::SCHMIDT)?;
+    /// let scheme = Scheme::gauss_legendre(Point3::origin(), 0.1, 12, 6)?;
+    /// let readings = field.values(scheme.points())?;
+    /// let fit = scheme.fit(&readings, 0.1, None, &FitOptions::default(), Progress::none())?;
+    /// assert_eq!((fit.degree(), fit.max_order()), (8, Some(2)));
+    /// # Ok::<(), tesseral_sampling::Error>(())
+    /// ```
+    pub fn max_order(&self) -> Option<usize> {
+        (self.max_order < self.degree).then_some(self.max_order)
+    }
+
+    /// The RMS error that noise leaves in the fit, over that of one reading, on the largest sphere
+    /// that the readings surround. Well above one, some terms are as good as undetermined.
+    /// `None` if they surround none, or are readings of `|B|`.
+    pub fn noise_gain(&self) -> Option<f64> {
+        (self.noise_gain > 0.0).then_some(self.noise_gain)
     }
 
     /// Each reading less the fit, in tesla.

@@ -5,7 +5,8 @@
 //!
 //! [`fit`] turns readings of one component at any points into
 //! coefficients with error bars, [`fit_field`] does so for all three, and [`fit_modulus`] for
-//! `|B|` in a strong gradient. [`screen`] finds readings that are wrong.
+//! `|B|` in a strong gradient. [`screen`] finds readings that are wrong, and [`smooth_fit`] gives the
+//! likeliest field between noisy ones.
 //!
 //! ```
 //! use tesseral_harmonics::{Convention, Term};
@@ -27,14 +28,17 @@ mod field_fit;
 mod fit;
 mod forecast;
 mod fourier;
+mod gauge;
 mod modulus_fit;
 mod optimal;
 mod options;
+mod orders;
 mod planner;
 mod polynomial;
 mod reduction;
 mod scheme;
 mod screening;
+mod smoothing;
 mod solution;
 mod spectrum;
 mod survey;
@@ -52,6 +56,7 @@ pub use planner::{Plan, PlanOptions, plan};
 pub use polynomial::SamplingPolynomial;
 pub use scheme::{MAX_SCHEME_POINTS, Scheme, gauss_angles};
 pub use screening::{Screening, enclosing_sphere, screen};
+pub use smoothing::{SmoothFit, smooth_fit};
 pub use spectrum::Spectrum;
 pub use tesseral_progress::Progress;
 

@@ -32,7 +32,7 @@ impl FitOptions {
         Self { noise: Some(noise), ..self }
     }
 
-    /// Leaves out terms of higher order `m`, for few azimuths. Points on the axis need zero.
+    /// Leaves out terms of higher order `m`, for few azimuths. By default the points decide.
     pub fn with_max_order(self, max_order: usize) -> Self {
         Self { max_order, ..self }
     }

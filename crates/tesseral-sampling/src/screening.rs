@@ -2,7 +2,7 @@ use nalgebra::Point3;
 use tesseral_harmonics::Term;
 use tesseral_progress::Progress;
 
-use crate::basis::{Basis, Probe};
+use crate::basis::{Basis, Probe, width};
 use crate::fit::solve_scalar;
 use crate::survey::LEAST_REDUNDANCY;
 use crate::{Error, Fit, FitOptions};
@@ -102,12 +102,13 @@ fn judge(
         widths[k] =
             if rejected[k] { 1.0 + variance } else { (1.0 - variance).max(LEAST_REDUNDANCY) };
     }
+    let terms = width(&solution.columns, solution.degree);
     let fit = Fit::of_scalar(solution)?;
     let predictions = fit.expansion().values(basis.points)?;
     let misses: Vec<f64> =
         (0..values.len()).map(|k| (values[k] - predictions[k]).abs() / widths[k].sqrt()).collect();
     let kept = || training.iter().copied().filter(|&k| !rejected[k]);
-    let freedom = kept().count().saturating_sub(Term::count(fit.degree())).max(1);
+    let freedom = kept().count().saturating_sub(terms).max(1);
     // 70 % of normal errors are within 1.036 σ. Few readings judge σ poorly, hence the margin.
     let usual = quantile(kept().map(|k| misses[k]).collect(), 0.7) / 1.036;
     // Real maps have heavier tails, from backlash at the rim for one. 99 % are within 2.576 σ.

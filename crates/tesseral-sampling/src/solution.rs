@@ -2,6 +2,8 @@ use nalgebra::{DMatrix, DVector, Point3};
 use tesseral_progress::Progress;
 
 use crate::basis::{Column, check_degree, width};
+use crate::gauge::Gauge;
+use crate::orders;
 use crate::reduction::{Reduction, Scaled};
 use crate::survey::Survey;
 use crate::system::System;
@@ -9,6 +11,9 @@ use crate::{Error, FitOptions, MAX_FIT_DEGREE};
 
 /// A degree must predict better than a lower one by this factor, in squared error, to be worth its terms.
 const WORTHWHILE: f64 = 1.02;
+
+/// Symmetry can empty three degrees in a row, so a minimum needs four above it.
+pub(crate) const LOOK_PAST: usize = 4;
 
 /// The unknowns of the fit to one degree, and its errors in tesla.
 #[derive(Debug, Clone)]
@@ -24,6 +29,10 @@ pub(crate) struct Solution {
     pub(crate) center: Point3<f64>,
     pub(crate) radius: f64,
     pub(crate) degree: usize,
+    /// The highest order allowed, whether by the options or by the points.
+    pub(crate) max_order: usize,
+    /// The RMS error between the readings, for unit noise; zero if they surround nothing.
+    pub(crate) noise_gain: f64,
     pub(crate) columns: Vec<Column>,
     /// From degree zero up to the highest tried.
     pub(crate) stages: Vec<Stage>,
@@ -52,6 +61,32 @@ struct Attempt {
     inverse: DMatrix<f64>,
 }
 
+/// A fit to one set of orders, with what is needed to compare it with others.
+pub(crate) struct Candidate {
+    attempt: Attempt,
+    pub(crate) degree: usize,
+    survey: Survey,
+    /// By degree, as [`Gauge::gains`] gives them.
+    gains: Vec<f64>,
+}
+
+impl Candidate {
+    /// The squared error to expect. Leaving a reading out tests the fit only where there are
+    /// readings, so that error is magnified if the fit magnifies noise between them.
+    fn error_at(&self, degree: usize) -> f64 {
+        self.survey.mispredictions[degree] * self.gains[degree].max(1.0)
+    }
+
+    pub(crate) fn error(&self) -> f64 {
+        self.error_at(self.degree)
+    }
+
+    /// The highest degree at which the fit is surer between the readings than one reading is.
+    pub(crate) fn determined(&self) -> usize {
+        self.gains.partition_point(|&gain| gain <= 1.0).saturating_sub(1)
+    }
+}
+
 impl Solver<'_> {
     pub(crate) fn solve(
         &self,
@@ -59,10 +94,8 @@ impl Solver<'_> {
         options: &FitOptions,
         progress: Progress<'_>,
     ) -> Result<Solution, Error> {
-        let (attempt, degree, survey) = match degree {
-            Some(degree) => self.at_degree(degree, options.look_ahead, progress)?,
-            None => self.cross_validated(options.max_degree, progress)?,
-        };
+        let (Candidate { attempt, degree, survey, gains }, max_order) =
+            orders::choose(self, degree, options, progress)?;
         let Attempt { mut columns, reduction, carried, inverse } = attempt;
         columns.truncate(width(&columns, carried));
         let total_weight: f64 =
@@ -81,6 +114,8 @@ impl Solver<'_> {
             center: self.system.basis.center,
             radius: self.system.basis.radius,
             degree,
+            max_order,
+            noise_gain: gains[degree].sqrt(),
             stages: (0..=carried).map(stage).collect(),
             root: inverse.view((0, 0), (size, size)).into(),
             noise: options
@@ -93,12 +128,40 @@ impl Solver<'_> {
         })
     }
 
+    /// The fit to the orders up to `max_order`, at `degree` or at the one that predicts best.
+    pub(crate) fn candidate(
+        &self,
+        degree: Option<usize>,
+        max_order: usize,
+        gauge: &Gauge,
+        options: &FitOptions,
+        progress: Progress<'_>,
+    ) -> Result<Candidate, Error> {
+        let columns = |degree| {
+            let mut columns = (self.columns)(degree)?;
+            columns.retain(|column| column.term.order() <= max_order);
+            Ok(columns)
+        };
+        let solver = Solver { system: self.system, columns: &columns, shortcut: self.shortcut };
+        match degree {
+            Some(degree) => solver.at_degree(degree, options.look_ahead, gauge, progress),
+            None => solver.cross_validated(options.max_degree, gauge, progress),
+        }
+    }
+
+    /// The sum of squares that rounding alone leaves.
+    pub(crate) fn rounding(&self) -> f64 {
+        let readings = self.system.values.iter().enumerate();
+        readings.map(|(row, v)| self.system.weight(row) * (1e-14 * v).powi(2)).sum()
+    }
+
     fn at_degree(
         &self,
         degree: usize,
         look_ahead: usize,
+        gauge: &Gauge,
         progress: Progress<'_>,
-    ) -> Result<(Attempt, usize, Survey), Error> {
+    ) -> Result<Candidate, Error> {
         check_degree(degree)?;
         let attempt =
             self.attempt(degree.saturating_add(look_ahead).min(MAX_FIT_DEGREE), progress)?;
@@ -112,42 +175,38 @@ impl Solver<'_> {
             ));
         }
         let survey = self.survey(&attempt, attempt.carried, degree, progress)?;
-        Ok((attempt, degree, survey))
+        let gains = gauge.gains(&attempt.columns, &attempt.inverse);
+        Ok(Candidate { attempt, degree, survey, gains })
     }
 
     fn cross_validated(
         &self,
         max_degree: usize,
+        gauge: &Gauge,
         progress: Progress<'_>,
-    ) -> Result<(Attempt, usize, Survey), Error> {
+    ) -> Result<Candidate, Error> {
         check_degree(max_degree)?;
-        let rounding: f64 = self
-            .system
-            .values
-            .iter()
-            .enumerate()
-            .map(|(row, v)| self.system.weight(row) * (1e-14 * v).powi(2))
-            .sum();
+        let rounding = self.rounding();
         let mut top = max_degree.min(12);
         loop {
             let attempt = self.attempt(top, progress)?;
-            let mut survey = self.survey(&attempt, attempt.carried, attempt.carried, progress)?;
-            let least = survey.mispredictions.iter().copied().fold(f64::INFINITY, f64::min);
-            let best = survey
-                .mispredictions
-                .iter()
-                .position(|&error| error <= WORTHWHILE * least + rounding)
-                .unwrap_or(0);
-            // Symmetry can empty three degrees in a row, so a minimum needs four above it.
-            if best + 4 > top && attempt.carried == top && top < max_degree {
+            let carried = attempt.carried;
+            let survey = self.survey(&attempt, carried, carried, progress)?;
+            let gains = gauge.gains(&attempt.columns, &attempt.inverse);
+            let mut found = Candidate { attempt, degree: 0, survey, gains };
+            let least = (0..=carried).map(|n| found.error_at(n)).fold(f64::INFINITY, f64::min);
+            let is_near_best = |&n: &usize| found.error_at(n) <= WORTHWHILE * least + rounding;
+            let best = (0..=carried).find(is_near_best).unwrap_or(0);
+            if best + LOOK_PAST > top && carried == top && top < max_degree {
                 top = max_degree.min(top + 8);
                 continue;
             }
-            if best < attempt.carried {
-                let chosen = self.survey(&attempt, best, best, progress)?;
-                (survey.residuals, survey.variances) = (chosen.residuals, chosen.variances);
+            if best < carried {
+                let chosen = self.survey(&found.attempt, best, best, progress)?;
+                (found.survey.residuals, found.survey.variances) =
+                    (chosen.residuals, chosen.variances);
             }
-            return Ok((attempt, best, survey));
+            return Ok(Candidate { degree: best, ..found });
         }
     }
 

@@ -27,7 +27,7 @@ pub(crate) struct Args {
     /// The highest degree [default: chosen by cross-validation]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(..=MAX_FIT_DEGREE as i64))]
     degree: Option<u8>,
-    /// The highest order m, for maps with few azimuths
+    /// The highest order m, for maps with few azimuths [default: what the points determine]
     #[arg(long, value_name = "M")]
     max_order: Option<usize>,
     /// The reference radius of the coefficients [default: that of the farthest point]

@@ -60,6 +60,8 @@ pub(super) fn describe(
         .max_by(|&a, &b| fit.residuals()[a].abs().total_cmp(&fit.residuals()[b].abs()))
         .unwrap_or(0);
     let choice = if args.degree.is_some() { "" } else { ", by cross-validation" };
+    let orders =
+        fit.max_order().map_or(String::new(), |most| format!(", with orders up to {most}"));
     report
         .fact("Points", readings.len())
         .fact("Centre", place(&map.center().coords))
@@ -68,7 +70,7 @@ pub(super) fn describe(
             "Peak-to-peak",
             format!("{} as read, {} as fitted", scale.show(range), scale.show(smoothed)),
         )
-        .fact("Degree", format!("{}{choice}", fit.degree()))
+        .fact("Degree", format!("{}{choice}{orders}", fit.degree()))
         .fact("Residual RMS", scale.show(rms))
         .fact(
             "Largest residual",
@@ -83,6 +85,8 @@ pub(super) fn describe(
         .set("residual_rms_tesla", rms)
         .set("prediction_rms_ppm", scale.ppm(fit.prediction_rms()))
         .set("noise_tesla", fit.noise())
+        .set("max_order", fit.max_order())
+        .set("noise_gain", fit.noise_gain())
         .set("condition", fit.condition());
     if let Some(radius) = args.radius {
         let range = fit.expansion().extremes(radius)?.peak_to_peak();
@@ -185,6 +189,13 @@ fn describe_stability(report: &mut Report, fit: &Fit, scale: &Scale, convention:
 fn warn(context: &Context, args: &Args, map: &Map, fit: &Fit) {
     if fit.noise().is_none() {
         context.warn("there are no more readings than terms, so the fit is exact and has no error bars; --noise gives them");
+    }
+    // Order 0 is chosen only on the axis, which has its own note.
+    if let Some(most @ 1..) = fit.max_order().filter(|_| args.max_order.is_none()) {
+        context.warn(format!(
+            "the points determine orders up to {most} only; higher ones are taken as zero, and fold \
+             into the others if they are not. More azimuths would show them"
+        ));
     }
     if fit.condition() > POOR_CONDITION {
         context.warn(format!(
