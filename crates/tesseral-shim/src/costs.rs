@@ -5,7 +5,7 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
 use rayon::prelude::*;
-use tesseral_harmonics::{Convention, Expansion, FieldExpansion, design_matrix};
+use tesseral_harmonics::{Convention, Expansion, FieldExpansion, Term, design_matrix};
 use tesseral_linalg::RowReduction;
 use tesseral_progress::Progress;
 use tesseral_sources::{Assembly, Dipole, MU0, Part, Polarization, Shape};
@@ -59,6 +59,21 @@ impl CostOptions {
         Self { seed, ..self }
     }
 
+    /// The error in each coordinate, in metres.
+    pub fn position_error(&self) -> f64 {
+        self.position
+    }
+
+    /// The error in each turn, in radians.
+    pub fn angle_error(&self) -> f64 {
+        self.angle
+    }
+
+    /// The relative error in strength.
+    pub fn strength_error(&self) -> f64 {
+        self.strength
+    }
+
     /// Checks the options ahead of the long work that comes before [`Shimming::costs`].
     ///
     /// # Errors
@@ -68,6 +83,11 @@ impl CostOptions {
         error::within("the angle error", self.angle, 0.0..=3.2, "from 0 to half a turn")?;
         error::within("the strength error", self.strength, 0.0..=1.0, "from 0 to 100 %")?;
         error::count("trials", self.trials, 1, 10_000).map(drop)
+    }
+
+    /// A seed for the error of the map in one trial.
+    pub(crate) fn seed_for(&self, trial: usize) -> u64 {
+        self.random(2 * trial + 3).random()
     }
 
     fn random(&self, stream: usize) -> ChaCha8Rng {
@@ -88,7 +108,7 @@ pub struct Spread {
 }
 
 impl Spread {
-    fn of(mut figures: Vec<f64>) -> Self {
+    pub(crate) fn of(mut figures: Vec<f64>) -> Self {
         figures.sort_by(f64::total_cmp);
         let at = |fraction: f64| figures[((figures.len() - 1) as f64 * fraction).round() as usize];
         Self { median_ppm: at(0.5), p90_ppm: at(0.9) }
@@ -119,8 +139,24 @@ impl Shimming {
         progress: Progress<'_>,
     ) -> Result<Costs, Error> {
         options.check()?;
-        let residual = self.residual(map)?;
+        let (residual, mut figures) = (self.residual(map)?, Vec::new());
+        self.build(map, &residual, options, progress, |_, field| {
+            figures.push(Homogeneity::of(field).ppm);
+            Ok(())
+        })?;
+        Ok(Costs { placement: Spread::of(figures), noise: noise(map, &residual, options)? })
+    }
 
+    /// Gives `take` the number and the field of each trial of building. `residual` is the field on
+    /// `map` with exact pieces.
+    pub(crate) fn build(
+        &self,
+        map: &Map,
+        residual: &[f64],
+        options: &CostOptions,
+        progress: Progress<'_>,
+        mut take: impl FnMut(usize, &[f64]) -> Result<(), Error>,
+    ) -> Result<(), Error> {
         let boundary = map.thinned(512);
         let mut bodies = vec![Assembly::new(); self.bodies.iter().max().map_or(0, |last| last + 1)];
         for (part, &body) in self.shims.parts().iter().zip(&self.bodies) {
@@ -129,12 +165,11 @@ impl Shimming {
         bodies.retain(|body| !body.parts().iter().all(|part| self.is_kept(part.label())));
         let bodies: Vec<Body> =
             bodies.into_iter().map(|parts| Body::new(parts, map, options)).collect();
-        let mut without = residual.clone();
+        let mut without = residual.to_vec();
         for body in &bodies {
             without = plus(&without, -1.0, &body.field(map, &Isometry3::identity())?);
         }
 
-        let mut figures = Vec::new();
         for trial in 0..options.trials {
             progress.report("drawing errors", trial as f64 / options.trials as f64)?;
             let mut random = options.random(2 * trial);
@@ -149,9 +184,9 @@ impl Shimming {
                 let moved = body.field(map, &motion)?;
                 field = plus(&field, 1.0 + draw() * options.strength, &moved);
             }
-            figures.push(Homogeneity::of(&field).ppm);
+            take(trial, &field)?;
         }
-        Ok(Costs { placement: Spread::of(figures), noise: noise(map, &residual, options)? })
+        Ok(())
     }
 
     fn is_kept(&self, label: Option<&str>) -> bool {
@@ -209,13 +244,16 @@ fn stand_in(part: &Part, map: &Map) -> Result<Part, Error> {
 /// `z` standard normal.
 fn noise(map: &Map, residual: &[f64], options: &CostOptions) -> Result<Option<Spread>, Error> {
     let (Some(sigma), Some(fit)) = (map.noise(), map.expansion()) else { return Ok(None) };
-    let (center, radius, terms) = (Point3::origin(), fit.radius(), fit.schmidt().len());
+    let is_fitted = |term: &Term| map.max_order().is_none_or(|most| term.order() <= most);
+    let fitted: Vec<usize> = Term::up_to(fit.degree()).filter(is_fitted).map(Term::index).collect();
+    let (center, radius, terms) = (Point3::origin(), fit.radius(), fitted.len());
     if terms > map.readings().len() {
         return Ok(None);
     }
     let mut rows = RowReduction::new(terms);
     for points in map.readings().chunks(8192) {
-        rows.push(&design_matrix(points, center, radius, fit.degree())?).map_err(Error::solver)?;
+        let all = design_matrix(points, center, radius, fit.degree())?;
+        rows.push(&all.select_columns(&fitted)).map_err(Error::solver)?;
     }
     let mut random = options.random(1);
     let mut errors = DMatrix::from_fn(terms, options.trials, |_, _| {
@@ -225,7 +263,9 @@ fn noise(map: &Map, residual: &[f64], options: &CostOptions) -> Result<Option<Sp
         return Ok(None);
     }
     let figure = |coefficients: &[f64]| {
-        let error = Expansion::new(center, radius, coefficients.to_vec(), Convention::SCHMIDT)?;
+        let mut all = vec![0.0; fit.schmidt().len()];
+        fitted.iter().zip(coefficients).for_each(|(&index, &error)| all[index] = error);
+        let error = Expansion::new(center, radius, all, Convention::SCHMIDT)?;
         Ok(Homogeneity::of(&plus(residual, 1.0, &error.values(map.points())?)).ppm)
     };
     let figures: Result<_, Error> = errors.as_slice().par_chunks(terms).map(figure).collect();

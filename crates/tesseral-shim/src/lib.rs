@@ -9,9 +9,10 @@
 //! | [`MovingTray::sliders`] | a few magnets that slide | bounded least squares on chosen terms |
 //! | [`MovingTray::adjusters`] | parts of the magnet itself | the same |
 //!
-//! Each has a `shim` method that takes [`ShimOptions`] and gives a [`Shimming`]. The tray's origin
-//! is the map's centre. Every result is a prediction: it takes the pieces as given, and as having
-//! no effect on each other or on the magnet.
+//! [`shim_volume`] takes any of them from measured readings to shims for the whole volume, with the
+//! figure to expect as built. Beneath it, each tray has a `shim` method that makes the best of just
+//! the points that it is given. The tray's origin is the map's centre. Every result is a
+//! prediction: it takes the pieces as having no effect on each other or on the magnet.
 //!
 //! # Example
 //! A cube is missing from a ring. The search finds the slot and the turn that put it back.
@@ -39,6 +40,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod bearing;
 mod bound;
 mod checks;
 mod costs;
@@ -48,12 +50,15 @@ mod iron;
 mod map;
 mod movers;
 mod options;
+mod region;
+mod round;
 mod search;
 mod shimming;
 mod slots;
 mod span_programme;
 mod volume;
 
+pub use bearing::{Bearing, TestPiece};
 pub use costs::{CostOptions, Costs, Spread};
 pub use error::Error;
 pub use figure::Homogeneity;
@@ -62,6 +67,8 @@ pub use map::Map;
 pub use movers::{Motion, Mover, MovingTray, Target};
 pub use nalgebra;
 pub use options::ShimOptions;
+pub use region::Region;
+pub use round::{AnyTray, Caution, VolumeFigures, VolumeOptions, VolumeShimming, shim_volume};
 pub use shimming::{Action, Limit, Setting, Shimming, Step, TermChange};
 pub use slots::{Piece, Slot, SlotTray};
 pub use tesseral_progress::Progress;

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use nalgebra::{Point3, Vector3};
 use tesseral_harmonics::Expansion;
 use tesseral_progress::Progress;
-use tesseral_sampling::{FitOptions, fit};
+use tesseral_sampling::{Fit, FitOptions, fit};
 use tesseral_sources::{Assembly, Part};
 
 use crate::error::{self, Error};
@@ -24,6 +24,8 @@ pub struct Map {
     values: Vec<f64>,
     direction: Vector3<f64>,
     expansion: Option<Expansion>,
+    /// The highest order of a fit that left some out.
+    max_order: Option<usize>,
     /// Where the readings were taken, if that is not at `points`.
     readings: Option<Vec<Point3<f64>>>,
     noise: Option<f64>,
@@ -52,7 +54,15 @@ impl Map {
         if mean.abs() < span.max(1e-12) {
             return Err(Error::NoMainField { mean, span });
         }
-        Ok(Self { points, values, direction, expansion: None, readings: None, noise: None })
+        Ok(Self {
+            points,
+            values,
+            direction,
+            expansion: None,
+            max_order: None,
+            readings: None,
+            noise: None,
+        })
     }
 
     /// The surface of an expansion's reference sphere. Its centre becomes the origin.
@@ -75,17 +85,30 @@ impl Map {
     ///
     /// # Errors
     /// [`Error::Fit`] if the points do not determine the terms.
-    pub fn with_fit(
-        mut self,
-        degree: Option<usize>,
-        progress: Progress<'_>,
-    ) -> Result<Self, Error> {
+    pub fn with_fit(self, degree: Option<usize>, progress: Progress<'_>) -> Result<Self, Error> {
         let (center, options) = (Point3::origin(), FitOptions::default());
         let fit =
             fit(&self.points, &self.values, center, self.radius(), degree, &options, progress)?;
-        self.noise = self.noise.or(fit.noise());
-        self.expansion = Some(fit.expansion().clone());
-        Ok(self)
+        Ok(self.with_harmonics(&fit))
+    }
+
+    pub(crate) fn with_harmonics(self, fit: &Fit) -> Self {
+        let (expansion, noise) = (Some(fit.expansion().clone()), self.noise.or(fit.noise()));
+        Self { expansion, max_order: fit.max_order(), noise, ..self }
+    }
+
+    /// The same field, as `expansion` gives it at other `points`.
+    pub(crate) fn sampling(
+        &self,
+        expansion: &Expansion,
+        points: Vec<Point3<f64>>,
+    ) -> Result<Self, Error> {
+        let values = expansion.values(&points)?;
+        Ok(Self {
+            expansion: Some(expansion.clone()),
+            readings: Some(Vec::new()),
+            ..Self::new(points, values, self.direction)?
+        })
     }
 
     /// States the standard deviation of a reading, in tesla.
@@ -109,6 +132,7 @@ impl Map {
         Ok(Self {
             readings: Some(fitted.readings.unwrap_or(fitted.points)),
             expansion: fitted.expansion,
+            max_order: fitted.max_order,
             noise: fitted.noise,
             ..Self::new(points, values, fitted.direction)?
         })
@@ -152,6 +176,11 @@ impl Map {
     /// The harmonics that were fitted or given.
     pub fn expansion(&self) -> Option<&Expansion> {
         self.expansion.as_ref()
+    }
+
+    /// The highest order of the fit, if it left out higher ones.
+    pub fn max_order(&self) -> Option<usize> {
+        self.max_order
     }
 
     /// The standard deviation of a reading, in tesla, if it was stated or found by a fit.
@@ -217,6 +246,7 @@ impl Map {
             values: kept.iter().map(|&index| self.values[index]).collect(),
             direction: self.direction,
             expansion: None,
+            max_order: None,
             readings: None,
             noise: None,
         })

@@ -247,6 +247,22 @@ impl Shimming {
         }
     }
 
+    /// The homogeneity of `map` before this round, less what a gradient target asks for.
+    pub(crate) fn before_for(&self, map: &Map) -> Result<Homogeneity, Error> {
+        let Some([target, _]) = &self.targets else { return Ok(map.homogeneity()) };
+        Ok(Homogeneity::of(&plus(map.values(), -1.0, &target.values(map.points())?)))
+    }
+
+    /// The same shims, with their figures for another map of the same field.
+    pub(crate) fn restated(self, map: &Map) -> Result<Self, Error> {
+        let mut predicted = self.residual(map)?;
+        let (before, after) = (self.before_for(map)?, Homogeneity::of(&predicted));
+        if let Some([_, target]) = &self.targets {
+            predicted = plus(&predicted, 1.0, &target.values(map.points())?);
+        }
+        Ok(Self { before, after, predicted, lower_bound_ppm: None, ..self })
+    }
+
     /// Finds the limit. Strength is one if the same correction, made larger, would gain 3 % more,
     /// or if the tray is nearly `full`.
     pub(crate) fn diagnosed(

@@ -25,6 +25,7 @@ enum Kind {
     Line,
     Dashed,
     Points,
+    Arrows,
     Bars { width: f64 },
 }
 
@@ -33,6 +34,8 @@ struct Series {
     label: String,
     kind: Kind,
     points: Vec<(f64, f64)>,
+    /// For arrows, the way that each points.
+    angles: Vec<f64>,
 }
 
 /// Axes with what is drawn in them. Series take the colours in turn, and those with a label
@@ -82,6 +85,17 @@ impl Panel {
 
     pub(crate) fn points(self, label: &str, points: impl IntoIterator<Item = (f64, f64)>) -> Self {
         self.with(label, Kind::Points, points)
+    }
+
+    /// A small arrow at each point, at an angle in radians from the right towards the top.
+    pub(crate) fn arrows(
+        mut self,
+        label: &str,
+        arrows: impl IntoIterator<Item = ((f64, f64), f64)>,
+    ) -> Self {
+        let (points, angles) = arrows.into_iter().unzip();
+        self.series.push(Series { label: label.to_owned(), kind: Kind::Arrows, points, angles });
+        self
     }
 
     /// One bar for each name. Calling it again sets another series beside the first.
@@ -162,6 +176,7 @@ impl Panel {
             label: label.to_owned(),
             kind,
             points: points.into_iter().collect(),
+            angles: Vec::new(),
         });
         self
     }
@@ -305,7 +320,7 @@ impl Panel {
     }
 
     fn series_svg(&self, index: usize, frame: &Frame) -> String {
-        let Series { kind, points, .. } = &self.series[index];
+        let Series { kind, points, angles, .. } = &self.series[index];
         let points = points.iter().map(|&(x, y)| (x, self.height(y)));
         let (style, path) = match *kind {
             Kind::Line | Kind::Dashed => (stroke(index, *kind), frame.path(points)),
@@ -326,6 +341,12 @@ impl Panel {
                     color(index)
                 );
                 (style, spots.iter().map(dot).collect())
+            }
+            Kind::Arrows => {
+                let half = if angles.len() > 200 { 4.0 } else { 6.5 };
+                let pixels = points.map(|(x, y)| frame.pixel(x, y)).zip(angles);
+                let shown = pixels.filter(|((x, y), angle)| (x + y + *angle).is_finite());
+                (stroke(index, *kind), shown.map(|(at, &angle)| arrow(at, angle, half)).collect())
             }
             Kind::Bars { width } => self.bars_svg(index, width, points, frame),
         };
@@ -417,13 +438,24 @@ impl Panel {
     }
 }
 
+/// SVG path data for an arrow about a pixel, `half` its length to either side.
+fn arrow((x, y): (f64, f64), angle: f64, half: f64) -> String {
+    let (sin, cos) = angle.sin_cos();
+    let at = |ahead: f64, left: f64| {
+        let (right, up) = (ahead * cos - left * sin, ahead * sin + left * cos);
+        format!("{:.1},{:.1}", x + half * right, y - half * up)
+    };
+    let tip = at(1.0, 0.0);
+    format!("M{} {tip}M{} {tip} {}", at(-1.0, 0.0), at(0.3, 0.5), at(0.3, -0.5))
+}
+
 fn color(index: usize) -> &'static str {
     COLORS[index % COLORS.len()]
 }
 
 fn stroke(index: usize, kind: Kind) -> String {
     let rest = match kind {
-        Kind::Line => "stroke-width=\"1.5\"",
+        Kind::Line | Kind::Arrows => "stroke-width=\"1.5\"",
         Kind::Dashed => "stroke-width=\"1.5\" stroke-dasharray=\"6 3\"",
         Kind::Points => "stroke-width=\"5\" stroke-linecap=\"round\"",
         Kind::Bars { .. } => "stroke-width=\"9\"",

@@ -31,7 +31,7 @@ use std::path::Path;
 use nalgebra::Vector3;
 use tesseral_harmonics::Axis;
 use tesseral_progress::Progress;
-use tesseral_shim::{IronTray, Map, MovingTray, ShimOptions, Shimming, SlotTray};
+use tesseral_shim::{AnyTray, IronTray, Map, MovingTray, ShimOptions, Shimming, SlotTray};
 
 pub use list::{insertion_list, settings};
 pub use sheet::unrolled_sheet;
@@ -66,6 +66,16 @@ impl Tray {
             Self::Slots(tray) => tray.shim(map, options, progress),
             Self::Iron(tray) => tray.shim(map, options, progress),
             Self::Moving(tray) => tray.shim(map, options, progress),
+        }
+    }
+}
+
+impl<'a> From<&'a Tray> for AnyTray<'a> {
+    fn from(tray: &'a Tray) -> Self {
+        match tray {
+            Tray::Slots(tray) => tray.into(),
+            Tray::Iron(tray) => tray.into(),
+            Tray::Moving(tray) => tray.into(),
         }
     }
 }

@@ -1,5 +1,6 @@
 //! `tesseral shim`.
 
+mod bearing;
 mod input;
 mod plot;
 mod summary;
@@ -8,7 +9,9 @@ use std::path::PathBuf;
 
 use tesseral::io::csv::Csv;
 use tesseral::io::tray::{self, Tray};
-use tesseral::shim::{CostOptions, Map, ShimOptions, Shimming, Volume};
+use tesseral::shim::{
+    AnyTray, CostOptions, Map, ShimOptions, Shimming, Volume, VolumeOptions, shim_volume,
+};
 
 use crate::context::Context;
 use crate::map::MapArgs;
@@ -45,21 +48,30 @@ pub(crate) struct Args {
     /// The degree of the harmonic fit [default: what the readings support]
     #[arg(long, value_name = "N")]
     degree: Option<usize>,
-    /// Shim the fitted field over this sphere, or cylinder along z, in place of the readings
+    /// The highest order m of that fit [default: what the points determine]
+    #[arg(long, value_name = "M")]
+    max_order: Option<usize>,
+    /// Shim this sphere, or cylinder along z [default: the volume that the readings fill or enclose]
     #[arg(long, value_name = "RADIUS[,LENGTH]", value_parser = volume)]
     volume: Option<Volume>,
+    /// Optimise at the readings alone, noise and all, in place of the fitted field over the volume
+    #[arg(long, conflicts_with = "volume")]
+    readings_only: bool,
+    /// B0 points along the tray's b0, though the readings have the other sign
+    #[arg(long)]
+    reversed_probe: bool,
     /// The standard deviation of a reading [default: the fit's residual]
     #[arg(long, value_name = "FIELD", value_parser = arguments::field)]
     noise: Option<f64>,
     /// How far off each coordinate of a piece may be
     #[arg(long, value_name = "LENGTH", default_value = "0.1mm", value_parser = arguments::length)]
     position_error: f64,
-    /// How far a piece may be turned about each axis
-    #[arg(long, value_name = "DEGREES", default_value = "0", value_parser = arguments::angle)]
-    angle_error: f64,
-    /// How far off a piece's strength may be, such as 1%
-    #[arg(long, value_name = "FRACTION", default_value = "0", value_parser = arguments::number)]
-    strength_error: f64,
+    /// How far a piece may be turned about each axis [default: 2; 0 for iron and parts of the magnet]
+    #[arg(long, value_name = "DEGREES", value_parser = arguments::angle)]
+    angle_error: Option<f64>,
+    /// How far off a piece's strength may be [default: 2%; 0 for parts of the magnet]
+    #[arg(long, value_name = "FRACTION", value_parser = arguments::number)]
+    strength_error: Option<f64>,
     /// Write the insertion list
     #[arg(long, value_name = "FILE.csv")]
     list: Option<PathBuf>,
@@ -99,25 +111,22 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<Report> {
     let file = tray::read(context.files(), &args.tray)?;
     file.notes.iter().for_each(|note| context.note(note));
     args.check_outputs(&file.tray, context)?;
-    let options = args.options(context)?;
-    let errors = CostOptions::default()
-        .with_position_error(args.position_error)
-        .with_angle_error(args.angle_error)
-        .with_strength_error(args.strength_error)
-        .with_seed(context.seed());
-    errors.check()?;
+    let options = args.options(&file.tray, context)?;
 
     let mut report = Report::new();
-    let map = input::load(&args, &file, context, &mut report)?;
-    let result = context.with_progress(|progress| file.tray.shim(&map, &options, progress))?;
-    let costs = context.with_progress(|progress| result.costs(&map, &errors, progress))?;
+    let input = input::load(&args, &file, context, &mut report)?;
+    let round = context
+        .with_progress(|progress| shim_volume(&file.tray, &input.map, &options, progress))?;
+    round.cautions.iter().for_each(|caution| context.warn(caution));
 
-    summary::figures(&mut report, &args, &file.tray, &map, &result, context);
-    summary::costs(&mut report, &args, &map, &costs);
-    summary::terms(&mut report, &result);
-    summary::steps(&mut report, &file.tray, &result);
-    args.write(&file.tray, &map, &result, context)?;
-    context.plot(|| plot::figure(&map, &result))?;
+    summary::volume(&mut report, &round);
+    bearing::describe(&mut report, &file, &input, &round.shimming, context)?;
+    summary::figures(&mut report, &args, &file.tray, &round, context);
+    summary::costs(&mut report, &round);
+    summary::terms(&mut report, &round.shimming);
+    summary::steps(&mut report, &file.tray, &round.shimming);
+    args.write(&file.tray, &round.map, &round.shimming, context)?;
+    context.plot(|| plot::figure(&round))?;
     Ok(report)
 }
 
@@ -136,7 +145,21 @@ impl Args {
         outputs.into_iter().flatten().try_for_each(|path| context.reserve(path))
     }
 
-    fn options(&self, context: &Context) -> Result<ShimOptions> {
+    fn options(&self, tray: &Tray, context: &Context) -> Result<VolumeOptions> {
+        let errors = AnyTray::from(tray).usual_errors().with_position_error(self.position_error);
+        let errors = self.angle_error.into_iter().fold(errors, CostOptions::with_angle_error);
+        let errors = self.strength_error.into_iter().fold(errors, CostOptions::with_strength_error);
+        errors.check()?;
+        let options = VolumeOptions::default()
+            .with_shim_options(self.search(context)?)
+            .with_errors(errors.with_seed(context.seed()))
+            .with_readings_only(self.readings_only);
+        let options = self.volume.into_iter().fold(options, VolumeOptions::with_volume);
+        let options = self.degree.into_iter().fold(options, VolumeOptions::with_degree);
+        Ok(self.max_order.into_iter().fold(options, VolumeOptions::with_max_order))
+    }
+
+    fn search(&self, context: &Context) -> Result<ShimOptions> {
         let installed =
             self.installed.as_ref().map(|path| magnet::load(context, path)).transpose()?;
         let options =

@@ -2,18 +2,22 @@
 
 use tesseral::harmonics::Axis;
 use tesseral::nalgebra::Point3;
-use tesseral::shim::{Action, Map, Shimming, Step};
+use tesseral::shim::{Action, Map, Setting, Shimming, Step, VolumeShimming};
 use tesseral::sources::Assembly;
 
 use crate::plot::{Figure, Panel};
 use crate::report::ppm;
 use crate::{Result, expansion};
 
-pub(super) fn figure(map: &Map, result: &Shimming) -> Result<Figure> {
-    let (before, after) = (ppm(result.before.ppm), ppm(result.after.ppm));
+pub(super) fn figure(round: &VolumeShimming) -> Result<Figure> {
+    let (map, result) = (&round.map, &round.shimming);
+    let (before, after, scope) = match &round.volume {
+        Some(volume) => (ppm(volume.before.ppm), ppm(volume.ppm), "Over the volume"),
+        None => (ppm(result.before.ppm), ppm(result.after.ppm), "At the readings"),
+    };
     let planes = planes(map, result)?;
     let [first, second] = if planes.is_empty() { ["", ""] } else { [" (top)", " (middle)"] };
-    let title = format!("{before} before{first}, {after} predicted{second}");
+    let title = format!("{scope}: {before} before{first}, {after} predicted{second}");
     let figure = planes.into_iter().fold(Figure::new(title), Figure::row);
     Ok(figure.row([ranked(map, result)?, layout(result)]))
 }
@@ -74,17 +78,32 @@ fn layout(result: &Shimming) -> Panel {
         .into_iter()
         .min_by(|&a, &b| unevenness(a).total_cmp(&unevenness(b)));
     let axis = least.unwrap_or(Axis::Z);
+    let angle = |step: &Step| match step.setting {
+        Setting::Piece { angle, .. } => Some(angle),
+        _ => None,
+    };
+    let has_angles = result.steps.iter().any(|step| angle(step).is_some());
+    let title = if has_angles {
+        "Pieces and their angles: → 0°, ↑ 90°, ← 180°, ↓ 270°"
+    } else {
+        "Pieces"
+    };
     let mut panel =
-        Panel::new("Pieces", &format!("azimuth about {axis} (degrees)"), &format!("{axis} (mm)"));
+        Panel::new(title, &format!("azimuth about {axis} (degrees)"), &format!("{axis} (mm)"));
     for action in [Action::Insert, Action::Keep, Action::Change, Action::Remove] {
-        let places =
-            result.steps.iter().filter(|step| step.action == action).map(|step| own(step, axis));
-        let unrolled =
-            |[along, a, b]: [f64; 3]| (b.atan2(a).to_degrees().rem_euclid(360.0), along * 1e3);
-        let points: Vec<_> = places.map(unrolled).collect();
-        if !points.is_empty() {
-            panel = panel.points(&action.to_string(), points);
-        }
+        let steps = || result.steps.iter().filter(|step| step.action == action);
+        let unrolled = |step: &Step| {
+            let [along, a, b] = own(step, axis);
+            // Rounding must not send a piece at azimuth 0 to 360.
+            ((b.atan2(a).to_degrees() + 1e-6).rem_euclid(360.0), along * 1e3)
+        };
+        let label = action.to_string();
+        panel = match steps().next() {
+            None => panel,
+            Some(_) if has_angles => panel
+                .arrows(&label, steps().map(|step| (unrolled(step), angle(step).unwrap_or(0.0)))),
+            Some(_) => panel.points(&label, steps().map(unrolled)),
+        };
     }
     panel
 }

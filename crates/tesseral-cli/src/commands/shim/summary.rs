@@ -1,9 +1,10 @@
 //! The report of a round of shimming.
 
 use serde_json::{Value, json};
-use tesseral::Progress;
 use tesseral::io::tray::{self, Tray};
-use tesseral::shim::{Action, Costs, Homogeneity, Limit, Map, Shimming, Spread, Step};
+use tesseral::shim::{
+    Action, CostOptions, Homogeneity, Limit, Shimming, Spread, Step, VolumeShimming,
+};
 
 use super::Args;
 use crate::context::Context;
@@ -12,31 +13,103 @@ use crate::report::{Report, millimetres, ppm, significant, tesla, trimmed, xyz};
 /// Longer insertion lists are left to `--list` and `--json`.
 const LONGEST_TABLE: usize = 300;
 
+/// The headline: what to expect over the whole volume.
+pub(super) fn volume(report: &mut Report, round: &VolumeShimming) {
+    let figures = round.volume.as_ref();
+    report.set("volume_ppm", figures.map(|figures| figures.ppm));
+    report.set("as_built_ppm", figures.map(|figures| figures.as_built.median_ppm));
+    report.set("optimised", if round.is_for_volume { "volume" } else { "readings" });
+    let errors = &round.errors;
+    report.set(
+        "building_errors",
+        json!({
+            "position": errors.position_error(),
+            "angle_deg": errors.angle_error().to_degrees(),
+            "strength": errors.strength_error(),
+        }),
+    );
+    let Some(figures) = figures else {
+        report.fact("Over the volume", "unknown; only the readings are shimmed");
+        return;
+    };
+    let (region, off) = (&figures.region, off_target(&round.shimming));
+    report
+        .fact(
+            "Over the volume",
+            format!("{} peak to peak{off}, with exact pieces", ppm(figures.ppm)),
+        )
+        .fact(
+            "As built",
+            format!("{}, with pieces off by {}", spread(&figures.as_built), sizes(errors)),
+        )
+        .fact("Unshimmed", ppm(figures.before.ppm))
+        .fact("Volume", region)
+        .set("as_built_p90_ppm", figures.as_built.p90_ppm)
+        .set("volume_before_ppm", figures.before.ppm)
+        .set("volume_fitted_ppm", figures.fitted.ppm)
+        .set("volume_shape", region.kind())
+        .set("volume_center", xyz(&region.center().coords))
+        .set("volume_size", xyz(&region.sides()));
+    if let Some(volume) = region.as_volume() {
+        report.set("volume_radius", volume.radius()).set("volume_length", volume.length());
+    }
+    if let Some(bound) = figures.lower_bound_ppm {
+        report.fact("Lower bound for this tray", ppm(bound)).set("volume_lower_bound_ppm", bound);
+    }
+    let chosen_for = match round.is_for_volume {
+        true => {
+            format!("the fitted field over the volume, which comes to {}", ppm(figures.fitted.ppm))
+        }
+        false => "the readings alone".to_owned(),
+    };
+    report.fact("Optimised", chosen_for);
+}
+
+fn off_target(result: &Shimming) -> &'static str {
+    if result.targets.is_some() { " off the target" } else { "" }
+}
+
+fn spread(spread: &Spread) -> String {
+    format!("median {}, nine in ten below {}", ppm(spread.median_ppm), ppm(spread.p90_ppm))
+}
+
+/// The errors of building, as `±0.1 mm, ±2°, ±2 %`.
+fn sizes(errors: &CostOptions) -> String {
+    let mut sizes = format!("±{}", millimetres(errors.position_error()));
+    if errors.angle_error() > 0.0 {
+        sizes += &format!(", ±{}°", trimmed(errors.angle_error().to_degrees(), 4));
+    }
+    if errors.strength_error() > 0.0 {
+        sizes += &format!(", ±{} %", trimmed(errors.strength_error() * 100.0, 4));
+    }
+    sizes
+}
+
 pub(super) fn figures(
     report: &mut Report,
     args: &Args,
     tray: &Tray,
-    map: &Map,
-    result: &Shimming,
+    round: &VolumeShimming,
     context: &Context,
 ) {
+    let (map, result) = (&round.map, &round.shimming);
     let degree = map.expansion().map(|expansion| expansion.degree());
-    report.set("degree", degree).set("predicted", true);
-    degree.map(|degree| report.fact("Degree of the harmonics", degree));
-    let off = if result.targets.is_some() { " off the target" } else { "" };
+    report.set("degree", degree).set("max_order", map.max_order()).set("predicted", true);
+    let orders =
+        map.max_order().map_or(String::new(), |most| format!(", with orders up to {most}"));
+    degree.map(|degree| report.fact("Degree of the harmonics", format!("{degree}{orders}")));
+    let off = off_target(result);
     let show = |figure: &Homogeneity| {
         let (span, rms) = (ppm(figure.ppm), ppm(figure.rms_ppm));
         format!("{span} peak to peak{off}, {rms} rms, mean {}", tesla(figure.mean_field))
     };
-    report.fact("Before", show(&result.before)).fact("After (predicted)", show(&result.after));
     for (when, figure) in [("before", &result.before), ("after", &result.after)] {
         report.set(&format!("{when}_ppm"), figure.ppm);
         report.set(&format!("{when}_rms_ppm"), figure.rms_ppm);
         report.set(&format!("{when}_mean_tesla"), figure.mean_field);
     }
-    between_the_readings(report, map, result, context);
-    if let Some(bound) = result.lower_bound_ppm {
-        report.fact("Lower bound for this tray", ppm(bound)).set("lower_bound_ppm", bound);
+    if let Some((sphere, figure)) = &round.inner_sphere {
+        report.set("after_fit_ppm", figure.ppm).set("after_fit_radius", sphere.radius());
     }
     report.fact("Places in use", result.pieces()).set("pieces", result.pieces());
     report.set("changes", result.changes());
@@ -54,6 +127,12 @@ pub(super) fn figures(
         report.fact("Method", iron.cutoff().map_or("linear programme".into(), method));
         report.set("cutoff", iron.cutoff());
     }
+    let points = if map.has_readings() { "readings" } else { "points of the harmonics" };
+    report.line(format!("At the {} {points}:", map.points().len()));
+    report.fact("Before", show(&result.before)).fact("After (predicted)", show(&result.after));
+    if let Some(bound) = result.lower_bound_ppm {
+        report.fact("Lower bound for this tray", ppm(bound)).set("lower_bound_ppm", bound);
+    }
     let name = |limit: Limit| match limit {
         Limit::TooWeak => "too-weak",
         Limit::Cap => "cap",
@@ -65,42 +144,17 @@ pub(super) fn figures(
     result.limit.inspect(|limit| context.warn(limit));
 }
 
-/// Shims can suit a sparse map's points better than the field between them.
-fn between_the_readings(report: &mut Report, map: &Map, result: &Shimming, context: &Context) {
-    let sphere = map.inner_sphere().filter(|_| map.expansion().is_some() && map.has_readings());
-    let over = |sphere| result.homogeneity_for(&map.clone().over(sphere, Progress::none())?);
-    let Some((sphere, Ok(figure))) = sphere.map(|sphere| (sphere, over(sphere))) else { return };
-    let (figure, radius) = (figure.ppm, millimetres((sphere.radius() * 1e5).floor() / 1e5));
-    report.fact("Between the readings", format!("{} by the fit, within {radius}", ppm(figure)));
-    report.set("after_fit_ppm", figure).set("after_fit_radius", sphere.radius());
-    if figure > 1.3 * result.after.ppm {
-        context.warn(format!(
-            "between the readings the fit predicts {}; map more points, or shim the fit with --volume",
-            ppm(figure)
-        ));
-    }
-}
-
-pub(super) fn costs(report: &mut Report, args: &Args, map: &Map, costs: &Costs) {
-    let mut errors = format!("±{}", millimetres(args.position_error));
-    if args.angle_error > 0.0 {
-        errors += &format!(", ±{}°", trimmed(args.angle_error.to_degrees(), 4));
-    }
-    if args.strength_error > 0.0 {
-        errors += &format!(", ±{} %", trimmed(args.strength_error * 100.0, 4));
-    }
-    let show = |spread: &Spread| {
-        format!("median {}, nine in ten below {}", ppm(spread.median_ppm), ppm(spread.p90_ppm))
-    };
+pub(super) fn costs(report: &mut Report, round: &VolumeShimming) {
+    let (map, costs, errors) = (&round.map, &round.costs, sizes(&round.errors));
     let keys =
         |spread: &Spread| json!({ "median_ppm": spread.median_ppm, "p90_ppm": spread.p90_ppm });
-    report.fact(&format!("With pieces off by {errors}"), show(&costs.placement));
+    report.fact(&format!("With pieces off by {errors}"), spread(&costs.placement));
     report.set("with_placement_errors", keys(&costs.placement));
     report.set("noise_tesla", map.noise()).set("with_map_noise", costs.noise.as_ref().map(keys));
     match map.noise().zip(costs.noise) {
-        Some((noise, spread)) => {
+        Some((noise, drawn)) => {
             let noise = significant(1e6 * noise / map.homogeneity().mean_field.abs(), 3);
-            report.fact(&format!("With map noise of {noise} ppm"), show(&spread))
+            report.fact(&format!("With map noise of {noise} ppm"), spread(&drawn))
         }
         None if map.expansion().is_some() => report.fact("With map noise", "unknown; give --noise"),
         None => report.fact("With map noise", "unknown without a fit"),

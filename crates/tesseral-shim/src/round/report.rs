@@ -1,0 +1,117 @@
+//! The result of a round of shimming for a volume.
+
+use std::fmt;
+
+use crate::{CostOptions, Costs, Error, Homogeneity, Map, Region, Shimming, Spread, Volume};
+
+/// Shims, and what to expect of them.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct VolumeShimming {
+    /// The figures over the whole volume. `None` if the map is too poor to give any.
+    pub volume: Option<VolumeFigures>,
+    /// Whether the shims were optimised for that volume, and not at the readings.
+    pub is_for_volume: bool,
+    /// The shims, with their figures at the points of [`VolumeShimming::map`].
+    pub shimming: Shimming,
+    /// The readings, with their least-squares fit if there is one. For a stated volume, and for
+    /// iron round a helix, it is that fit on the closed surface, as [`Map::over`] gives it.
+    pub map: Map,
+    /// What errors would cost at those points.
+    pub costs: Costs,
+    /// The errors of building that were assumed.
+    pub errors: CostOptions,
+    /// [`Map::inner_sphere`], and the least-squares fit with the shims on it, if `map` has readings.
+    pub inner_sphere: Option<(Volume, Homogeneity)>,
+    /// What the user should be told.
+    pub cautions: Vec<Caution>,
+}
+
+/// Peak-to-peak figures over a whole volume, in ppm. With a gradient for a target, they are the
+/// deviation from it.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct VolumeFigures {
+    /// The volume.
+    pub region: Region,
+    /// What to expect with exact pieces: the median over the fields that the readings allow.
+    pub ppm: f64,
+    /// The same with the errors of building.
+    pub as_built: Spread,
+    /// For the likeliest field, before shimming.
+    pub before: Homogeneity,
+    /// For the likeliest field with exact pieces. The shims were chosen for it, so it flatters them.
+    pub fitted: Homogeneity,
+    /// No layout does better on the likeliest field, if a bound was asked for.
+    pub lower_bound_ppm: Option<f64>,
+}
+
+/// Something that weakens a result.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub enum Caution {
+    /// The readings lie in a plane or on a line.
+    Flat,
+    /// The readings could not be fitted.
+    NoFit(Error),
+    /// The fit predicts the readings badly.
+    #[non_exhaustive]
+    PoorFit {
+        /// The RMS error of predicting each from the others, over their RMS variation.
+        unexplained: f64,
+    },
+    /// The tray lies within the shape round the readings, though not among them.
+    TrayInVolume,
+    /// The stated volume reaches past the readings.
+    Extrapolated,
+    /// The points do not determine the higher orders, which were not shimmed.
+    #[non_exhaustive]
+    OrdersLeftOut {
+        /// The highest order that was fitted.
+        max_order: usize,
+    },
+    /// The volume is much worse than the points that the shims were chosen for.
+    #[non_exhaustive]
+    WorseBetweenReadings {
+        /// What to expect over the volume.
+        ppm: f64,
+    },
+}
+
+impl fmt::Display for Caution {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Flat => f.write_str(
+                "the readings lie in a plane or on a line, and say little of the field off it; map \
+                 a closed surface to shim a volume",
+            ),
+            Self::NoFit(cause) => {
+                write!(f, "the readings are shimmed, but they could not be fitted: {cause}")
+            }
+            Self::PoorFit { unexplained } => write!(
+                f,
+                "the map is too poor to fit: predicting each reading from the others misses by \
+                 {:.0} % of their variation, so the field between them is unknown; map more points, \
+                 or with less noise and drift",
+                100.0 * unexplained
+            ),
+            Self::TrayInVolume => f.write_str(
+                "the tray reaches into the shape round the readings, so only the readings are \
+                 shimmed; state a smaller volume",
+            ),
+            Self::Extrapolated => {
+                f.write_str("the volume reaches past the map, where the harmonics are extrapolated")
+            }
+            Self::OrdersLeftOut { max_order } => write!(
+                f,
+                "the points determine orders up to {max_order} only, so higher ones are not \
+                 shimmed; more azimuths would show them"
+            ),
+            Self::WorseBetweenReadings { ppm } => write!(
+                f,
+                "between the readings expect {ppm:.3} ppm, far more than the shims were chosen \
+                 for; map more points, or with less noise"
+            ),
+        }
+    }
+}

@@ -1,0 +1,68 @@
+//! A tray of any kind.
+
+use tesseral_progress::Progress;
+
+use crate::{CostOptions, Error, IronTray, Map, MovingTray, ShimOptions, Shimming, SlotTray};
+
+/// The strength of sintered magnets, and the thickness of foil, scatter by about this share.
+const USUAL_STRENGTH_ERROR: f64 = 0.02;
+const USUAL_ANGLE_ERROR_DEG: f64 = 2.0;
+
+/// A tray of any kind, for [`shim_volume`](crate::shim_volume). References to trays convert into it.
+#[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
+pub enum AnyTray<'a> {
+    /// Slots for small magnets.
+    Slots(&'a SlotTray),
+    /// Iron on a cylinder or in pockets.
+    Iron(&'a IronTray),
+    /// Sliders, or movable parts of the magnet.
+    Moving(&'a MovingTray),
+}
+
+impl AnyTray<'_> {
+    /// The errors of building to expect: ±0.1 mm, ±2° and ±2 %.
+    ///
+    /// Iron has no error of angle, since its moment follows B0. Parts of the magnet have only that
+    /// of position, since their true strengths and angles are in the map.
+    pub fn usual_errors(self) -> CostOptions {
+        let placed = CostOptions::default();
+        let scattered = placed.clone().with_strength_error(USUAL_STRENGTH_ERROR);
+        match self {
+            Self::Moving(tray) if tray.is_built_in() => placed,
+            Self::Iron(_) => scattered,
+            _ => scattered.with_angle_error(USUAL_ANGLE_ERROR_DEG.to_radians()),
+        }
+    }
+
+    pub(super) fn shim(
+        self,
+        map: &Map,
+        options: &ShimOptions,
+        progress: Progress<'_>,
+    ) -> Result<Shimming, Error> {
+        match self {
+            Self::Slots(tray) => tray.shim(map, options, progress),
+            Self::Iron(tray) => tray.shim(map, options, progress),
+            Self::Moving(tray) => tray.shim(map, options, progress),
+        }
+    }
+}
+
+impl<'a> From<&'a SlotTray> for AnyTray<'a> {
+    fn from(tray: &'a SlotTray) -> Self {
+        Self::Slots(tray)
+    }
+}
+
+impl<'a> From<&'a IronTray> for AnyTray<'a> {
+    fn from(tray: &'a IronTray) -> Self {
+        Self::Iron(tray)
+    }
+}
+
+impl<'a> From<&'a MovingTray> for AnyTray<'a> {
+    fn from(tray: &'a MovingTray) -> Self {
+        Self::Moving(tray)
+    }
+}
