@@ -10,7 +10,7 @@
 use std::fmt::Display;
 
 use serde_json::{Map, Value};
-use tesseral::io::text::printable;
+use tesseral::io::text::{printable, printable_json};
 use tesseral::nalgebra::Vector3;
 
 #[derive(Debug, Default)]
@@ -70,7 +70,7 @@ impl Report {
     }
 
     pub(crate) fn into_json(self) -> String {
-        format!("{:#}\n", Value::Object(self.json))
+        printable_json(&format!("{:#}\n", Value::Object(self.json))).into_owned()
     }
 
     pub(crate) fn into_text(self) -> String {

@@ -105,7 +105,7 @@ pub enum Error {
         place: Place,
         /// The key.
         key: String,
-        /// The known key that is spelt most like it.
+        /// The known key that is spelt most like it, if one is near.
         nearest: Option<String>,
         /// All keys that may stand there.
         known: Vec<String>,
@@ -139,6 +139,7 @@ fn hint(nearest: Option<&str>, known: &[String]) -> String {
         Some(nearest) => {
             format!("the nearest known key is `{nearest}` (known here: {})", known.join(", "))
         }
-        None => "no keys belong here".to_owned(),
+        None if known.is_empty() => "no keys belong here".to_owned(),
+        None => format!("known here: {}", known.join(", ")),
     }
 }

@@ -39,10 +39,6 @@ fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
 /// assert_eq!(tesseral_io::text::printable("A\x1b[2J\n"), r"A\u{1b}[2J\n");
 /// ```
 pub fn printable(text: &str) -> Cow<'_, str> {
-    let is_hidden = |c: char| {
-        c.is_control()
-            || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}')
-    };
     if !text.contains(is_hidden) {
         return Cow::Borrowed(text);
     }
@@ -51,6 +47,31 @@ pub fn printable(text: &str) -> Cow<'_, str> {
         if is_hidden(c) { shown.extend(c.escape_default()) } else { shown.push(c) }
     }
     Cow::Owned(shown)
+}
+
+/// `json` with those characters as `\u` escapes, which a JSON reader turns back into them.
+///
+/// ```
+/// assert_eq!(tesseral_io::text::printable_json("[\n\"A\u{202e}\"]"), "[\n\"A\\u202e\"]");
+/// ```
+pub fn printable_json(json: &str) -> Cow<'_, str> {
+    // Characters below the blank are escaped in any JSON string, so those that remain are layout.
+    let is_raw = |c: char| c > ' ' && is_hidden(c);
+    if !json.contains(is_raw) {
+        return Cow::Borrowed(json);
+    }
+    let mut shown = String::with_capacity(json.len());
+    for c in json.chars() {
+        if is_raw(c) { shown += &format!("\\u{:04x}", u32::from(c)) } else { shown.push(c) }
+    }
+    Cow::Owned(shown)
+}
+
+/// Whether `c` is a control, breaks a line, sets the direction of writing or is barred from XML.
+pub(crate) fn is_hidden(c: char) -> bool {
+    c.is_control()
+        || matches!(c, '\u{61c}' | '\u{200e}' | '\u{200f}' | '\u{fffe}' | '\u{ffff}')
+        || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
 }
 
 /// The shortest digits that read back as exactly `value`.
@@ -70,13 +91,19 @@ pub(crate) fn excerpt(text: &str) -> String {
     }
 }
 
-/// The one of `known` that is spelt most like `word`.
+/// The one of `known` that is spelt most like `word`, if a slip or a shortening could explain it.
 pub(crate) fn nearest<'a>(word: &str, known: &[&'a str]) -> Option<&'a str> {
     let word = excerpt(word).to_lowercase();
     let likeness = |other: &str| {
         strsim::jaro_winkler(&word, other) + strsim::normalized_damerau_levenshtein(&word, other)
     };
-    known.iter().copied().max_by(|a, b| likeness(a).total_cmp(&likeness(b)))
+    let is_near = |other: &&str| {
+        let (short, long) =
+            if word.len() < other.len() { (&*word, *other) } else { (*other, &*word) };
+        strsim::jaro_winkler(&word, other) >= 0.8
+            || (short.len() > 2 && (long.contains(short) || strsim::osa_distance(short, long) == 1))
+    };
+    known.iter().copied().filter(is_near).max_by(|a, b| likeness(a).total_cmp(&likeness(b)))
 }
 
 #[cfg(test)]

@@ -59,7 +59,7 @@ pub struct Magnet {
 /// # Errors
 /// As [`Files::read_text`] and [`parse`].
 pub fn read(files: &Files, path: impl AsRef<Path>) -> Result<Magnet> {
-    parse(files, &files.read_text(&path)?, path)
+    from_document(files, &Document::read(files, path)?)
 }
 
 /// Parses the text of a magnet file. Messages name `path`, and tables are found beside it.
@@ -67,13 +67,16 @@ pub fn read(files: &Files, path: impl AsRef<Path>) -> Result<Magnet> {
 /// # Errors
 /// If a key or value is wrong, or there are more than [`MAX_SOURCES`] sources.
 pub fn parse(files: &Files, text: &str, path: impl AsRef<Path>) -> Result<Magnet> {
-    let document = Document::parse(text, path)?;
+    from_document(files, &Document::parse(text, path)?)
+}
+
+fn from_document(files: &Files, document: &Document) -> Result<Magnet> {
     let root = document.root();
     root.allow(&[&ENTRIES[..], &["permeability"]].concat())?;
     let permeability =
         root.optional("permeability", |table| crate::blocks::permeability::read(table.section()?))?;
     let mut reader = Reader { files, notes: Vec::new() };
-    let assembly = reader.entries(root, 0)?;
+    let assembly = reader.entries(root, 0, placement::Size::default())?;
     Ok(Magnet { assembly, permeability, notes: reader.notes })
 }
 
@@ -83,8 +86,13 @@ struct Reader<'a> {
 }
 
 impl Reader<'_> {
-    /// Everything in the file, or in one group.
-    fn entries(&mut self, parent: Section<'_>, depth: usize) -> Result<Assembly> {
+    /// Everything in the file, or in one group. `size` is that of what stands before it.
+    fn entries(
+        &mut self,
+        parent: Section<'_>,
+        depth: usize,
+        mut size: placement::Size,
+    ) -> Result<Assembly> {
         if depth > MAX_DEPTH {
             return Err(parent.error(format!("groups nest deeper than the limit of {MAX_DEPTH}")));
         }
@@ -93,12 +101,18 @@ impl Reader<'_> {
             let example = format!("[[{}source]]", "group.".repeat(depth));
             return Err(parent.error(format!("there is no source here; add a {example}")));
         }
+        let count: usize = lists.iter().map(|list| list.items().count()).sum();
+        if count > MAX_SOURCES {
+            let cause =
+                format!("there are {count} entries, above the limit of {MAX_SOURCES} sources");
+            return Err(parent.error(cause));
+        }
         let mut entries = Vec::new();
         for list in lists {
             entries.extend(list.list(|entry| Ok((list.key(), entry.section()?)))?);
         }
         entries.sort_by_cached_key(|(_, entry)| entry.place().line());
-        let (mut assembly, mut size) = (Assembly::new(), placement::Size::default());
+        let mut assembly = Assembly::new();
         for (kind, entry) in entries {
             let unplaced = match kind {
                 "source" => Part::new(read_shape(entry, &placement::KEYS)?).into(),
@@ -106,7 +120,7 @@ impl Reader<'_> {
                 "table" => layout::read(self.files, entry, &mut self.notes)?,
                 _ => {
                     entry.allow(&[&ENTRIES[..], &placement::KEYS].concat())?;
-                    self.entries(entry, depth + 1)?
+                    self.entries(entry, depth + 1, size)?
                 }
             };
             assembly.append(placement::apply(entry, unplaced, &mut size)?);

@@ -11,17 +11,19 @@ use crate::document::{Section, Value};
 pub(super) const KEYS: [&str; 7] =
     ["position", "rotation_deg", "label", "repeat", "turns", "polarization_turns", "mirror"];
 
-const MAX_VERTICES: usize = 10_000_000;
+pub(super) const MAX_VERTICES: usize = 10_000_000;
 const MAX_LABEL_BYTES: usize = 1000;
+const MAX_BYTES_OF_LABELS: usize = 200_000_000;
 const MAX_TURNS: i64 = 1000;
 /// Past a million degrees, rounding would decide where the body points.
 const MAX_ROTATION: f64 = 2e4;
 
 /// How much has been placed so far, so that too much is refused before it is built.
-#[derive(Debug, Default)]
+#[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Size {
     sources: usize,
     vertices: usize,
+    label_bytes: usize,
 }
 
 impl Size {
@@ -34,8 +36,15 @@ impl Size {
         self.sources = self.sources.saturating_add(parts.len().saturating_mul(copies));
         self.vertices =
             self.vertices.saturating_add(vertices.sum::<usize>().saturating_mul(copies));
-        let counts =
-            [(self.sources, MAX_SOURCES, "sources"), (self.vertices, MAX_VERTICES, "vertices")];
+        let labels: usize = parts.iter().filter_map(Part::label).map(str::len).sum();
+        let prefix = entry.optional("label", label)?.map_or(0, |label| label.len());
+        let labels = labels + prefix * parts.len();
+        self.label_bytes = self.label_bytes.saturating_add(labels.saturating_mul(copies));
+        let counts = [
+            (self.sources, MAX_SOURCES, "sources"),
+            (self.vertices, MAX_VERTICES, "vertices"),
+            (self.label_bytes, MAX_BYTES_OF_LABELS, "bytes of labels"),
+        ];
         match counts.into_iter().find(|(count, limit, _)| count > limit) {
             Some((count, limit, what)) => {
                 Err(entry.error(format!("this makes {count} {what}, above the limit of {limit}")))

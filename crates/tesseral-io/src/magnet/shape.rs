@@ -6,6 +6,7 @@ use tesseral_sources::{
     Wire,
 };
 
+use super::placement::MAX_VERTICES;
 use crate::Result;
 use crate::document::{Section, Value};
 use crate::units::Dimension;
@@ -95,6 +96,15 @@ pub(super) fn annulus(section: Section<'_>) -> Result<(f64, f64, f64)> {
     Ok((inner, size(section, "outer_radius")?, size(section, "height")?))
 }
 
+/// A list of points, which is counted before it is built.
+fn vertices<'a>(section: Section<'a>, key: &str) -> Result<Value<'a>> {
+    let list = section.required(key)?;
+    match list.items().count() {
+        ..=MAX_VERTICES => Ok(list),
+        count => Err(list.error(format!("{count} vertices are above the limit of {MAX_VERTICES}"))),
+    }
+}
+
 fn dipole(section: Section<'_>) -> Built {
     let moment = section.required("moment")?.vector(|value| value.quantity(Dimension::Moment))?;
     Ok(Dipole::new(moment).map(Shape::from))
@@ -129,7 +139,7 @@ fn tile(section: Section<'_>) -> Built {
 
 fn prism(section: Section<'_>) -> Built {
     let corner = |corner: Value<'_>| corner.array::<f64, 2>(Value::length).map(Point2::from);
-    let outline = section.required("outline")?.list(corner)?;
+    let outline = vertices(section, "outline")?.list(corner)?;
     Ok(Prism::new(outline, size(section, "height")?, uniform(section)?).map(Shape::from))
 }
 
@@ -148,6 +158,6 @@ fn solenoid(section: Section<'_>) -> Built {
 }
 
 fn wire(section: Section<'_>) -> Built {
-    let points = section.required("points")?.list(Value::point)?;
+    let points = vertices(section, "points")?.list(Value::point)?;
     Ok(Wire::new(points, amperes(section, "current")?).map(Shape::from))
 }

@@ -27,6 +27,8 @@ pub fn to_toml(assembly: &Assembly) -> Result<String> {
         text += "\n[[source]]\n";
         text.extend(keys.iter().flat_map(|(key, value)| [*key, " = ", value, "\n"]));
     }
+    // Growing may have doubled it, and callers copy it.
+    text.shrink_to_fit();
     Ok(text)
 }
 

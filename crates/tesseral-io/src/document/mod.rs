@@ -17,75 +17,29 @@
 //! # Ok::<(), tesseral_io::Error>(())
 //! ```
 
+mod syntax;
+mod tree;
+
+use std::borrow::Cow;
 use std::fmt::{Display, Write};
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
 use nalgebra::{Point3, Vector3};
-use toml::Spanned;
-use toml::de::{DeTable, DeValue};
 
-use crate::text::{excerpt, nearest, printable, round_trip};
+use self::tree::{Content, Id, Node, ROOT, Tree};
+use crate::text::{decode, excerpt, is_hidden, nearest, printable, round_trip};
 use crate::units::{Dimension, Unit, parse_quantity, parse_with_default};
 use crate::{Error, Files, Place, Result};
+
+const MAX_BYTES: usize = 1 << 30;
 
 /// A parsed TOML file that says `format = 1`.
 #[derive(Debug, Clone)]
 pub struct Document {
     path: PathBuf,
-    line_starts: Vec<usize>,
-    entries: Vec<Entry>,
-}
-
-#[derive(Debug, Clone)]
-struct Entry {
-    key: String,
-    node: Node,
-}
-
-#[derive(Debug, Clone)]
-struct Node {
-    offset: usize,
-    content: Content,
-}
-
-#[derive(Debug, Clone)]
-enum Content {
-    Number(f64),
-    Text(String),
-    Flag(bool),
-    Date,
-    List(Vec<Node>),
-    Section(Vec<Entry>),
-}
-
-impl Node {
-    fn new(value: Spanned<DeValue<'_>>) -> Self {
-        let offset = value.span().start;
-        let content = match value.into_inner() {
-            DeValue::Integer(whole) => Content::Number(
-                i128::from_str_radix(whole.as_str(), whole.radix()).map_or(f64::NAN, |n| n as f64),
-            ),
-            DeValue::Float(real) => Content::Number(real.as_str().parse().unwrap_or(f64::NAN)),
-            DeValue::String(text) => Content::Text(text.into_owned()),
-            DeValue::Boolean(flag) => Content::Flag(flag),
-            DeValue::Datetime(_) => Content::Date,
-            DeValue::Array(items) => Content::List(items.into_iter().map(Self::new).collect()),
-            DeValue::Table(table) => Content::Section(entries(table)),
-        };
-        Self { offset, content }
-    }
-}
-
-fn entries(table: DeTable<'_>) -> Vec<Entry> {
-    let entry = |(key, value): (Spanned<std::borrow::Cow<'_, str>>, _)| Entry {
-        key: key.into_inner().into_owned(),
-        node: Node::new(value),
-    };
-    let mut entries: Vec<Entry> = table.into_iter().map(entry).collect();
-    entries.sort_by_key(|entry| entry.node.offset);
-    entries
+    tree: Tree,
 }
 
 impl Document {
@@ -94,57 +48,73 @@ impl Document {
     /// # Errors
     /// As [`Files::read_text`] and [`parse`](Self::parse).
     pub fn read(files: &Files, path: impl AsRef<Path>) -> Result<Self> {
-        Self::parse(&files.read_text(&path)?, path)
+        let (path, bytes) = (path.as_ref(), files.read(&path)?);
+        check_length(bytes.len(), path)?;
+        let text = decode(bytes).ok_or_else(|| Place::file(path).invalid("not a text file"))?;
+        Self::parse(&text, path)
     }
 
     /// Parses `text`. Messages name `path`, and paths in the text start from its folder.
     ///
     /// # Errors
-    /// If `text` is not TOML, or does not say `format = 1`.
+    /// If `text` is not TOML, or does not say `format = 1`; past 1 GiB, 64 million values, 256 MiB
+    /// of text in quotes or 4096 different keys.
     pub fn parse(text: &str, path: impl AsRef<Path>) -> Result<Self> {
-        let text = text.replace("\r\n", "\n").replace('\r', "\n");
-        let line_starts = text.match_indices('\n').map(|(at, _)| at + 1).collect();
-        let mut document = Self { path: path.as_ref().to_owned(), line_starts, entries: vec![] };
-        document.entries = match DeTable::parse(&text) {
-            Ok(table) => entries(table.into_inner()),
-            Err(error) => {
-                let place = document.place(error.span().map(|span| span.start));
-                let line = place.line().and_then(|line| text.lines().nth(line - 1));
-                let cause = error.message().trim();
-                let line = excerpt(line.unwrap_or_default().trim());
-                return Err(place.invalid(format!("not valid TOML: {cause}, in `{line}`")));
-            }
-        };
+        let path = path.as_ref();
+        check_length(text.len(), path)?;
+        let tree = syntax::parse(&without_lone_returns(text))
+            .map_err(|fault| Place::file(path).at(fault.line).invalid(fault.cause))?;
+        let document = Self { path: path.to_owned(), tree };
         let Some(format) = document.root().get("format") else {
             return Err(document.root().error("the file must begin with `format = 1`"));
         };
-        match format.node.content {
-            Content::Number(1.0) => Ok(document),
-            Content::Text(_) => Err(format.expected("the number 1, without quotes")),
+        match format.node().number() {
+            Some(1.0) => Ok(document),
+            _ if format.is_text() => Err(format.expected("the number 1, without quotes")),
             _ => Err(Error::UnsupportedFormat { place: format.place(), found: format.shown() }),
         }
     }
 
     /// The keys at the top of the file.
     pub fn root(&self) -> Section<'_> {
-        Section { document: self, offset: None, entries: &self.entries }
+        Section { document: self, id: ROOT }
     }
 
-    fn place(&self, offset: Option<usize>) -> Place {
+    fn place(&self, id: Id) -> Place {
         let file = Place::file(&self.path);
-        match offset {
-            Some(offset) => file.at(1 + self.line_starts.partition_point(|&at| at <= offset)),
-            None => file,
-        }
+        if id == ROOT { file } else { file.at(self.tree.node(id).line as usize) }
     }
+}
+
+fn check_length(bytes: usize, path: &Path) -> Result<()> {
+    if bytes > MAX_BYTES {
+        return Err(
+            Place::file(path).invalid("the file is larger than the limit of 1 GiB for TOML")
+        );
+    }
+    Ok(())
+}
+
+/// Old Macs end a line with a return alone, which TOML does not allow.
+fn without_lone_returns(text: &str) -> Cow<'_, str> {
+    if text.match_indices('\r').all(|(at, _)| text[at..].starts_with("\r\n")) {
+        return Cow::Borrowed(text);
+    }
+    let mut unified = String::with_capacity(text.len());
+    for (index, piece) in text.split('\r').enumerate() {
+        if index > 0 && !piece.starts_with('\n') {
+            unified.push('\n');
+        }
+        unified += piece;
+    }
+    Cow::Owned(unified)
 }
 
 /// A TOML table: the top of a file, a `[section]`, one `[[entry]]` or an `{ inline = "table" }`.
 #[derive(Debug, Clone, Copy)]
 pub struct Section<'a> {
     document: &'a Document,
-    offset: Option<usize>,
-    entries: &'a [Entry],
+    id: Id,
 }
 
 impl<'a> Section<'a> {
@@ -152,29 +122,28 @@ impl<'a> Section<'a> {
     /// value, so that a misspelt key is reported as such and not as a missing one.
     ///
     /// # Errors
-    /// [`Error::UnknownKey`], with the nearest known key.
+    /// [`Error::UnknownKey`], with the nearest known key if one is near.
     pub fn allow(self, known: &[&str]) -> Result<()> {
-        let is_known = |key| known.contains(&key) || (key == "format" && self.offset.is_none());
-        match self.values().find(|value| !is_known(value.key)) {
-            None => Ok(()),
-            Some(value) => Err(Error::UnknownKey {
-                place: value.place(),
-                key: excerpt(value.key),
-                nearest: nearest(value.key, known).map(str::to_owned),
-                known: known.iter().map(|&key| key.to_owned()).collect(),
-            }),
-        }
+        let is_known = |key| known.contains(&key) || (key == "format" && self.id == ROOT);
+        let Some(value) = self.values().find(|value| !is_known(value.key())) else { return Ok(()) };
+        let firsts = known.iter().enumerate().filter(|&(at, key)| !known[..at].contains(key));
+        Err(Error::UnknownKey {
+            place: value.place(),
+            key: excerpt(value.key()),
+            nearest: nearest(value.key(), known).map(str::to_owned),
+            known: firsts.map(|(_, &key)| key.to_owned()).collect(),
+        })
     }
 
     /// Every value, in the order of the file.
     pub fn values(self) -> impl Iterator<Item = Value<'a>> {
         let document = self.document;
-        self.entries.iter().map(move |Entry { key, node }| Value { document, key, node })
+        document.tree.children(self.id).map(move |id| Value { document, id })
     }
 
     /// The value of `key`, if it is there.
     pub fn get(self, key: &str) -> Option<Value<'a>> {
-        self.values().find(|value| value.key == key)
+        self.document.tree.child(self.id, key).map(|id| Value { document: self.document, id })
     }
 
     /// The value of `key`.
@@ -199,7 +168,7 @@ impl<'a> Section<'a> {
 
     /// Where the section begins.
     pub fn place(self) -> Place {
-        self.document.place(self.offset)
+        self.document.place(self.id)
     }
 
     /// An error at the section's first line; `map_err` a constructor's error through it.
@@ -213,39 +182,38 @@ impl<'a> Section<'a> {
 #[derive(Debug, Clone, Copy)]
 pub struct Value<'a> {
     document: &'a Document,
-    key: &'a str,
-    node: &'a Node,
+    id: Id,
 }
 
 impl<'a> Value<'a> {
     /// The key that it stands under.
     pub fn key(self) -> &'a str {
-        self.key
+        self.document.tree.key(self.id)
     }
 
     /// Where it stands.
     pub fn place(self) -> Place {
-        self.document.place(Some(self.node.offset))
+        self.document.place(self.id)
     }
 
     /// An error that names its key and line.
     pub fn error(self, cause: impl Display) -> Error {
-        self.place().invalid(format!("`{}`: {cause}", excerpt(self.key)))
+        self.place().invalid(format!("`{}`: {cause}", excerpt(self.key())))
     }
 
     /// Whether it is a `[list]`.
     pub fn is_list(self) -> bool {
-        matches!(self.node.content, Content::List(_))
+        matches!(self.node().content, Content::List(_))
     }
 
     /// Whether it is a `"string"`.
     pub fn is_text(self) -> bool {
-        matches!(self.node.content, Content::Text(_))
+        self.as_text().is_some()
     }
 
     /// Whether it is a table.
     pub fn is_section(self) -> bool {
-        matches!(self.node.content, Content::Section(_))
+        matches!(self.node().content, Content::Section(_))
     }
 
     /// A pure number, whole or not; also `"5 %"` and `"10 ppm"`.
@@ -265,20 +233,18 @@ impl<'a> Value<'a> {
 
     /// An angle in radians, from the bare degrees of a key that ends in `_deg`.
     pub fn angle(self) -> Result<f64> {
-        match &self.node.content {
-            Content::Text(text) => {
-                parse_with_default(text, Unit::DEGREE).map_err(|e| self.error(e))
-            }
-            _ => self.quantity(Dimension::Angle).map(f64::to_radians),
+        match self.as_text() {
+            Some(text) => parse_with_default(text, Unit::DEGREE).map_err(|e| self.error(e)),
+            None => self.quantity(Dimension::Angle).map(f64::to_radians),
         }
     }
 
     /// A quantity in SI units, from a bare SI number or a string with a unit.
     pub fn quantity(self, dimension: Dimension) -> Result<f64> {
-        match &self.node.content {
-            Content::Number(number) if number.is_finite() => Ok(*number),
-            Content::Number(_) => Err(self.expected("a finite number")),
-            Content::Text(text) => parse_quantity(text, dimension).map_err(|e| self.error(e)),
+        match (self.node().number(), self.as_text()) {
+            (Some(number), _) if number.is_finite() => Ok(number),
+            (Some(_), _) => Err(self.expected("a finite number")),
+            (_, Some(text)) => parse_quantity(text, dimension).map_err(|e| self.error(e)),
             _ => Err(self.expected(dimension)),
         }
     }
@@ -298,10 +264,8 @@ impl<'a> Value<'a> {
     /// A whole number in `range`.
     pub fn integer(self, range: RangeInclusive<i64>) -> Result<i64> {
         let (low, high) = range.into_inner();
-        match self.node.content {
-            Content::Number(n) if n.fract() == 0.0 && low as f64 <= n && n <= high as f64 => {
-                Ok(n as i64)
-            }
+        match self.node().number() {
+            Some(n) if n.fract() == 0.0 && low as f64 <= n && n <= high as f64 => Ok(n as i64),
             _ => Err(self.expected(format!("a whole number from {low} to {high}"))),
         }
     }
@@ -314,7 +278,7 @@ impl<'a> Value<'a> {
 
     /// `true` or `false`.
     pub fn flag(self) -> Result<bool> {
-        match self.node.content {
+        match self.node().content {
             Content::Flag(flag) => Ok(flag),
             _ => Err(self.expected("true or false")),
         }
@@ -322,10 +286,7 @@ impl<'a> Value<'a> {
 
     /// A string.
     pub fn text(self) -> Result<&'a str> {
-        match &self.node.content {
-            Content::Text(text) => Ok(text),
-            _ => Err(self.expected("text in quotes")),
-        }
+        self.as_text().ok_or_else(|| self.expected("text in quotes"))
     }
 
     /// A string as its type parses it: `value.parsed::<Axis>()`.
@@ -341,10 +302,9 @@ impl<'a> Value<'a> {
             return Ok(chosen.clone());
         }
         let names: Vec<&str> = options.iter().map(|(name, _)| *name).collect();
-        let (found, nearest) = (self.shown(), nearest(text, &names).unwrap_or_default());
-        let names = names.join(", ");
-        Err(self
-            .error(format!("{found} is unknown; the nearest is \"{nearest}\" (known: {names})")))
+        let hint = nearest(text, &names).map(|name| format!("; the nearest is \"{name}\""));
+        let (found, hint, names) = (self.shown(), hint.unwrap_or_default(), names.join(", "));
+        Err(self.error(format!("{found} is unknown{hint} (known: {names})")))
     }
 
     /// The path of another file, taken from the folder of this one.
@@ -355,11 +315,9 @@ impl<'a> Value<'a> {
 
     /// A list, each item as `read` gives it. `[[entries]]` are `list(Value::section)`.
     pub fn list<T>(self, read: impl FnMut(Self) -> Result<T>) -> Result<Vec<T>> {
-        match &self.node.content {
-            Content::List(items) => {
-                items.iter().map(|node| Self { node, ..self }).map(read).collect()
-            }
-            Content::Section(_) => Err(self.expected(format!("a list, as in [[{}]]", self.key))),
+        match self.node().content {
+            Content::List(_) => self.items().map(read).collect(),
+            Content::Section(_) => Err(self.expected(format!("a list, as in [[{}]]", self.key()))),
             _ => Err(self.expected("a list in square brackets")),
         }
     }
@@ -367,7 +325,11 @@ impl<'a> Value<'a> {
     /// A list of exactly `N` items.
     pub fn array<T, const N: usize>(self, read: impl FnMut(Self) -> Result<T>) -> Result<[T; N]> {
         let wrong = || self.expected(format!("a list of {N} values"));
-        if self.is_list() { self.list(read)?.try_into().map_err(|_| wrong()) } else { Err(wrong()) }
+        if self.is_list() && self.items().nth(N).is_none() {
+            self.list(read)?.try_into().map_err(|_| wrong())
+        } else {
+            Err(wrong())
+        }
     }
 
     /// Three components: `value.vector(Value::field)`.
@@ -382,12 +344,23 @@ impl<'a> Value<'a> {
 
     /// A table.
     pub fn section(self) -> Result<Section<'a>> {
-        match &self.node.content {
-            Content::Section(entries) => {
-                Ok(Section { document: self.document, offset: Some(self.node.offset), entries })
-            }
+        match self.node().content {
+            Content::Section(_) => Ok(Section { document: self.document, id: self.id }),
             _ => Err(self.expected("a table of keys")),
         }
+    }
+
+    /// The items of a list, which can be counted before any is read; the values of a table.
+    pub(crate) fn items(self) -> impl Iterator<Item = Self> {
+        self.document.tree.children(self.id).map(move |id| Self { id, ..self })
+    }
+
+    fn node(self) -> &'a Node {
+        self.document.tree.node(self.id)
+    }
+
+    fn as_text(self) -> Option<&'a str> {
+        self.document.tree.text(self.id)
     }
 
     fn expected(self, what: impl Display) -> Error {
@@ -395,12 +368,14 @@ impl<'a> Value<'a> {
     }
 
     fn shown(self) -> String {
-        match &self.node.content {
-            Content::Number(number) => round_trip(*number).trim_end_matches(".0").to_owned(),
-            Content::Text(text) => format!("\"{}\"", excerpt(text)),
+        match self.node().content {
+            Content::Number(bytes) => {
+                round_trip(f64::from_ne_bytes(bytes)).trim_end_matches(".0").to_owned()
+            }
+            Content::Text { .. } => format!("\"{}\"", excerpt(self.as_text().unwrap_or_default())),
             Content::Flag(flag) => flag.to_string(),
             Content::Date => "a date".to_owned(),
-            Content::List(items) => format!("a list of {}", items.len()),
+            Content::List(_) => format!("a list of {}", self.items().count()),
             Content::Section(_) => "a table".to_owned(),
         }
     }
@@ -412,7 +387,7 @@ pub fn quoted(text: &str) -> String {
     for c in text.chars() {
         match c {
             '"' | '\\' => quoted.extend(['\\', c]),
-            _ if c.is_control() => drop(write!(quoted, "\\u{:04X}", u32::from(c))),
+            _ if is_hidden(c) => drop(write!(quoted, "\\u{:04X}", u32::from(c))),
             _ => quoted.push(c),
         }
     }
@@ -454,6 +429,20 @@ mod tests {
             "a.toml, line 5: the key `n` is missing"
         );
         assert!(refusal("k = 2.5", |k| k.count(1..=9)).ends_with("from 1 to 9, found 2.5"));
+    }
+
+    #[test]
+    fn only_a_near_key_is_suggested_and_none_is_listed_twice() {
+        let known = ["position", "inner_radius", "size", "position", "x"];
+        let hint = |key: &str| refusal(&format!("k.{key} = 1"), |k| k.section()?.allow(&known));
+        for (key, near) in [("pos", "position"), ("Radius", "inner_radius"), ("sise", "size")] {
+            assert!(hint(key).contains(&format!("the nearest known key is `{near}`")), "{key}");
+        }
+        for key in ["colour", "w", "potato", "supplier"] {
+            assert!(hint(key).ends_with("`; known here: position, inner_radius, size, x"), "{key}");
+        }
+        let choice = refusal("k = 'banana'", |k| k.choice(&[("cuboid", 0), ("ring", 1)]));
+        assert!(choice.ends_with("\"banana\" is unknown (known: cuboid, ring)"));
     }
 
     #[test]
