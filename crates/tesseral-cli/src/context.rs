@@ -120,15 +120,22 @@ impl Context {
         result
     }
 
-    /// Puts the outputs in place and prints the report.
+    /// Warns of the outputs in place whose names promise another format.
+    pub(crate) fn warn_of_names(&self) {
+        self.files.take_warnings().into_iter().for_each(|warning| self.warn(warning));
+    }
+
+    /// Puts the outputs in place and prints the report: to stderr if an output took stdout.
     pub(crate) fn finish(self, mut report: Report) -> Result<()> {
-        if self.common.plot.is_some() && !self.has_plotted.into_inner() {
+        if self.common.plot.is_some() && !self.has_plotted.load(Ordering::Relaxed) {
             return Err("there is nothing to plot with these options; leave out --plot".into());
         }
+        self.files.commit()?;
+        self.warn_of_names();
         report.set("warnings", self.warnings.into_inner().unwrap_or_else(PoisonError::into_inner));
         let text = if self.common.json { report.into_json() } else { report.into_text() };
-        self.files.commit()?;
-        let mut out = io::stdout().lock();
+        let mut out: Box<dyn Write> =
+            if self.files.takes_stdout() { Box::new(io::stderr()) } else { Box::new(io::stdout()) };
         match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
             // A reader such as `head` has seen all that it wants.
             Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {

@@ -56,7 +56,7 @@ fn main() -> ExitCode {
 
 fn run(cli: Cli) -> Result<()> {
     let context = Context::new(cli.common)?;
-    let report = cli.command.run(&context)?;
+    let report = cli.command.run(&context).inspect_err(|_| context.warn_of_names())?;
     context.finish(report)
 }
 

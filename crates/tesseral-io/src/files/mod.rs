@@ -1,14 +1,20 @@
+mod draft;
+mod format;
+mod stream;
+
 use std::fs::{self, File};
-use std::io::{self, BufWriter, Read, Write};
+use std::io::{self, BufWriter, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use tempfile::TempPath;
-
+use self::draft::Draft;
+use self::stream::is_stream;
 use crate::{Error, Place, Result, text};
 
 const MAX_BYTES: u64 = 2 << 30;
 const MAX_LINKS: usize = 40;
+/// A nameless draft has to stay open, and some systems allow only 256 open files.
+const MAX_OPEN_DRAFTS: usize = 200;
 
 /// The inputs and outputs of one job.
 ///
@@ -26,7 +32,26 @@ pub struct Files {
 struct Ledger {
     inputs: Vec<Known>,
     reserved: Vec<Known>,
-    staged: Vec<(Known, TempPath)>,
+    staged: Vec<Staged>,
+    /// Made for outputs that are not in place yet.
+    new_folders: Vec<PathBuf>,
+    takes_stdout: bool,
+    warnings: Vec<String>,
+}
+
+impl Drop for Ledger {
+    fn drop(&mut self) {
+        self.staged.clear();
+        // A folder that something else has filled meanwhile stays.
+        self.new_folders.iter().rev().for_each(|folder| drop(fs::remove_dir(folder)));
+    }
+}
+
+#[derive(Debug)]
+struct Staged {
+    output: Known,
+    draft: Draft,
+    warning: Option<String>,
 }
 
 /// A file by the name that the user gave it and by what it really is.
@@ -69,7 +94,7 @@ impl Files {
         if metadata.is_file() {
             let input = Known::new(path).map_err(failed)?;
             let mut ledger = self.ledger();
-            let staged = ledger.staged.iter().map(|(known, _)| known);
+            let staged = ledger.staged.iter().map(|staged| &staged.output);
             if let Some(output) = ledger.reserved.iter().chain(staged).find(|o| o.is(&input)) {
                 let output = output.name.clone();
                 return Err(Error::OverwritesInput { output, input: input.name });
@@ -105,8 +130,30 @@ impl Files {
             return Err(Error::DuplicateOutput { path: output.name });
         }
         // Only trying shows whether the folder takes a new file.
-        draft(&output.real).map_err(|source| Error::Write { path: path.to_owned(), source })?;
+        draft::nameless(&output.real)
+            .map_err(|source| Error::Write { path: path.to_owned(), source })?;
         ledger.reserved.push(output);
+        Ok(())
+    }
+
+    /// Makes a folder for outputs, and those above it, unless they exist. Dropping `self` before
+    /// [`commit`](Self::commit) removes what was made.
+    ///
+    /// # Errors
+    /// If `path` is a file, or cannot be made.
+    pub fn make_folder(&self, path: impl AsRef<Path>) -> Result<()> {
+        let path = path.as_ref();
+        let failed = |source| Error::Write { path: path.to_owned(), source };
+        let whole = std::path::absolute(path).map_err(failed)?;
+        for folder in whole.ancestors().collect::<Vec<_>>().into_iter().rev() {
+            if !folder.exists() {
+                fs::create_dir(folder).map_err(failed)?;
+                self.ledger().new_folders.push(folder.to_owned());
+            } else if !folder.is_dir() {
+                let cause = format!("{} is a file, not a folder", folder.display());
+                return Err(failed(io::Error::other(cause)));
+            }
+        }
         Ok(())
     }
 
@@ -119,8 +166,9 @@ impl Files {
         self.commit()
     }
 
-    /// Lets `fill` write a draft beside `path`. [`commit`](Self::commit) puts it in place;
-    /// dropping `self` first removes it. Pipes and devices are written at once.
+    /// Lets `fill` write a draft of `path`, which [`commit`](Self::commit) puts in place. Until
+    /// then the draft has no name, so a job that fails or is killed leaves nothing behind. Pipes
+    /// and devices are written at once.
     ///
     /// # Errors
     /// If `path` is an input, is staged already, or cannot be written.
@@ -131,35 +179,75 @@ impl Files {
     ) -> Result<()> {
         let path = path.as_ref();
         let failed = |source| Error::Write { path: path.to_owned(), source };
-        let fill = |file: &File| {
-            let mut out = BufWriter::with_capacity(1 << 16, file);
+        let fill = |sink: &mut dyn Write| {
+            let mut out = BufWriter::with_capacity(1 << 16, sink);
             fill(&mut out).and_then(|()| out.flush())
         };
+        let is_stdout = stream::is_stdout(path);
+        self.ledger().takes_stdout |= is_stdout;
         if is_stream(path) {
-            return File::options().append(true).open(path).and_then(|f| fill(&f)).map_err(failed);
+            return match stream::open(path).and_then(|mut sink| fill(&mut sink)) {
+                // A reader such as `head` has seen all that it wants.
+                Err(error) if is_stdout && error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+                outcome => outcome.map_err(failed),
+            };
         }
         let output = self.admit(path)?;
-        let draft = draft(&output.real).map_err(failed)?;
-        fill(draft.as_file()).map_err(failed)?;
-        // Without this a power cut could leave neither the old file nor the new one.
-        if output.real.exists() {
-            draft.as_file().sync_data().map_err(failed)?;
-        }
-        self.ledger().staged.push((output, draft.into_temp_path()));
+        let write = || {
+            let (mut file, mut head) = (draft::nameless(&output.real)?, Vec::new());
+            fill(&mut file)?;
+            // The wait for the disk comes here, while the draft has no name to leave behind.
+            if output.real.exists() {
+                file.sync_data()?;
+            }
+            file.rewind()?;
+            (&file).take(format::HEAD).read_to_end(&mut head)?;
+            let mut draft = Draft::Nameless(file);
+            if self.ledger().staged.len() >= MAX_OPEN_DRAFTS {
+                draft = Draft::Named(draft.named(&output.real)?);
+            }
+            Ok((draft, format::misnamed(path, &head)))
+        };
+        let (draft, warning) = write().map_err(failed)?;
+        self.ledger().staged.push(Staged { output, draft, warning });
         Ok(())
     }
 
     /// Puts every staged output in its place.
     ///
     /// # Errors
-    /// If a draft cannot be renamed.
+    /// If a draft cannot be named or renamed.
     pub fn commit(&self) -> Result<()> {
         let staged = std::mem::take(&mut self.ledger().staged);
-        for (output, draft) in staged {
-            let failed = |source| Error::Write { path: output.name, source };
-            draft.persist(&output.real).map_err(|refusal| failed(refusal.error))?;
+        let failed = |output: &Known, source| Error::Write { path: output.name.clone(), source };
+        // Naming may need room on the disk, so all are named before the first replaces anything.
+        let name = |Staged { output, draft, warning }| {
+            let draft = draft.named(&output.real).map_err(|source| failed(&output, source))?;
+            Ok((output, draft, warning))
+        };
+        for (output, draft, warning) in staged.into_iter().map(name).collect::<Result<Vec<_>>>()? {
+            draft.persist(&output.real).map_err(|refusal| failed(&output, refusal.error))?;
+            self.ledger().warnings.extend(warning);
         }
+        self.ledger().new_folders.clear();
         Ok(())
+    }
+
+    /// Whether an output went where stdout leads, so that nothing else should be printed there.
+    pub fn takes_stdout(&self) -> bool {
+        self.ledger().takes_stdout
+    }
+
+    /// A warning for each output committed since the last call whose name promises another format.
+    ///
+    /// ```
+    /// let (folder, files) = (tempfile::tempdir()?, tesseral_io::Files::new());
+    /// files.write(folder.path().join("magnet.stl"), "format = 1\n")?;
+    /// assert!(files.take_warnings()[0].contains("holds TOML"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn take_warnings(&self) -> Vec<String> {
+        std::mem::take(&mut self.ledger().warnings)
     }
 
     fn admit(&self, path: &Path) -> Result<Known> {
@@ -169,7 +257,7 @@ impl Files {
         if let Some(input) = ledger.inputs.iter().find(|input| input.is(&output)) {
             return Err(Error::OverwritesInput { output: output.name, input: input.name.clone() });
         }
-        if ledger.staged.iter().any(|(other, _)| other.is(&output)) {
+        if ledger.staged.iter().any(|other| other.output.is(&output)) {
             return Err(Error::DuplicateOutput { path: output.name });
         }
         if output.real.is_dir() || path.to_string_lossy().ends_with(std::path::is_separator) {
@@ -206,23 +294,6 @@ fn resolve(path: &Path) -> io::Result<PathBuf> {
         }
     }
     Err(io::Error::other("its links form a loop"))
-}
-
-/// Whether `path` is a pipe, a device or an open descriptor, which renaming would destroy.
-fn is_stream(path: &Path) -> bool {
-    ["/dev/stdout", "/dev/stderr", "/dev/fd"].iter().any(|name| path.starts_with(name))
-        || fs::metadata(path).is_ok_and(|found| !found.is_file() && !found.is_dir())
-}
-
-/// An empty file beside `target`, with the permissions that `target` has or would get.
-fn draft(target: &Path) -> io::Result<tempfile::NamedTempFile> {
-    let create = |path: &Path| File::options().write(true).create_new(true).open(path);
-    let folder = target.parent().unwrap_or(target);
-    let draft = tempfile::Builder::new().prefix(".tesseral-").make_in(folder, create)?;
-    if let Ok(old) = fs::metadata(target) {
-        draft.as_file().set_permissions(old.permissions())?;
-    }
-    Ok(draft)
 }
 
 #[cfg(unix)]
@@ -275,12 +346,34 @@ mod tests {
     }
 
     #[test]
+    #[cfg(unix)]
+    fn a_draft_has_no_name_and_ends_with_the_usual_permissions() {
+        use std::os::unix::fs::PermissionsExt;
+        let folder = tempfile::tempdir().unwrap();
+        let at = |name: &str| folder.path().join(name);
+        let files = Files::new();
+        files.stage(at("new"), |out| out.write_all(b"whole")).unwrap();
+        assert_eq!(fs::read_dir(&folder).unwrap().count(), 0);
+        files.commit().unwrap();
+        fs::write(at("old"), "").unwrap();
+        let mode = |name| fs::metadata(at(name)).unwrap().permissions().mode() & 0o777;
+        assert_eq!(mode("new"), mode("old"));
+        fs::set_permissions(at("old"), fs::Permissions::from_mode(0o640)).unwrap();
+        files.write(at("old"), "replaced").unwrap();
+        assert_eq!((mode("old"), fs::read_dir(&folder).unwrap().count()), (0o640, 2));
+    }
+
+    #[test]
     fn a_failed_job_leaves_the_folder_as_it_was() {
         let folder = tempfile::tempdir().unwrap();
         let old = folder.path().join("old.csv");
         fs::write(&old, "old").unwrap();
         let files = Files::new();
-        files.stage(folder.path().join("first.csv"), |out| out.write_all(b"whole")).unwrap();
+        files.make_folder(folder.path().join("a/b")).unwrap();
+        for k in 0..=MAX_OPEN_DRAFTS {
+            let path = folder.path().join(format!("a/b/{k}.csv"));
+            files.stage(path, |out| out.write_all(b"whole")).unwrap();
+        }
         let half = files.stage(&old, |out| {
             out.write_all(b"half")?;
             Err(io::ErrorKind::StorageFull.into())
