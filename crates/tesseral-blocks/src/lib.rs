@@ -8,6 +8,7 @@
 //! | What errors of manufacture cost | [`tolerance`], [`as_built`] |
 //! | How blocks weaken each other | [`Permeability`] |
 //! | Forces and torques | [`forces`] |
+//! | Bodies as a mesh, and plates to hold them | [`hardware`] |
 //!
 //! ```
 //! use tesseral_blocks::{Scatter, SortOptions, sort};

@@ -165,6 +165,83 @@ pub enum Error {
         /// What went wrong.
         cause: Box<Error>,
     },
+    /// Nothing in the magnet has a volume.
+    #[error("no source has a body: dipoles, loops, wires and thin solenoids have no volume")]
+    NoBodies,
+    /// A block cannot slide into a pocket along the axis of the holders.
+    #[error(
+        "source {} does not stand along {axis}, so no pocket cut along {axis} fits it; \
+         all blocks have to stand along one of x, y and z",
+        index + 1
+    )]
+    NotUpright {
+        /// Index of the source.
+        index: usize,
+        /// The axis of the holders.
+        axis: tesseral_sources::Axis,
+    },
+    /// Two pockets of a holder are too close.
+    #[error(
+        "the wall between the pockets of sources {} and {} would be {:.3} mm thick, under the least \
+         wall of {:.3} mm; move the blocks apart, or lower the clearance or the least wall",
+        first + 1, second + 1, wall * 1e3, least * 1e3
+    )]
+    ThinWall {
+        /// Index of a source in one pocket.
+        first: usize,
+        /// Index of a source in the other.
+        second: usize,
+        /// What would be left, in metres.
+        wall: f64,
+        /// What is allowed, in metres.
+        least: f64,
+    },
+    /// The bore, the edge or the bolts of a holder leave too little.
+    #[error(
+        "the wall between {between} would be {:.3} mm thick, under the least wall of {:.3} mm; {advice}",
+        wall * 1e3, least * 1e3
+    )]
+    ThinRim {
+        /// What lies on its two sides.
+        between: &'static str,
+        /// What would be left, in metres.
+        wall: f64,
+        /// What is allowed, in metres.
+        least: f64,
+        /// What would help.
+        advice: &'static str,
+    },
+    /// Blocks leave no wall between them, and cannot share a pocket.
+    #[error(
+        "the wall between the pockets of sources {} and {} would vanish; blocks share a pocket only \
+         if they meet along whole sides",
+        first + 1, second + 1
+    )]
+    Touching {
+        /// Index of one source.
+        first: usize,
+        /// Index of the other.
+        second: usize,
+    },
+    /// The clearance takes away a part of a holder that reaches into a block.
+    #[error("the clearance closes a notch of source {}, whose wall would vanish; lower it", index + 1)]
+    PocketCloses {
+        /// Index of the source.
+        index: usize,
+    },
+    /// The floor of a holder would reach into the one below.
+    #[error(
+        "rings {below} and {} are {:.3} mm apart, which leaves no room for a floor of {:.3} mm",
+        below + 1, gap * 1e3, floor * 1e3
+    )]
+    NoRoomForFloor {
+        /// The number of the lower ring, from 1.
+        below: usize,
+        /// The gap between them, in metres.
+        gap: f64,
+        /// The floor, in metres.
+        floor: f64,
+    },
     /// A source could not be built or expanded.
     #[error(transparent)]
     Sources(#[from] tesseral_sources::Error),

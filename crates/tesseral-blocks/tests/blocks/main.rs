@@ -5,6 +5,7 @@
 mod batch;
 mod calibrate;
 mod forces;
+mod hardware;
 mod magnets;
 mod material;
 mod permeability;

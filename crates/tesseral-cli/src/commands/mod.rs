@@ -12,6 +12,7 @@ mod calibrate;
 mod coil;
 mod design;
 mod expand;
+mod export;
 mod field;
 mod fit;
 mod forces;
@@ -59,4 +60,5 @@ commands! {
     Forces => forces,
     Shim => shim,
     Coil => coil,
+    Export => export,
 }

@@ -17,6 +17,7 @@ mod sweet_spot;
 mod design;
 
 mod blocks;
+mod export;
 
 mod shim;
 

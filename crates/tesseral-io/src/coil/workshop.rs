@@ -6,6 +6,7 @@ use nalgebra::Point2;
 use tesseral_coils::{Coil, Mesh};
 
 use crate::csv::Csv;
+use crate::export::stl::write_triangles;
 use crate::svg::{Drawing, Style};
 use crate::{Error, Result};
 
@@ -79,20 +80,8 @@ pub fn to_svg(coil: &Coil) -> Result<String> {
 /// # Errors
 /// [`Error::Unwritable`] if a triangle names a vertex that the mesh lacks.
 pub fn to_stl(mesh: &Mesh) -> Result<Vec<u8>> {
-    let unwritable =
-        |why: &dyn std::fmt::Display| Error::Unwritable { what: format!("the mesh: {why}") };
-    let triangle = |corners: &[usize; 3]| {
-        let [a, b, c] =
-            corners.map(|corner| mesh.vertices.get(corner).map(|vertex| vertex.coords * 1e3));
-        let (a, b, c) = (a?, b?, c?);
-        let normal = (b - a).cross(&(c - a)).try_normalize(0.0).unwrap_or_default();
-        let single =
-            |vector: nalgebra::Vector3<f64>| stl_io::Vector::new(vector.cast::<f32>().into());
-        Some(stl_io::Triangle { normal: single(normal), vertices: [a, b, c].map(single) })
-    };
-    let triangles: Option<Vec<_>> = mesh.triangles.iter().map(triangle).collect();
-    let triangles = triangles.ok_or_else(|| unwritable(&"a triangle names a missing vertex"))?;
     let mut bytes = Vec::new();
-    stl_io::write_stl(&mut bytes, triangles.iter()).map_err(|error| unwritable(&error))?;
+    write_triangles(&mut bytes, &mesh.vertices, &mesh.triangles)
+        .map_err(|why| Error::Unwritable { what: format!("the mesh: {why}") })?;
     Ok(bytes)
 }

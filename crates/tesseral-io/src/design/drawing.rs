@@ -3,7 +3,7 @@ use std::collections::BTreeMap;
 use nalgebra::{Point2, Point3, Vector2, Vector3};
 use tesseral_sources::Assembly;
 
-use super::block::Block;
+use super::block::{Block, Plan};
 use crate::Result;
 use crate::svg::{Drawing, Style};
 
@@ -20,7 +20,7 @@ struct Level<'a> {
 /// An SVG, true to scale, of a section of `magnet` along its bore and of each ring seen from +z.
 ///
 /// Arrows show the polarization; a dot in a circle points at the viewer, a cross away. Rings that
-/// differ only in their height share a view.
+/// differ only in their height share a view, under which stand their radii and heights.
 ///
 /// # Errors
 /// [`Error::Unwritable`](crate::Error::Unwritable) for a part that is not a cuboid, cylinder, ring
@@ -35,9 +35,8 @@ pub fn ring_drawing(magnet: &Assembly, title: &str) -> Result<String> {
 
     let levels = levels(blocks);
     let columns = (levels.len().isqrt() + 1).max(3);
-    let caption_lines =
-        levels.iter().map(|level| level.heights.len().div_ceil(3)).max().unwrap_or(0);
-    let row_height = 2.2 * reach + 1.3 * text_size * (caption_lines + 2) as f64;
+    let caption_lines = levels.iter().map(|level| caption(level).len()).max().unwrap_or(0);
+    let row_height = 2.2 * reach + 1.3 * text_size * (caption_lines + 1) as f64;
     for (index, level) in levels.iter().enumerate() {
         let (row, column) = ((index / columns) as f64, (index % columns + 1) as f64);
         let center = Vector2::new(2.3 * reach * column, top - reach - row_height * row);
@@ -126,16 +125,49 @@ fn plan(
             mark(drawing, site.xy() + center, block.part.polarization_at(&site), room);
         }
     }
+    for (row, line) in caption(level).iter().enumerate() {
+        drawing.text(at(0.0, -reach - 1.3 * text_size * (row + 1) as f64), text_size, line);
+    }
+}
+
+fn caption(level: &Level<'_>) -> Vec<String> {
     let (count, thickness) = (level.blocks.len(), level.blocks[0].height * 1e3);
     let blocks = if count == 1 { "block" } else { "blocks" };
     let heights = level.heights.chunks(3).map(|heights| {
         let list: Vec<_> = heights.iter().map(|z| format!("{:.2}", z * 1e3)).collect();
         format!("z = {} mm", list.join(", "))
     });
-    let lines = [format!("{count} {blocks}, {thickness:.2} mm high")].into_iter().chain(heights);
-    for (row, line) in lines.enumerate() {
-        drawing.text(at(0.0, -reach - 1.3 * text_size * (row + 1) as f64), text_size, &line);
+    let title = format!("{count} {blocks}, {thickness:.2} mm high");
+    [title].into_iter().chain(radii(&level.blocks)).chain(heights).collect()
+}
+
+/// A line for each layer: the radii of rings and tiles about the bore, or that of the centres.
+fn radii(blocks: &[Block<'_>]) -> Vec<String> {
+    const MAX_LAYERS: usize = 8;
+    let mut layers = BTreeMap::<_, usize>::new();
+    for block in blocks {
+        let offset = block.part.position().coords.xy().norm();
+        let radii = match block.plan {
+            Plan::Annulus { inner, outer, .. } if offset < 1e-9 => [inner, outer],
+            _ => [offset; 2],
+        };
+        *layers.entry(radii.map(|radius| (radius * 1e5).round() as i64)).or_default() += 1;
     }
+    if layers.len() > MAX_LAYERS {
+        let all = || layers.keys().flatten().copied();
+        let range = [all().min(), all().max()].map(Option::unwrap_or_default);
+        layers = BTreeMap::from([(range, blocks.len())]);
+    }
+    let line = |(radii, count): (&[i64; 2], &usize)| {
+        let [inner, outer] = radii.map(|hundredths| hundredths as f64 / 100.0);
+        let share = if *count < blocks.len() { format!("{count} at ") } else { String::new() };
+        if radii[0] == radii[1] {
+            format!("{share}r = {inner:.2} mm, to the centres")
+        } else {
+            format!("{share}r = {inner:.2} to {outer:.2} mm")
+        }
+    };
+    layers.iter().map(line).collect()
 }
 
 /// Shows a polarization given as (right, up, towards the viewer).
@@ -153,5 +185,23 @@ fn mark(drawing: &mut Drawing, at: Point2<f64>, polarization: Vector3<f64>, room
     }
     for arm in [Vector2::new(0.7, 0.7), Vector2::new(0.7, -0.7)] {
         drawing.polyline(&[at - radius * arm, at + radius * arm], style);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use tesseral_sources::HalbachRing;
+
+    use super::*;
+
+    #[test]
+    fn each_layer_gives_its_radii() {
+        let ring = |count| HalbachRing::new(count, 1, 1.3).unwrap();
+        let mut magnet = ring(8).tiles(0.03, 0.0455, 0.012).unwrap();
+        magnet.append(ring(20).cubes(0.06, 0.012).unwrap());
+        let svg = ring_drawing(&magnet, "two layers").unwrap();
+        assert!(
+            svg.contains(">8 at r = 30.00 to 45.50 mm<") && svg.contains(">20 at r = 60.00 mm")
+        );
     }
 }

@@ -1,0 +1,171 @@
+//! A block as a holder sees it: an outline, and the stretch of the axis that it takes.
+
+use std::f64::consts::PI;
+
+use nalgebra::{Isometry3, Point2, Point3, UnitQuaternion, Vector3};
+use tesseral_harmonics::Axis;
+use tesseral_sources::{Assembly, Part, Polarization, Prism, Shape};
+
+use super::contour::{CHORD_ERROR, Contour, Region, TOUCHING, arc, chords, heading};
+use crate::Error;
+use crate::body::{Sector, anticlockwise};
+
+/// A tilt of this many radians moves a corner of a 10 mm block by 1 µm.
+const UPRIGHT: f64 = 1e-4;
+
+pub(super) struct Footprint {
+    pub(super) source: usize,
+    pub(super) region: Region,
+    pub(super) low: f64,
+    pub(super) high: f64,
+    /// A point in the block's middle, and the polarization there.
+    pub(super) site: Point2<f64>,
+    pub(super) polarization: Vector3<f64>,
+    pub(super) is_uniform: bool,
+    pub(super) kind: Kind,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Kind {
+    /// With the two sides of its outline. It needs walls all round to set its turn.
+    Rectangle([f64; 2]),
+    Disc,
+    /// A ring or a tile about this centre, which those that it touches can hold in place.
+    Curved(Point2<f64>),
+    /// A prism, which they can too.
+    Wedge,
+}
+
+/// The magnet's axes that are a holder's x, y and z.
+pub(super) fn frame(axis: Axis) -> [Axis; 3] {
+    [1, 2, 0].map(|step| Axis::ALL[(axis.index() + step) % 3])
+}
+
+/// The footprints of `sources` on a plate across `axis`.
+pub(super) fn footprints(
+    magnet: &Assembly,
+    sources: &[usize],
+    axis: Axis,
+) -> Result<Vec<Footprint>, Error> {
+    let to_magnet = UnitQuaternion::from_basis_unchecked(&frame(axis).map(Axis::unit));
+    let each = sources.iter().map(|&source| {
+        let part = &magnet.parts()[source];
+        Footprint::new(source, part, &(to_magnet.inverse() * part.pose()))
+            .ok_or(Error::NotUpright { index: source, axis })
+    });
+    each.collect()
+}
+
+/// The axis about which the blocks form rings: of those along which all stand upright, the one
+/// with the fewest different heights and radii.
+pub(super) fn ring_axis(magnet: &Assembly, sources: &[usize]) -> Axis {
+    let distinct = |blocks: &[Footprint], measure: fn(&Footprint) -> f64| {
+        let mut values: Vec<f64> = blocks.iter().map(measure).collect();
+        values.sort_by(f64::total_cmp);
+        values.chunk_by(|a, b| b - a < 100.0 * TOUCHING).count()
+    };
+    let variety = |axis: &Axis| {
+        footprints(magnet, sources, *axis).map_or(usize::MAX, |blocks| {
+            distinct(&blocks, |block| block.low.midpoint(block.high))
+                * distinct(&blocks, |block| block.site.coords.norm())
+        })
+    };
+    [Axis::Z, Axis::X, Axis::Y].into_iter().min_by_key(variety).unwrap_or(Axis::Z)
+}
+
+impl Footprint {
+    /// None unless the block, in this `pose`, can slide along z into a pocket that fits it.
+    fn new(source: usize, part: &Part, pose: &Isometry3<f64>) -> Option<Self> {
+        let up = pose.rotation.inverse() * Vector3::z();
+        let is_upright = |own: usize| (up - Vector3::ith(own, up[own])).norm() < UPRIGHT;
+        let center = Point2::from(pose.translation.vector.xy());
+        let circle = |radius| Contour::Circle { center, radius };
+        let polygon = |corners: Vec<Point2<f64>>, [x, y]: [Vector3<f64>; 2]| {
+            let placed = corners.iter().map(|at| (pose * Point3::from(x * at.x + y * at.y)).xy());
+            Contour::Polygon(anticlockwise(&placed.collect::<Vec<_>>()))
+        };
+        let flat = [Vector3::x(), Vector3::y()];
+        let (mut site, mut islands) = (part.shape().centroid(), Vec::new());
+        let (rim, height, kind) = match (part.shape(), Sector::of(part.shape())) {
+            (Shape::Sphere(ball), _) => (circle(ball.radius()), 2.0 * ball.radius(), Kind::Disc),
+            (Shape::Cuboid(cuboid), _) => {
+                let own = (0..3).find(|&own| is_upright(own))?;
+                let across = [(own + 1) % 3, (own + 2) % 3];
+                let [x, y] = across.map(|k| cuboid.size()[k]);
+                let rim = polygon(rectangle(x, y), across.map(|k| Vector3::ith(k, 1.0)));
+                (rim, cuboid.size()[own], Kind::Rectangle([x, y]))
+            }
+            (Shape::Cylinder(lying), _) if up.z.abs() < UPRIGHT => {
+                let (x, y) = (lying.height(), 2.0 * lying.radius());
+                let rim = polygon(rectangle(x, y), [Vector3::z(), up.cross(&Vector3::z())]);
+                (rim, y, Kind::Rectangle([x, y]))
+            }
+            _ if !is_upright(2) => return None,
+            (Shape::Prism(prism), _) => {
+                (polygon(prism_corners(prism), flat), prism.height(), Kind::Wedge)
+            }
+            (_, Some(sector)) if sector.is_closed() && sector.inner == 0.0 => {
+                (circle(sector.outer), sector.height, Kind::Disc)
+            }
+            (_, Some(sector)) => {
+                let middle =
+                    if sector.is_closed() { 0.0 } else { sector.start + sector.span / 2.0 };
+                site = (heading(middle) * sector.inner.midpoint(sector.outer)).push(0.0).into();
+                let rim = if sector.is_closed() {
+                    islands.push(circle(sector.inner));
+                    circle(sector.outer)
+                } else {
+                    let count = chords(sector.outer, sector.span, CHORD_ERROR);
+                    polygon(sector_corners(&sector, count), flat)
+                };
+                (rim, sector.height, Kind::Curved(center))
+            }
+            _ => return None,
+        };
+        let polarization = match part.shape().polarization()? {
+            Polarization::Uniform(own) => own,
+            Polarization::Radial(own) => site.coords.try_normalize(0.0).unwrap_or(flat[0]) * own,
+            _ => return None,
+        };
+        Some(Self {
+            source,
+            region: Region::new(rim, islands),
+            low: pose.translation.z - height / 2.0,
+            high: pose.translation.z + height / 2.0,
+            site: (pose * site).xy(),
+            polarization: pose.rotation * polarization,
+            is_uniform: matches!(part.shape().polarization(), Some(Polarization::Uniform(_))),
+            kind,
+        })
+    }
+
+    /// How far a rectangular block can turn either way with `clearance` on each side. Turned by t,
+    /// it is `short cos t + long sin t` wide.
+    pub(super) fn turn_play(&self, clearance: f64) -> Option<f64> {
+        let Kind::Rectangle([x, y]) = self.kind else { return None };
+        let (short, long) = (x.min(y), x.max(y));
+        let sine = (short + 2.0 * clearance) / short.hypot(long);
+        Some(if sine < 1.0 { sine.asin() - short.atan2(long) } else { PI })
+    }
+}
+
+pub(super) fn rectangle(x: f64, y: f64) -> Vec<Point2<f64>> {
+    [(x, y), (-x, y), (-x, -y), (x, -y)].map(|(x, y)| Point2::new(x, y) / 2.0).to_vec()
+}
+
+/// Anticlockwise, and each once.
+pub(super) fn prism_corners(prism: &Prism) -> Vec<Point2<f64>> {
+    let mut corners = anticlockwise(prism.outline());
+    corners.dedup();
+    if corners.first() == corners.last() {
+        corners.pop();
+    }
+    corners
+}
+
+/// Anticlockwise round an open sector, with `count` chords to each arc.
+pub(super) fn sector_corners(sector: &Sector, count: usize) -> Vec<Point2<f64>> {
+    let along = |radius| arc(radius, sector.start, sector.span, count);
+    let inner = along(sector.inner).rev().take(if sector.inner > 0.0 { count + 1 } else { 1 });
+    along(sector.outer).chain(inner).collect()
+}
