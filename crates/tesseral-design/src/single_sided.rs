@@ -133,8 +133,8 @@ impl SingleSided {
     /// Finds the dimensions.
     ///
     /// # Errors
-    /// As [`Problem::solve`]. If the targets are out of reach, easier problems are tried, and the
-    /// first that can be solved is named in [`Design::hint`].
+    /// As [`Problem::solve`]. If the targets are out of reach, easier problems are tried, and
+    /// [`Design::hint`] names up to two lower degrees that can be solved, or else another change.
     pub fn solve(&self, options: &SearchOptions, progress: Progress<'_>) -> Result<Design, Error> {
         let mut design = self.search(options, progress)?;
         if !design.meets_targets() {
@@ -152,36 +152,50 @@ impl SingleSided {
         degrees.sort_unstable_by(|a, b| b.cmp(a));
         degrees.dedup();
         let lower = degrees.into_iter().filter(|degree| (2..self.degree).contains(degree));
-        let mut easier: Vec<_> = lower
-            .map(|degree| (format!("With degree = {degree}"), self.clone().with_degree(degree)))
-            .collect();
-        let rings = self.rings + 2;
-        easier.push((format!("With rings = {rings}"), self.clone().with_rings(rings)));
-        easier.push(("Without max_ppm".into(), Self { max_ppm: None, ..self.clone() }));
-        easier.push(("Without gradient".into(), Self { gradient: None, ..self.clone() }));
-        easier.push(("Without field".into(), Self { field: None, ..self.clone() }));
-        easier.push((
-            "Without field and gradient".into(),
-            Self { field: None, gradient: None, ..self.clone() },
-        ));
-        for (change, problem) in easier.into_iter().filter(|(_, problem)| problem != self) {
-            match problem.search(options, progress) {
-                Ok(design) if design.meets_targets() => {
-                    let (field, gradient) =
-                        (design.strength(), design.field.gradient(&design.center)?[(2, 2)]);
-                    return Ok(Some(format!(
-                        "{change} there is a design, of {:.1} mT and {:.2} T/m with {:.0} ppm over {}",
-                        1e3 * field,
-                        gradient.abs(),
-                        design.ppm,
-                        design.region
-                    )));
-                }
-                Err(Error::Cancelled(cancelled)) => return Err(cancelled.into()),
-                _ => {}
+        let mut found = Vec::new();
+        for degree in lower {
+            if found.len() < 2 {
+                let (change, easier) = (format!("With degree = {degree}"), self.clone());
+                found.extend(easier.with_degree(degree).solved_as(&change, options, progress)?);
             }
         }
-        Ok(None)
+        let rings = self.rings + 2;
+        let others = [
+            (format!("With rings = {rings}"), self.clone().with_rings(rings)),
+            ("Without max_ppm".into(), Self { max_ppm: None, ..self.clone() }),
+            ("Without gradient".into(), Self { gradient: None, ..self.clone() }),
+            ("Without field".into(), Self { field: None, ..self.clone() }),
+            (
+                "Without field and gradient".into(),
+                Self { field: None, gradient: None, ..self.clone() },
+            ),
+        ];
+        for (change, easier) in others {
+            if found.is_empty() && easier != *self {
+                found.extend(easier.solved_as(&change, options, progress)?);
+            }
+        }
+        Ok((!found.is_empty()).then(|| found.join(". ")))
+    }
+
+    /// A sentence on the design that this problem has, if it has one, which starts with `change`.
+    fn solved_as(
+        &self,
+        change: &str,
+        options: &SearchOptions,
+        progress: Progress<'_>,
+    ) -> Result<Option<String>, Error> {
+        match self.search(options, progress) {
+            Ok(design) if design.meets_targets() => Ok(Some(format!(
+                "{change} there is a design, of {:.1} mT and {:.2} T/m with {:.0} ppm over {}",
+                1e3 * design.strength(),
+                design.field.gradient(&design.center)?[(2, 2)].abs(),
+                design.ppm,
+                design.region
+            ))),
+            Err(Error::Cancelled(cancelled)) => Err(cancelled.into()),
+            _ => Ok(None),
+        }
     }
 
     fn min_gap(&self) -> f64 {

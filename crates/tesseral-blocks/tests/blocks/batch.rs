@@ -64,16 +64,16 @@ proptest! {
     fn a_multipole_is_judged_against_its_own_term(order in 2..4_usize, count in 12..20_usize) {
         let ring = HalbachRing::new(count, order.try_into().unwrap(), 1.3).unwrap();
         let ring = ring.cubes(0.05, 0.01).unwrap();
-        let at = |radius: f64| {
-            let options = ToleranceOptions::default().with_trials(400);
-            study(&ring, Scatter::default().with_strength(0.01), radius, options)
-        };
-        let (radius, result) = (2e-4, at(2e-4));
+        // The stray field is then far above the ring's own impurity, and far below its multipole.
+        let radius = 2e-4;
+        let strength = 0.25 * (radius / 0.05_f64).powi(order as i32 - 1);
+        let options = ToleranceOptions::default().with_trials(400);
+        let result = study(&ring, Scatter::default().with_strength(strength), radius, options);
         prop_assert_eq!(result.leading_degree, order - 1);
         let peak = ring.field(&Point3::new(radius, 0.0, 0.0)).norm();
         prop_assert!((result.mean_field.mean() / peak - 1.0).abs() < 0.02);
         let strays = ring.parts().iter().map(|part| part.field(&ORIGIN).norm_squared());
-        let expected = 1e6 * 0.01 * strays.sum::<f64>().sqrt() / peak;
+        let expected = 1e6 * strength * strays.sum::<f64>().sqrt() / peak;
         let found = result.ppm.mean().hypot(result.ppm.deviation());
         prop_assert!((found / expected - 1.0).abs() < 0.1, "{found} against {expected}");
     }

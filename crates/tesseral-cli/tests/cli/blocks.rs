@@ -136,3 +136,20 @@ fn the_permeability_of_a_magnet_file_reaches_other_commands() {
     scratch.write("ball.toml", format!("{BALL}[permeability]\nrelativ = 2\n"));
     assert!(scratch.error("permeability ball.toml").contains("line 7"));
 }
+
+#[test]
+fn a_map_of_a_ring_gives_the_material_that_it_was_simulated_with() {
+    let scratch = Scratch::new();
+    let calibrate = "calibrate docs/examples/ring-map.csv --magnet docs/examples/ring.toml";
+    let found = scratch.json(calibrate);
+    for (key, truth, widest) in [("remanence", 1.28, 0.01), ("perpendicular", 1.13, 0.04)] {
+        let [value, sigma] = ["value", "sigma"].map(|part| number(&found[key][part]));
+        assert!((value - truth).abs() < 2.0 * sigma && sigma < widest, "{key}: {}", found[key]);
+    }
+    assert_abs_diff_eq!(number(&found["shift"][0]), 5e-4, epsilon = 1e-4);
+    assert!(
+        scratch.error(&format!("{calibrate} --center 26mm,0,10mm")).contains("ring-map.csv, line")
+    );
+    assert!(scratch.error(&format!("{calibrate} --size 12mm")).contains("--size"));
+    assert!(scratch.error(&format!("{CALIBRATE} --column b")).contains("--magnet"));
+}

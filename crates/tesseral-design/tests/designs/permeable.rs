@@ -24,7 +24,8 @@ fn cells(design: &Design, material: Permeability) -> Assembly {
 }
 
 fn stack(polarization: f64) -> Halbach {
-    let option = |k: usize| vec![Layer::cubes(22 + 2 * k, 0.064 + 0.0058 * k as f64, 0.012).unwrap()];
+    let option =
+        |k: usize| vec![Layer::cubes(22 + 2 * k, 0.064 + 0.0058 * k as f64, 0.012).unwrap()];
     let positions = (0..6).map(|k| 0.02 * f64::from(k)).collect();
     Halbach::new((0..6).map(option).collect(), positions, 0.035, polarization)
 }
@@ -55,10 +56,10 @@ fn a_single_sided_magnet_keeps_its_field_and_gradient() {
 
 #[test]
 fn a_tilted_magnet_keeps_its_angle() {
-    let part = |pattern, radius| RingPairs::new(pattern, CUBES, radius, 1.3);
-    let aubert = part(Pattern::Aubert, 0.035);
-    let halbach = part(Pattern::Halbach, 0.055).with_max_radius(0.09);
-    let magnet = Tilted::new(halbach.with_pairs(1), aubert, MAGIC_ANGLE);
+    let aubert = RingPairs::new(Pattern::Aubert, CUBES, 0.035, 1.38).with_layers(2);
+    let tiles = Blocks::Tiles { count: 16, thickness: 0.016, height: 0.024 };
+    let halbach = RingPairs::new(Pattern::Halbach, tiles, 0.052, 1.38).with_max_radius(0.09);
+    let magnet = Tilted::new(halbach, aubert.with_max_radius(0.05), MAGIC_ANGLE);
     let design =
         magnet.with_permeability(material(1.17)).solve(&starts(6), Progress::none()).unwrap();
     let field = cells(&design, material(1.17)).field(&Point3::origin());
@@ -75,21 +76,26 @@ fn a_stack_designed_for_its_material_beats_one_designed_as_rigid() {
     let sliding = solve(magnet.with_permeability(real).with_free_positions(true));
     let [as_rigid, plain, turned, slid] =
         [&rigid, &untwisted, &twisted, &sliding].map(|d| direct_ppm(&cells(d, real), 0.035, 1500));
-    assert!(turned < 0.5 * as_rigid.min(plain) && slid < turned, "{as_rigid} {plain} {turned} {slid}");
+    assert!(
+        turned < 0.5 * as_rigid.min(plain) && slid < turned,
+        "{as_rigid} {plain} {turned} {slid}"
+    );
     for (design, direct) in [(&untwisted, plain), (&twisted, turned), (&sliding, slid)] {
         assert_relative_eq!(design.ppm, direct, max_relative = 0.03);
         assert!(cells(design, real).field(&Point3::origin()).x >= 0.05);
         assert!(design.assembly.overlaps().is_empty());
     }
 
-    let forecast = |design: &Design| design.forecast(&Scatter::usual(), 0, Progress::none()).unwrap();
+    let forecast =
+        |design: &Design| design.forecast(&Scatter::usual(), 0, Progress::none()).unwrap();
     let warned = forecast(&rigid);
     assert_relative_eq!(warned.neodymium_ppm.unwrap(), as_rigid, max_relative = 0.05);
     assert!(warned.warnings[0].contains("NdFeB"));
     let expected = forecast(&twisted);
     let if_rigid = direct_ppm(&twisted.assembly, 0.035, 1500);
     assert_relative_eq!(expected.rigid_ppm, if_rigid, max_relative = 0.02);
-    let [low, high] = [1.16, 1.18].map(|across| direct_ppm(&cells(&twisted, material(across)), 0.035, 1500));
+    let [low, high] =
+        [1.16, 1.18].map(|across| direct_ppm(&cells(&twisted, material(across)), 0.035, 1500));
     let rise = expected.permeability_rises.unwrap()[1];
     assert_relative_eq!(rise, low.max(high) - turned, max_relative = 0.15);
     assert!(expected.as_built_ppm.unwrap() > twisted.ppm);

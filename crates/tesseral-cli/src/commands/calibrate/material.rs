@@ -70,7 +70,10 @@ fn describe(report: &mut Report, found: &Material) {
         )
         .fact("Permeability across", across)
         .fact("Permeability along", format!("{}, assumed", found.parallel))
-        .fact("Readings", format!("{} of {sensed}, with {noise} uT of noise", found.residuals.len()))
+        .fact(
+            "Readings",
+            format!("{} of {sensed}, with {noise} uT of noise", found.residuals.len()),
+        )
         .fact("Scatter of blocks", format!("{:.2} times the usual", found.scatter))
         .fact("Origin of the map", place(&shift))
         .line("Error bars are one standard deviation, and leave out the probe's gain.");
