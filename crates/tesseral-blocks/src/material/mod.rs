@@ -160,8 +160,8 @@ pub fn calibrate_material(
             .push("the readings oppose the magnet's field; the probe is taken as reversed".into());
     }
     let readings: Vec<f64> = readings.iter().map(|value| value * scale.signum()).collect();
-    let modes = scatter_modes::of(magnet, points, &model.directions(sensed), progress)?;
-    let regression = Regression::new(modes, options.noise, rms(&readings))?;
+    let mixes = scatter_modes::mixes(magnet, points, &model.directions(sensed), progress)?;
+    let regression = Regression::new(mixes, options.noise, rms(&readings))?;
     let fit = |prior: f64| settle(&model, &regression, &readings, sensed, scale.abs(), prior);
 
     let (mut unknowns, mut posterior) = fit(1.0)?;

@@ -1,11 +1,12 @@
 //! A linear fit to readings with two kinds of error, each of unknown size.
 //!
 //! The readings have the covariance `σ² I + s² G Gᵀ`: noise, and the scatter of blocks at `s` times
-//! the usual. With `G = U S Vᵀ` that is diagonal in `U`. For each `s` on a grid, `σ` maximises the
-//! likelihood with the unknowns integrated out. The fits are then averaged with the posterior weight
-//! of their `s`, so that a scatter which the map cannot rule out widens the error bars.
+//! the usual. With `G = U S Vᵀ` that is diagonal in `U`. For each `G` and each `s` on a grid, `σ`
+//! maximises the likelihood with the unknowns integrated out. The fits are then averaged with their
+//! posterior weights, so that a scatter which the map cannot rule out widens the error bars.
 
 use nalgebra::{DMatrix, DVector, SMatrix, SVector};
+use rayon::prelude::*;
 use tesseral_linalg::{Svd, column_gram, product, transpose_product};
 
 use super::model::{UNKNOWNS, Unknowns};
@@ -13,7 +14,7 @@ use crate::Error;
 
 const LEAST_SCATTER: f64 = 0.01;
 const MOST_SCATTER: f64 = 8.0;
-const SCATTERS: usize = 48;
+const SCATTERS: usize = 36;
 /// The width of the half-normal prior on `s`.
 const USUAL_SCATTER: f64 = 1.2;
 /// The least noise, as a fraction of the signal: the accuracy of the model.
@@ -23,7 +24,7 @@ const LEAST_NOISE: f64 = 1e-6;
 type Gram = SMatrix<f64, { UNKNOWNS + 1 }, { UNKNOWNS + 1 }>;
 
 pub(super) struct Regression {
-    modes: Svd,
+    mixes: Vec<Svd>,
     /// The bounds of ln σ.
     noises: (f64, f64),
 }
@@ -37,9 +38,14 @@ pub(super) struct Posterior {
 }
 
 impl Regression {
-    pub(super) fn new(modes: DMatrix<f64>, noise: Option<f64>, signal: f64) -> Result<Self, Error> {
+    pub(super) fn new(
+        mixes: Vec<DMatrix<f64>>,
+        noise: Option<f64>,
+        signal: f64,
+    ) -> Result<Self, Error> {
         let least = noise.unwrap_or(0.0).max(LEAST_NOISE * signal);
-        Ok(Self { modes: Svd::new(modes)?, noises: (least.ln(), least.max(signal).ln()) })
+        let mixes = mixes.into_iter().map(Svd::new).collect::<Result<_, _>>()?;
+        Ok(Self { mixes, noises: (least.ln(), least.max(signal).ln()) })
     }
 
     /// The step that explains `residuals`, where it is expected at `expected` ± `spreads`.
@@ -55,8 +61,22 @@ impl Regression {
             * DMatrix::from_diagonal(&DVector::from_column_slice(spreads.as_slice())))
         .insert_column(UNKNOWNS, 0.0);
         columns.set_column(UNKNOWNS, &(DVector::from_column_slice(residuals) - slopes * expected));
-        let along = transpose_product(self.modes.u(), &columns)?;
-        let beside = column_gram(&(&columns - product(self.modes.u(), &along)?));
+        let fits = self.mixes.par_iter().map(|modes| self.fits(modes, &columns, expected, spreads));
+        let fits = fits.collect::<Result<Vec<_>, _>>()?.concat();
+        let reason = || Error::Numerical { reason: "the map has no finite likelihood".into() };
+        mixture(&fits, residuals.len()).ok_or_else(reason)
+    }
+
+    /// A fit for each scatter on the grid, with the logarithm of its weight.
+    fn fits(
+        &self,
+        modes: &Svd,
+        columns: &DMatrix<f64>,
+        expected: &Unknowns,
+        spreads: &Unknowns,
+    ) -> Result<Vec<(f64, Posterior)>, Error> {
+        let along = transpose_product(modes.u(), columns)?;
+        let beside = column_gram(&(columns - product(modes.u(), &along)?));
         let beside = Gram::from_iterator(beside.iter().copied());
         let rows: Vec<SVector<f64, { UNKNOWNS + 1 }>> =
             along.row_iter().map(|row| SVector::from_iterator(row.iter().copied())).collect();
@@ -64,8 +84,8 @@ impl Regression {
         // The log-likelihood, and the fit.
         let fit = |scatter: f64, noise: f64| -> Option<(f64, Posterior)> {
             let mut gram = beside / noise.powi(2);
-            let mut cost = (residuals.len() - rows.len()) as f64 * noise.powi(2).ln();
-            for (row, size) in rows.iter().zip(self.modes.values()) {
+            let mut cost = (columns.nrows() - rows.len()) as f64 * noise.powi(2).ln();
+            for (row, size) in rows.iter().zip(modes.values()) {
                 let variance = noise.powi(2) + (scatter * size).powi(2);
                 gram.ger(1.0 / variance, row, row, 1.0);
                 cost += variance.ln();
@@ -87,9 +107,7 @@ impl Regression {
             let (likelihood, posterior) = fit(scatter, peak(likelihood, self.noises).exp())?;
             Some((likelihood + scatter.ln() - 0.5 * (scatter / USUAL_SCATTER).powi(2), posterior))
         };
-        let fits: Vec<_> = (0..SCATTERS).filter_map(at_scatter).collect();
-        let reason = || Error::Numerical { reason: "the map has no finite likelihood".into() };
-        mixture(&fits, residuals.len()).ok_or_else(reason)
+        Ok((0..SCATTERS).filter_map(at_scatter).collect())
     }
 }
 

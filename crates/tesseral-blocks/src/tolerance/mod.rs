@@ -7,7 +7,7 @@ mod sensitivity;
 mod trials;
 
 use nalgebra::Point3;
-use tesseral_harmonics::{Axis, Convention, Term};
+use tesseral_harmonics::{Axis, Convention, FieldExpansion, Term};
 use tesseral_progress::Progress;
 use tesseral_sources::{Assembly, FieldOptions};
 
@@ -182,8 +182,15 @@ pub fn tolerance(
 
     let nominal = field.component(component);
     let to_ppm = |term: Term| 1e6 / (reference.term_unit * Convention::PUBLISHED.factor(term));
-    let (mut causes, source_shares) =
-        linear_effects(&sensitivities, &sphere, &reference, magnet.len(), options.degree, &to_ppm)?;
+    let (mut causes, source_shares) = linear_effects(
+        &sensitivities,
+        &sphere,
+        &reference,
+        &field,
+        magnet.len(),
+        options.degree,
+        &to_ppm,
+    )?;
     causes.retain(|effect| scatter.size(effect.cause) > 0.0);
     causes.sort_by(|a, b| b.rms_ppm.total_cmp(&a.rms_ppm));
     let spread = |term: Term| {
@@ -264,6 +271,7 @@ fn linear_effects(
     sensitivities: &Sensitivities,
     sphere: &WorkingSphere,
     reference: &Reference,
+    design: &FieldExpansion,
     sources: usize,
     degree: usize,
     to_ppm: &dyn Fn(Term) -> f64,
@@ -273,7 +281,13 @@ fn linear_effects(
     let columns = sensitivities.matrix.as_slice().chunks_exact(sensitivities.matrix.nrows());
     for (parameter, column) in sensitivities.parameters.iter().zip(columns) {
         let field = field_of(sphere, column)?;
-        let ripple = reference.ripple(&field) * parameter.deviation.powi(2);
+        // A batch mostly scales the design, ripple and all, and that leaves its ppm as they are.
+        let ripple = match parameter.cause {
+            Cause::BatchStrength | Cause::BatchPermeability => {
+                reference.ripple(&reference.distortion(&field, design)?)
+            }
+            _ => reference.ripple(&field),
+        } * parameter.deviation.powi(2);
         let (variance, terms) = &mut by_cause[parameter.cause as usize];
         *variance += ripple;
         for (sum, c) in terms.iter_mut().zip(field.component(reference.component).schmidt()) {

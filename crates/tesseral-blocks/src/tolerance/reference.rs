@@ -66,6 +66,19 @@ impl Reference {
         Ok(Self { yardstick, degree: index + 1, component, term_unit: strength, strength, shape })
     }
 
+    /// `change`, less the multiple of `design` that has the same leading part.
+    pub(super) fn distortion(
+        &self,
+        change: &FieldExpansion,
+        design: &FieldExpansion,
+    ) -> Result<FieldExpansion, Error> {
+        let leading = |field: &FieldExpansion| match &self.shape {
+            Shape::Uniform(direction) => field.central_field().dot(direction),
+            Shape::Multipole(pure) => dot(&Axis::ALL.map(|axis| field.component(axis)), pure),
+        };
+        Ok(change.plus(&design.scaled(-leading(change) / leading(design))?)?)
+    }
+
     /// The mean square over the sphere of what `change` adds, but for a change of the leading part's size.
     pub(super) fn ripple(&self, change: &FieldExpansion) -> f64 {
         match &self.shape {
@@ -75,13 +88,14 @@ impl Reference {
             }
             Shape::Multipole(pure) => {
                 let change = Axis::ALL.map(|axis| change.component(axis));
-                let dot = |a: &[Expansion; 3], b: &[Expansion; 3]| -> f64 {
-                    a.iter().zip(b).map(|(a, b)| mean_product(a, b)).sum()
-                };
                 (dot(&change, &change) - dot(&change, pure).powi(2) / dot(pure, pure)).max(0.0)
             }
         }
     }
+}
+
+fn dot(a: &[Expansion; 3], b: &[Expansion; 3]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| mean_product(a, b)).sum()
 }
 
 /// The mean square of a Schmidt harmonic on the sphere is 1 / (2n + 1).

@@ -21,7 +21,7 @@ fn a_weak_batch_changes_the_field_and_not_the_homogeneity() {
     let result = study(&cube_magnet(), scatter, 0.0015, ToleranceOptions::default());
     assert_relative_eq!(result.mean_field.deviation(), 0.03 * 0.12345, max_relative = 0.07);
     assert_relative_eq!(result.ppm.median(), 10.64, max_relative = 0.02);
-    assert!(result.ppm.deviation() < 0.01);
+    assert!(result.ppm.deviation() < 0.01 && result.causes[0].rms_ppm < 1e-6);
 }
 
 /// A lone sphere keeps 3 / (μ + 2) of its remanence, whatever the permeability across it.
@@ -61,7 +61,7 @@ proptest! {
     /// Each of N blocks gives the stray central field a random share, which the ring's own
     /// multipole outgrows as the power of the radius.
     #[test]
-    fn a_multipole_is_judged_against_its_own_term(order in 2..4_usize, count in 12..20_usize) {
+    fn a_multipole_is_judged_against_its_own_term(order in 2..4_usize, count in 24..32_usize) {
         let ring = HalbachRing::new(count, order.try_into().unwrap(), 1.3).unwrap();
         let ring = ring.cubes(0.05, 0.01).unwrap();
         // The stray field is then far above the ring's own impurity, and far below its multipole.

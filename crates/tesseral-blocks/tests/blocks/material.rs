@@ -73,21 +73,23 @@ fn noisy_maps_give_back_the_material_within_its_error_bars() {
 #[test]
 fn blocks_that_differ_widen_the_error_bars_as_far_as_they_mislead() {
     let (points, mut random) = (shell(0.07), ChaCha8Rng::seed_from_u64(1));
-    let trial = |_| {
-        let mut normal = || random.sample::<f64, _>(StandardNormal);
+    let trial = |k: usize| {
+        let errors = [Vector3::repeat(0.003), Vector3::new(0.01, 0.0, 0.0)][k % 2];
         let mut cube = |part: &Part| {
-            let polarization = 1.3 * (Vector3::x() + 0.003 * Vector3::from_fn(|_, _| normal()));
-            let cube = Part::new(Cuboid::cube(0.012, polarization).unwrap());
+            let error = errors.map(|size| size * random.sample::<f64, _>(StandardNormal));
+            let cube = Part::new(Cuboid::cube(0.012, 1.3 * (Vector3::x() + error)).unwrap());
             cube.at(part.position()).unwrap().with_rotation(part.rotation()).unwrap()
         };
         let built: Assembly = ring(1.3).parts().iter().map(&mut cube).collect();
         let map = noisy_bx(&solved(&built, 1.12), &points, &mut random);
         let found = calibrated(&points, &map).unwrap();
-        assert!((0.1..0.6).contains(&found.scatter), "{}", found.scatter);
-        pull(found.perpendicular.unwrap(), 1.12)
+        assert!((0.1..0.8).contains(&found.scatter), "{}", found.scatter);
+        [pull(found.perpendicular.unwrap(), 1.12), pull(found.remanence, 1.3)]
     };
-    let pulls: Vec<_> = (0..10).map(trial).collect();
-    assert!((0.4..1.6).contains(&rms(pulls.iter().copied())), "{pulls:?}");
+    let pulls: Vec<_> = (0..16).map(trial).collect();
+    for which in 0..2 {
+        assert!((0.6..1.4).contains(&rms(pulls.iter().map(|pulls| pulls[which]))), "{pulls:?}");
+    }
 }
 
 #[test]

@@ -220,7 +220,10 @@ fn figure(result: &Tolerance) -> Figure {
     let terms = result
         .terms
         .iter()
-        .skip(1)
+        // The leading term is the field's size, not an error of its shape.
+        .filter(|spread| {
+            spread.term.degree() != result.leading_degree || spread.nominal.abs() < 1e5
+        })
         .map(|spread| (spread.term.to_string(), spread.trials.deviation()));
     Figure::new("Tolerances")
         .row([

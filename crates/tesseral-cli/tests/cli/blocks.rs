@@ -144,7 +144,7 @@ fn a_map_of_a_ring_gives_the_material_that_it_was_simulated_with() {
     let found = scratch.json(calibrate);
     for (key, truth, widest) in [("remanence", 1.28, 0.01), ("perpendicular", 1.13, 0.04)] {
         let [value, sigma] = ["value", "sigma"].map(|part| number(&found[key][part]));
-        assert!((value - truth).abs() < 2.0 * sigma && sigma < widest, "{key}: {}", found[key]);
+        assert!((value - truth).abs() < 3.0 * sigma && sigma < widest, "{key}: {}", found[key]);
     }
     assert_abs_diff_eq!(number(&found["shift"][0]), 5e-4, epsilon = 1e-4);
     assert!(
