@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use tesseral::io::map::{Coordinates, Map, MapOptions, Pattern};
-use tesseral::io::table::list_lines;
+use tesseral::io::table::{AxisOrder, list_lines};
 use tesseral::io::units::{Dimension, Unit};
 use tesseral::nalgebra::Point3;
 use tesseral::sampling;
@@ -19,18 +19,21 @@ pub(crate) const HEADING: &str = "Reading the map";
 #[derive(Debug, clap::Args)]
 #[command(about = None, long_about = None)]
 pub(crate) struct MapArgs {
-    /// The measured map: delimited text, .npy, .xlsx or .mat
+    /// The measured map: text, a workbook, NumPy, MATLAB, HDF5 or NIfTI
     #[arg(value_name = "MAP")]
     map: PathBuf,
-    /// The column of the readings, by name or by number from 1; or three, as in Bx,By,Bz
+    /// The column or variable of the readings, by name or by number from 1; or three, as in Bx,By,Bz
     #[arg(long, value_name = "NAME", help_heading = HEADING)]
     column: Option<String>,
     /// The unit of the positions: m, cm, mm, um or in
     #[arg(long, value_name = "U", value_parser = arguments::length_unit, help_heading = HEADING)]
     length_unit: Option<Unit>,
-    /// The unit of the readings: T, mT, uT, nT, kG, G, mG, or MHz, kHz, Hz of proton resonance
-    #[arg(long, value_name = "U", value_parser = arguments::field_unit, help_heading = HEADING)]
+    /// The unit of the readings: T, mT, uT, nT, kG, G, mG, MHz, kHz, Hz of proton resonance, or ppm
+    #[arg(long, value_name = "U", value_parser = reading_unit, help_heading = HEADING)]
     field_unit: Option<Unit>,
+    /// The field that the readings are offsets from, as in 50mT or 2.13MHz
+    #[arg(long, value_name = "B", value_parser = arguments::field, help_heading = HEADING)]
+    base_field: Option<f64>,
     /// The unit of angles in the positions: deg or rad
     #[arg(long, value_name = "U", help_heading = HEADING)]
     #[arg(value_parser = |name: &str| Unit::parse(name, Dimension::Angle))]
@@ -38,8 +41,8 @@ pub(crate) struct MapArgs {
     /// The centre, in the coordinates of the map [default: the middle of the points]
     #[arg(long, value_name = "X,Y,Z", value_parser = arguments::point, help_heading = HEADING)]
     center: Option<Point3<f64>>,
-    /// The columns of the positions, by name or by number from 1
-    #[arg(long, value_name = "A,B,C", value_parser = three_names, help_heading = HEADING)]
+    /// The columns of the positions, by name or by number from 1; or one N x 3 variable
+    #[arg(long, value_name = "A,B,C", value_parser = position_names, help_heading = HEADING)]
     position_columns: Option<[String; 3]>,
     /// What those columns are: cartesian, moves, spherical or cylindrical
     #[arg(long, value_name = "KIND", help_heading = HEADING)]
@@ -52,7 +55,13 @@ pub(crate) struct MapArgs {
     /// sphere:RADIUS for a file of angles
     #[arg(long, value_name = "SCHEME", help_heading = HEADING)]
     scheme: Option<Pattern>,
-    /// The sheet of a workbook, or the variable of a MATLAB file
+    /// The axes along the indices of an array with equal sides: xyz, or yxz for meshgrid
+    #[arg(long, value_name = "ORDER", help_heading = HEADING)]
+    axes: Option<AxisOrder>,
+    /// An image or table with a number for each reading; those where it is 0 are left out
+    #[arg(long, value_name = "FILE", help_heading = HEADING)]
+    mask: Option<PathBuf>,
+    /// The sheet of a workbook, or the variable, struct or group that holds the map
     #[arg(long, value_name = "NAME", help_heading = HEADING)]
     sheet: Option<String>,
     /// Leave out the readings that the others contradict, instead of only listing them
@@ -86,6 +95,9 @@ impl MapArgs {
         map.assumptions().iter().for_each(|assumption| context.note(assumption));
         map.warnings().iter().for_each(|warning| context.warn(warning));
         report.set("assumptions", map.assumptions());
+        if let Some(drift) = map.drift() {
+            report.set("drift_ppm", drift * 1e6);
+        }
 
         let suspects = suspects(&map, context, report);
         let lines: Vec<usize> = suspects.iter().map(|&index| map.lines()[index]).collect();
@@ -117,6 +129,9 @@ impl MapArgs {
         options.positions = self.positions.clone();
         options.pattern = self.scheme.clone();
         options.sheet = self.sheet.clone();
+        options.base_field = self.base_field;
+        options.axes = self.axes;
+        options.mask = self.mask.clone();
         options
     }
 }
@@ -144,6 +159,18 @@ fn suspects(map: &Map, context: &Context, report: &mut Report) -> Vec<usize> {
     suspects.sort_unstable();
     suspects.dedup();
     suspects
+}
+
+pub(crate) fn reading_unit(name: &str) -> Result<Unit> {
+    if name.eq_ignore_ascii_case("ppm") { Ok(Unit::PPM) } else { arguments::field_unit(name) }
+}
+
+/// Three columns, or the variable that has them.
+fn position_names(text: &str) -> Result<[String; 3]> {
+    if text.contains(',') || text.parse::<usize>().is_ok() {
+        return three_names(text);
+    }
+    Ok(["x", "y", "z"].map(|axis| format!("{text}_{axis}")))
 }
 
 fn three_names(text: &str) -> Result<[String; 3]> {

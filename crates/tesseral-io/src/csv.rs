@@ -37,7 +37,8 @@ impl From<&str> for Cell {
     fn from(text: &str) -> Self {
         let bare = text.trim_start_matches(['\'', ' ']);
         let guard = if bare.starts_with(FORMULA_STARTS) { "'" } else { "" };
-        let is_plain = !text.contains([',', ';', '"', '\t', '\n', '\r', '#', '%', '/'])
+        let is_plain = !text.contains([',', ';', '"', '\t', '\n', '\r', '#', '%', '/', '|'])
+            && text.matches(' ').count() < 2
             && text.trim().len() == text.len();
         if is_plain {
             Self(format!("{guard}{text}"))

@@ -79,7 +79,7 @@ const UNITS: &[Unit] = {
     use Dimension::*;
     &[
         unit(&["%"], Ratio, 1.0, -2),
-        unit(&["ppm"], Ratio, 1.0, -6),
+        Unit::PPM,
         Unit::METRE,
         unit(&["cm", "centimetre", "centimeter"], Length, 1.0, -2),
         Unit::MILLIMETRE,
@@ -125,9 +125,12 @@ impl Unit {
     pub const MILLIMETRE: Self =
         unit(&["mm", "millimetre", "millimeter"], Dimension::Length, 1.0, -3);
     /// The tesla.
-    pub const TESLA: Self = unit(&["T", "tesla"], Dimension::Field, 1.0, 0);
+    pub const TESLA: Self =
+        unit(&["T", "tesla", "V.s/m2", "Vs/m2", "Wb/m2"], Dimension::Field, 1.0, 0);
     /// The millitesla.
     pub const MILLITESLA: Self = unit(&["mT", "millitesla"], Dimension::Field, 1.0, -3);
+    /// One part in a million.
+    pub const PPM: Self = unit(&["ppm"], Dimension::Ratio, 1.0, -6);
     /// The radian.
     pub const RADIAN: Self = unit(&["rad", "radian"], Dimension::Angle, 1.0, 0);
     /// The degree of angle.
@@ -152,10 +155,16 @@ impl Unit {
         })
     }
 
-    /// Whether `name` is a unit of length, field or angle, as column headers carry them.
+    /// Whether `name` is a unit of length, field or angle, or `ppm`, as column headers carry them.
     pub(crate) fn is_known(name: &str) -> bool {
         let dimensions = [Dimension::Length, Dimension::Field, Dimension::Angle];
-        dimensions.into_iter().any(|dimension| Self::parse(name, dimension).is_ok())
+        name == "ppm"
+            || dimensions.into_iter().any(|dimension| Self::parse(name, dimension).is_ok())
+    }
+
+    /// Whether it gives a field as a frequency.
+    pub(crate) fn is_frequency(self) -> bool {
+        self.names[0].ends_with("Hz")
     }
 
     /// What it measures.

@@ -7,9 +7,9 @@ use super::{placement, read_shape};
 use crate::document::{Section, Value};
 use crate::table::Table;
 use crate::units::{Dimension, Unit};
-use crate::{Files, Result};
+use crate::{Error, Files, Result};
 
-const KEYS: [&str; 4] = ["file", "turn_axis", "length_unit", "angle_unit"];
+const KEYS: [&str; 6] = ["file", "sheet", "ignore", "turn_axis", "length_unit", "angle_unit"];
 const ANGLE: [&str; 6] = ["angle", "rotation", "rot", "turn", "orientation", "alpha"];
 const PLACED: [&str; 6] = ["place", "placed", "used", "filled", "occupied", "active"];
 const LABEL: [&str; 4] = ["label", "id", "name", "slot"];
@@ -19,14 +19,16 @@ const FARTHEST_BARE: f64 = 2.0;
 pub(super) fn read(files: &Files, entry: Section<'_>, notes: &mut Vec<String>) -> Result<Assembly> {
     let block = Part::new(read_shape(entry, &[&KEYS[..], &placement::KEYS].concat())?);
     let file = entry.required("file")?;
-    let table = match Table::read(files, file.path()?) {
-        Err(error @ crate::Error::Read { .. }) => return Err(file.error(error)),
+    let sheet = entry.optional("sheet", Value::text)?;
+    let mut table = match Table::read_sheet(files, file.path()?, sheet) {
+        Err(error @ Error::Read { .. }) => return Err(file.error(error)),
         table => table?,
     };
+    entry.optional("ignore", |names| ignore(&mut table, names))?;
     placement::Size::default().add(entry, std::slice::from_ref(&block), table.rows())?;
     let mut layout = Layout { entry, table: &table, used: Vec::new() };
     let (positions, rotations) = (layout.positions()?, layout.rotations()?);
-    let placed = layout.take(&PLACED)?.map(|column| table.flags(column)).transpose()?;
+    let placed = layout.placed(notes)?;
     let labels = layout.take(&LABEL)?.map(|column| table.texts(column)).transpose()?;
     let polarizations = layout.take_axes(&["j", "polarization"])?;
     let polarizations =
@@ -67,6 +69,18 @@ pub(super) fn read(files: &Files, entry: Section<'_>, notes: &mut Vec<String>) -
         .collect()
 }
 
+/// Hides the columns that `names` gives, one or a list, from the search for what they are named.
+fn ignore(table: &mut Table, names: Value<'_>) -> Result<()> {
+    for name in if names.is_text() { vec![names] } else { names.list(Ok)? } {
+        let text = name.text()?;
+        // Of two columns with one name, the exact spelling tells which.
+        let exact = table.columns().iter().rposition(|column| column.heading() == text);
+        let column = exact.map_or_else(|| table.require(&[text]), Ok);
+        table.ignore(column.map_err(|error| name.error(error))?);
+    }
+    Ok(())
+}
+
 struct Layout<'a> {
     entry: Section<'a>,
     table: &'a Table,
@@ -83,6 +97,30 @@ impl Layout<'_> {
         let column = self.table.find(names)?;
         self.used.extend(column);
         Ok(column)
+    }
+
+    /// Which slots are filled, if a column says so.
+    fn placed(&mut self, notes: &mut Vec<String>) -> Result<Option<Vec<bool>>> {
+        let Some(column) = self.take(&PLACED)? else { return Ok(None) };
+        let (name, file) = (self.table.name(column), self.table.place());
+        let remedy = format!("to fill every slot, add `ignore = [\"{}\"]`", name.trim_matches('`'));
+        let placed = self.table.flags(column).map_err(|error| match error {
+            Error::Invalid { place, cause } => place.invalid(format!("{cause}; {remedy}")),
+            other => other,
+        })?;
+        match (placed.iter().filter(|&&is_placed| !is_placed).count(), placed.len()) {
+            (0, _) => {}
+            (empty, all) if empty == all => {
+                return Err(self.entry.error(format!(
+                    "the column {name} of {file} is false in every row, which leaves no source; \
+                     {remedy}"
+                )));
+            }
+            (empty, all) => {
+                notes.push(format!("{file}: {name} leaves {empty} of {all} slots empty"))
+            }
+        }
+        Ok(Some(placed))
     }
 
     fn take_axes(&mut self, stems: &[&str]) -> Result<Option<[usize; 3]>> {

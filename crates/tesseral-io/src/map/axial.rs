@@ -5,7 +5,8 @@ use std::path::Path;
 use super::MapOptions;
 use super::positions::Positions;
 use super::reader::{Reader, Remarks};
-use crate::table::{Gaps, Table, list_lines};
+use super::readings::Readings;
+use crate::table::{Gaps, Request, Table};
 use crate::units::{Dimension, Unit};
 use crate::{Files, Result};
 
@@ -45,7 +46,7 @@ pub struct AxialReadings {
 }
 
 impl AxialReadings {
-    /// Reads the scan at `path`. Of `options`, the column, the units, the sheet and the second file
+    /// Reads the scan at `path`. Of `options`, the column, the units, the base field, the sheet and the second file
     /// of positions apply.
     ///
     /// # Errors
@@ -57,8 +58,10 @@ impl AxialReadings {
         options: &MapOptions,
     ) -> Result<Self> {
         let path = path.as_ref();
-        let table = Table::from_sheet(files.read(path)?, options.sheet.as_deref(), path)?;
+        let bytes = files.read(path)?;
         let second = options.positions.as_ref().map(|path| Table::read(files, path)).transpose()?;
+        let request = request(options, position_column, second.as_ref().map(Table::rows));
+        let table = Table::open(bytes, &request, path)?;
         Self::from_tables(&table, second.as_ref(), position_column, options)
     }
 
@@ -71,7 +74,8 @@ impl AxialReadings {
         position_column: Option<&str>,
         options: &MapOptions,
     ) -> Result<Self> {
-        Self::from_tables(table, None, position_column, options)
+        let table = table.as_requested(request(options, position_column, None))?;
+        Self::from_tables(&table, None, position_column, options)
     }
 
     fn from_tables(
@@ -80,10 +84,7 @@ impl AxialReadings {
         position_column: Option<&str>,
         options: &MapOptions,
     ) -> Result<Self> {
-        let mut remarks = Remarks::default();
-        remarks
-            .assumptions
-            .extend([table].into_iter().chain(second).flat_map(Table::notes).cloned());
+        let mut remarks = Remarks::of_tables(table, second)?;
         let (heights, mut layout) =
             Reader { table: second.unwrap_or(table), options, remarks: &mut remarks }
                 .heights(position_column)?;
@@ -99,18 +100,14 @@ impl AxialReadings {
             }
             layout.columns = table.find(&POSITION_NAMES)?.into_iter().collect();
         }
-        let values = Reader { table, options, remarks: &mut remarks }.readings(&layout)?.values;
+        let Readings { values, has_lost, .. } =
+            Reader { table, options, remarks: &mut remarks }.readings(&layout)?;
         let (whole, gaps): (Vec<usize>, Vec<usize>) =
             (0..table.rows()).partition(|&row| (heights[row] + values[row]).is_finite());
-        let lines = |rows: &[usize]| rows.iter().map(|&row| table.line(row)).collect::<Vec<_>>();
-        if !gaps.is_empty() {
-            remarks.warnings.push(format!(
-                "left out for want of a reading or position: {}",
-                list_lines(&lines(&gaps))
-            ));
-        }
+        remarks.left_out(table, &gaps, has_lost);
+        let lines = whole.iter().map(|&row| table.line(row)).collect();
         let kept = |all: &[f64]| whole.iter().map(|&row| all[row]).collect();
-        Ok(Self { positions: kept(&heights), values: kept(&values), lines: lines(&whole), remarks })
+        Ok(Self { positions: kept(&heights), values: kept(&values), lines, remarks })
     }
 
     /// Where each reading was taken, in metres.
@@ -136,6 +133,17 @@ impl AxialReadings {
     /// Guesses that the user should check, and rows that were left out.
     pub fn warnings(&self) -> &[String] {
         &self.remarks.warnings
+    }
+}
+
+fn request<'a>(
+    options: &'a MapOptions,
+    position: Option<&'a str>,
+    rows: Option<usize>,
+) -> Request<'a> {
+    Request {
+        positions: position.filter(|_| rows.is_none()).into_iter().collect(),
+        ..options.request(rows)
     }
 }
 

@@ -17,7 +17,10 @@
 //! ```
 
 mod axial;
+mod camera;
 mod center;
+mod field_column;
+mod offsets;
 mod options;
 mod pattern;
 mod positions;
@@ -36,7 +39,7 @@ pub use self::pattern::Pattern;
 use self::positions::Positions;
 use self::reader::{Reader, Remarks};
 use self::readings::Readings;
-use crate::table::{Table, list_lines};
+use crate::table::{Gaps, Request, Table};
 use crate::{Files, Result};
 
 /// Readings of a field and where they were taken, in SI units and the coordinates of the file.
@@ -51,19 +54,22 @@ pub struct Map {
     column: String,
     component: Option<Axis>,
     center: Point3<f64>,
+    drift: Option<f64>,
     remarks: Remarks,
 }
 
 impl Map {
-    /// Reads the map at `path`, and the second file that `options` may name.
+    /// Reads the map at `path`, and the files of positions and of a mask that `options` may name.
     ///
     /// # Errors
     /// As [`Table::read`] and [`from_table`](Self::from_table).
     pub fn read(files: &Files, path: impl AsRef<Path>, options: &MapOptions) -> Result<Self> {
         let path = path.as_ref();
-        let table = Table::from_sheet(files.read(path)?, options.sheet.as_deref(), path)?;
+        let bytes = files.read(path)?;
         let second = options.positions.as_ref().map(|path| Table::read(files, path)).transpose()?;
-        Self::from_tables(&table, second.as_ref(), options)
+        let table = Table::open(bytes, &options.request(second.as_ref().map(Table::rows)), path)?;
+        let mask = options.mask.as_ref().map(|path| mask(files, path, &table)).transpose()?;
+        Self::from_tables(&table, second.as_ref(), mask.as_deref(), options)
     }
 
     /// The map in `table`. Rows that lack a reading or a position are left out with a warning.
@@ -71,20 +77,24 @@ impl Map {
     /// # Errors
     /// If a column or unit is ambiguous, a cell is not a number, or no row is whole.
     pub fn from_table(table: &Table, options: &MapOptions) -> Result<Self> {
-        let options = MapOptions { positions: None, ..options.clone() };
-        Self::from_tables(table, None, &options)
+        let options = MapOptions { positions: None, mask: None, ..options.clone() };
+        Self::from_tables(&*table.as_requested(options.request(None))?, None, None, &options)
     }
 
-    fn from_tables(table: &Table, second: Option<&Table>, options: &MapOptions) -> Result<Self> {
-        let mut remarks = Remarks::default();
-        remarks
-            .assumptions
-            .extend([table].into_iter().chain(second).flat_map(Table::notes).cloned());
+    fn from_tables(
+        table: &Table,
+        second: Option<&Table>,
+        mask: Option<&[bool]>,
+        options: &MapOptions,
+    ) -> Result<Self> {
+        let mut remarks = Remarks::of_tables(table, second)?;
         let positions = positions(table, second, options, &mut remarks)?;
         let mut reader = Reader { table, options, remarks: &mut remarks };
-        let Readings { values, vectors, sigmas, column, component } =
+        let Readings { values, vectors, sigmas, column, component, has_lost } =
             reader.readings(&positions)?;
         let disagreements = reader.disagreements().unwrap_or_default();
+        let probes = table.traits.probes;
+        let drift = probes.and_then(|n| camera::drift(&positions.points, &values, n, &mut remarks));
         let mut map = Self {
             points: positions.points,
             values,
@@ -95,23 +105,29 @@ impl Map {
             column: table.name(column).trim_matches('`').to_owned(),
             component,
             center: Point3::origin(),
+            drift,
             remarks,
         };
         let is_whole = |row: usize| {
             let sigma = map.sigmas.as_ref().map_or(0.0, |sigmas| sigmas[row]);
             (map.points[row].coords.sum() + map.values[row] + sigma).is_finite()
         };
-        let gaps: Vec<usize> = (0..table.rows()).filter(|&row| !is_whole(row)).collect();
-        if gaps.len() == table.rows() {
+        let is_outside = |&row: &usize| match mask {
+            Some(mask) => !mask[row],
+            None => table.traits.image.is_some() && !is_whole(row),
+        };
+        let left_out = (0..table.rows()).filter(|row| is_outside(row) || !is_whole(*row));
+        let (outside, gaps): (Vec<usize>, Vec<usize>) = left_out.partition(is_outside);
+        if outside.len() + gaps.len() == table.rows() {
             return Err(table.place().invalid("no row has both a position and a reading"));
         }
-        if !gaps.is_empty() {
-            let lines = list_lines(&gaps.iter().map(|&row| map.lines[row]).collect::<Vec<_>>());
-            map.remarks
-                .warnings
-                .push(format!("left out for want of a reading or position: {lines}"));
-            map = map.without(&gaps);
+        if !outside.is_empty() {
+            let (count, all) = (outside.len(), table.rows());
+            let why = if mask.is_some() { "outside the mask" } else { "0 or NaN" };
+            map.remarks.assumptions.push(format!("{count} of {all} points are {why} and left out"));
         }
+        map.remarks.left_out(table, &gaps, has_lost);
+        map = map.without(&[outside, gaps].concat());
         let (center, source) = match options.center {
             Some(center) => (center, "as given"),
             None if positions.are_centered => (Point3::origin(), "the origin of the positions"),
@@ -123,8 +139,18 @@ impl Map {
                 .place()
                 .invalid("the positions are not a finite way from the centre"));
         }
-        let [x, y, z] = [0, 1, 2].map(|axis| (center[axis] * 1e7).round() / 1e4 + 0.0);
-        map.remarks.assumptions.push(format!("centre: ({x}, {y}, {z}) mm, {source}"));
+        map.remarks.assumptions.push(format!("centre: {}, {source}", center::shown(center)));
+        let stated = table.preamble().iter().find_map(|title| center::stated(title));
+        if let (Some(stated), None, false) = (stated, options.center, positions.are_centered)
+            && (stated - center).norm() > 0.01 * map.radius()
+        {
+            map.remarks.warnings.push(format!(
+                "the title states the centre {}, which is {:.1} mm from the one taken; set --center \
+                 to use it",
+                center::shown(stated),
+                (stated - center).norm() * 1e3
+            ));
+        }
         Ok(map)
     }
 
@@ -200,6 +226,12 @@ impl Map {
         center::reach(&self.points, &self.center)
     }
 
+    /// The relative change of the field from a field camera's first block to its last, if that
+    /// closes the circle. The readings are not corrected for it.
+    pub fn drift(&self) -> Option<f64> {
+        self.drift
+    }
+
     /// How the file was understood: its columns, units and centre. Show these to the user.
     pub fn assumptions(&self) -> &[String] {
         &self.remarks.assumptions
@@ -209,6 +241,19 @@ impl Map {
     pub fn warnings(&self) -> &[String] {
         &self.remarks.warnings
     }
+}
+
+/// For each row of `map`, whether the last column of the table at `path` keeps it.
+fn mask(files: &Files, path: &Path, map: &Table) -> Result<Vec<bool>> {
+    let request =
+        Request { rows: Some(map.rows()), counts: map.traits.image, ..Request::default() };
+    let mask = Table::open(files.read(path)?, &request, path)?;
+    let shapes = mask.traits.image.zip(map.traits.image);
+    if mask.rows() != map.rows() || shapes.is_some_and(|(own, other)| own != other) {
+        return Err(mask.place().invalid(format!("the mask has not the shape of {}", map.place())));
+    }
+    let values = mask.values([(mask.columns().len() - 1, None)], Gaps::AsNan)?;
+    Ok(values.into_iter().map(|[value]| value.abs() > 0.0).collect())
 }
 
 fn positions(
@@ -224,9 +269,16 @@ fn positions(
             return Err(table.place().invalid("positions come from a file or a scheme, not both"));
         }
         Some((pattern, _)) => {
+            let (points, order) = match table.traits.probes {
+                Some(probes) => (
+                    camera::points(pattern, probes, table.rows()),
+                    "a block for each azimuth, probes from the top",
+                ),
+                None => (pattern.points(table.rows()), "row by row"),
+            };
             let points =
-                pattern.points(table.rows()).map_err(|cause| table.place().invalid(cause))?;
-            remarks.assumptions.push(format!("positions: the scheme {pattern}, row by row"));
+                points.map_err(|cause| table.place().invalid(table.with_inventory(cause)))?;
+            remarks.assumptions.push(format!("positions: the scheme {pattern}, {order}"));
             return Ok(Positions { points, columns: vec![], are_centered: true, are_si: false });
         }
     };

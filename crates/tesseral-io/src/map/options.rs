@@ -5,6 +5,7 @@ use nalgebra::Point3;
 
 use super::Pattern;
 use crate::Error;
+use crate::table::{AxisOrder, Request};
 use crate::text::excerpt;
 use crate::units::Unit;
 
@@ -51,7 +52,7 @@ pub struct MapOptions {
     pub sigma_column: Option<String>,
     /// The unit of the positions.
     pub length_unit: Option<Unit>,
-    /// The unit of the readings.
+    /// The unit of the readings: one of field, or [`Unit::PPM`] of `base_field`.
     pub field_unit: Option<Unit>,
     /// The unit of the angles in spherical and cylindrical positions.
     pub angle_unit: Option<Unit>,
@@ -65,8 +66,14 @@ pub struct MapOptions {
     pub pattern: Option<Pattern>,
     /// The centre of the map, in metres and in the coordinates of the file.
     pub center: Option<Point3<f64>>,
-    /// The sheet of a workbook, or the variable of a MATLAB file.
+    /// The sheet of a workbook, or a variable, struct or group.
     pub sheet: Option<String>,
+    /// The field in tesla that the readings are offsets from. Hz and ppm add to its modulus.
+    pub base_field: Option<f64>,
+    /// The axes that the indices of an array run along, if its sides do not tell.
+    pub axes: Option<AxisOrder>,
+    /// An image or table with a number for each row of the map. Rows where it is 0 are left out.
+    pub mask: Option<PathBuf>,
 }
 
 impl MapOptions {
@@ -110,6 +117,38 @@ impl MapOptions {
     #[must_use]
     pub fn with_pattern(self, pattern: Pattern) -> Self {
         Self { pattern: Some(pattern), ..self }
+    }
+
+    /// Takes the readings for offsets from `tesla`.
+    ///
+    /// ```
+    /// use tesseral_io::map::{Map, MapOptions};
+    /// use tesseral_io::table::Table;
+    ///
+    /// let table = Table::parse("x [mm],y,z,B [ppm]\n0,0,0,-100\n0,0,9,250\n", "map.csv")?;
+    /// let map = Map::from_table(&table, &MapOptions::default().with_base_field(2.0))?;
+    /// assert_eq!(map.values(), [1.9998, 2.0005]);
+    /// # Ok::<(), tesseral_io::Error>(())
+    /// ```
+    #[must_use]
+    pub fn with_base_field(self, tesla: f64) -> Self {
+        Self { base_field: Some(tesla), ..self }
+    }
+
+    /// What these options want of a file of variables, if `rows` positions are in a second file.
+    pub(super) fn request(&self, rows: Option<usize>) -> Request<'_> {
+        let counts = self.pattern.as_ref().and_then(Pattern::counts);
+        let positions = self.position_columns.iter().flatten().filter(|_| rows.is_none());
+        Request {
+            sheet: self.sheet.as_deref(),
+            positions: positions.map(String::as_str).collect(),
+            readings: self.columns.iter().chain(&self.sigma_column).map(String::as_str).collect(),
+            is_map: true,
+            rows: rows.or(counts.map(|[a, b, c]| a.saturating_mul(b).saturating_mul(c))),
+            counts,
+            is_sphere: self.pattern.as_ref().is_some_and(Pattern::is_sphere),
+            axes: self.axes,
+        }
     }
 
     /// Sets the centre.

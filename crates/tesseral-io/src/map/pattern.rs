@@ -82,6 +82,21 @@ fn kind(text: &str) -> Option<Kind> {
 }
 
 impl Pattern {
+    /// The points along x, y and z, or on a sphere the latitudes, the azimuths and 1.
+    pub(super) fn counts(&self) -> Option<[usize; 3]> {
+        match self.kind {
+            Kind::GaussLegendre { counts, .. } | Kind::Equiangular { counts, .. } => {
+                Some([counts[0], counts[1], 1])
+            }
+            Kind::Grid { counts, .. } => Some(counts),
+            Kind::Helix { .. } | Kind::Sphere { .. } => None,
+        }
+    }
+
+    pub(super) fn is_sphere(&self) -> bool {
+        !matches!(self.kind, Kind::Grid { .. } | Kind::Helix { .. })
+    }
+
     /// A position for each of `rows` readings.
     pub(super) fn points(&self, rows: usize) -> Result<Vec<Point3<f64>>, String> {
         let check = |counts: &[usize]| match counts

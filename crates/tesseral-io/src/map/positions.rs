@@ -1,5 +1,6 @@
 //! Where each reading of a map was taken.
 
+use std::collections::HashMap;
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
 use nalgebra::{Point3, Vector3};
@@ -45,6 +46,9 @@ impl Reader<'_> {
     pub(super) fn positions(&mut self, radius: Option<f64>) -> Result<Positions> {
         let table = self.table;
         let chosen = self.options.coordinates;
+        if let Some(probes) = table.traits.probes {
+            return Err(self.ambiguous(super::camera::question(probes, table.rows()), "scheme"));
+        }
         if let Some([a, b, c]) = &self.options.position_columns {
             let columns = [self.column(a)?, self.column(b)?, self.column(c)?];
             if columns[0] == columns[1] || columns[1] == columns[2] || columns[0] == columns[2] {
@@ -130,7 +134,8 @@ impl Reader<'_> {
                 return Err(self.ambiguous(question, "scheme"));
             }
             let counts_rows = rows.windows(2).all(|pair| pair[1][0] == pair[0][0] + 1.0);
-            if count > needed && counts_rows && rows.len() != 1 {
+            let is_empty = rows.iter().all(|row| row[0].is_nan());
+            if count > needed && (counts_rows && rows.len() != 1 || is_empty) {
                 return Ok([1, 2, 3]);
             }
         }
@@ -160,6 +165,11 @@ impl Reader<'_> {
                 let rows = self
                     .table
                     .values([0, 1, 2].map(|k| (columns[k], Some(units[k]))), Gaps::AsNan)?;
+                if self.options.coordinates.is_none() && look_like_moves(&rows) {
+                    let warning = "many rows have the same position; if the columns are moves from \
+                                   row to row, give --coordinates moves";
+                    self.remarks.warnings.push(warning.to_owned());
+                }
                 (rows.into_iter().map(Point3::from).collect(), units, "x, y and z")
             }
             Coordinates::Moves => {
@@ -303,6 +313,16 @@ fn ranges<const N: usize>(rows: &[[f64; N]]) -> [Range; N] {
             greatest: values().fold(f64::NEG_INFINITY, f64::max),
         }
     })
+}
+
+/// Whether a few steps recur all along, as in a raster. The origin may recur as a reference point.
+fn look_like_moves(rows: &[[f64; 3]]) -> bool {
+    let rows = &rows[..rows.len().min(10_000)];
+    let mut counts = HashMap::new();
+    for row in rows.iter().filter(|row| **row != [0.0; 3] && !row.iter().any(|x| x.is_nan())) {
+        *counts.entry(row.map(f64::to_bits)).or_insert(0) += 1;
+    }
+    counts.into_values().any(|count: usize| count >= 4 && 4 * count > rows.len())
 }
 
 fn widest(ranges: [Range; 3]) -> f64 {

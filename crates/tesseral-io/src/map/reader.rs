@@ -1,7 +1,8 @@
 //! A table being read as a map: columns by name or number, and units that may be unstated.
 
 use super::MapOptions;
-use crate::table::Table;
+use crate::table::limits::{self, MAX_MAP_ROWS};
+use crate::table::{Table, list_lines};
 use crate::text::excerpt;
 use crate::units::{Dimension, Unit};
 use crate::{Error, Result};
@@ -13,6 +14,30 @@ pub(super) struct Remarks {
     pub(super) warnings: Vec<String>,
 }
 
+impl Remarks {
+    /// What there is to say about the table of a map and that of its positions.
+    pub(super) fn of_tables(table: &Table, second: Option<&Table>) -> Result<Self> {
+        let mut remarks = Self::default();
+        for table in [table].into_iter().chain(second) {
+            limits::check(table.rows(), MAX_MAP_ROWS, "rows in a map")
+                .map_err(|cause| table.place().invalid(cause))?;
+            remarks.assumptions.extend_from_slice(table.notes());
+            remarks.warnings.extend_from_slice(&table.traits.doubts);
+        }
+        Ok(remarks)
+    }
+
+    /// Lists the `rows` that lack a reading or a position.
+    pub(super) fn left_out(&mut self, table: &Table, rows: &[usize], has_zeros: bool) {
+        if !rows.is_empty() {
+            let lines = list_lines(&rows.iter().map(|&row| table.line(row)).collect::<Vec<_>>());
+            let zeros = if has_zeros { " (an exact 0 among strong readings is none)" } else { "" };
+            self.warnings
+                .push(format!("left out for want of a reading or position{zeros}: {lines}"));
+        }
+    }
+}
+
 pub(super) struct Reader<'a> {
     pub(super) table: &'a Table,
     pub(super) options: &'a MapOptions,
@@ -21,7 +46,8 @@ pub(super) struct Reader<'a> {
 
 impl Reader<'_> {
     pub(super) fn ambiguous(&self, question: impl Into<String>, setting: &'static str) -> Error {
-        Error::Ambiguous { place: self.table.place(), question: question.into(), setting }
+        let question = self.table.with_inventory(question.into());
+        Error::Ambiguous { place: self.table.place(), question, setting }
     }
 
     /// The column that the user means by `name`.
@@ -35,13 +61,14 @@ impl Reader<'_> {
         let numbered = name.parse::<usize>().ok().filter(|n| (1..=columns.len()).contains(n));
         self.table.find(&[name])?.or(numbered.map(|number| number - 1)).ok_or_else(|| {
             let (name, count) = (excerpt(name), columns.len());
-            self.table.place().invalid(if self.table.has_header() {
+            let cause = if self.table.has_header() {
                 format!("no column is named `{name}`; there are {}", self.table.names(0..count))
             } else {
                 format!(
                     "no column is named `{name}`: with no header, give a number from 1 to {count}"
                 )
-            })
+            };
+            self.table.place().invalid(self.table.with_inventory(cause))
         })
     }
 
@@ -64,6 +91,10 @@ impl Reader<'_> {
                 let expected = format!("a unit for {dimension}");
                 return Err(Error::Quantity { text: given.to_string(), expected });
             }
+            // Readings may be in ppm or in a unit of field.
+            let rival =
+                if dimension == Dimension::Ratio { Dimension::Field } else { Dimension::Ratio };
+            let stated = stated.chain(columns.iter().map(|&column| self.table.unit(column, rival)));
             if let Some(other) = stated.flatten().flatten().find(|unit| *unit != given) {
                 let warning =
                     format!("the file gives the {quantity} in {other}, but --{flag} says {given}");

@@ -4,27 +4,44 @@
 //! must stay as spans of the text until a column is asked for.
 
 use std::borrow::Cow;
-use std::ops::Range;
 
+use super::limits::{self, MAX_BYTES, MAX_COLUMNS, MAX_LINE_BYTES, MAX_ROWS};
 use crate::csv::FORMULA_STARTS;
 use crate::units::split_number;
 
+/// Stands in a workbook's text for a formula that has no result.
+pub(super) const UNCALCULATED: &str = "#UNCALCULATED!";
+
 /// One record of the text; a quoted cell may carry it over several lines.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Copy)]
 pub(super) struct Line {
-    pub(super) number: usize,
-    pub(super) span: Range<usize>,
+    number: u32,
+    start: u32,
+    end: u32,
+}
+
+impl Line {
+    pub(super) fn number(self) -> usize {
+        self.number as usize
+    }
+
+    pub(super) fn of(self, text: &str) -> &str {
+        &text[self.start as usize..self.end as usize]
+    }
 }
 
 /// The records that hold more than blanks and delimiters.
-pub(super) fn lines(text: &str) -> Vec<Line> {
-    const MAX_LINES_IN_A_CELL: usize = 8;
+pub(super) fn lines(text: &str) -> Result<Vec<Line>, String> {
+    /// Room for titles and a header above the most rows.
+    const MAX_LINES: usize = MAX_ROWS + 1000;
+    limits::check(text.len(), MAX_BYTES, "bytes in a table")?;
+    const MAX_LINES_IN_A_CELL: u32 = 8;
     let bytes = text.as_bytes();
     let end_of = |from: usize| {
         memchr::memchr2(b'\n', b'\r', &bytes[from..]).map_or(bytes.len(), |at| from + at)
     };
     let after = |end: usize| end + if bytes[end..].starts_with(b"\r\n") { 2 } else { 1 };
-    let (mut lines, mut start, mut number) = (Vec::new(), 0, 1);
+    let (mut lines, mut start, mut number) = (Vec::new(), 0, 1u32);
     while start < bytes.len() {
         let (mut end, mut height) = (end_of(start), 1);
         if ends_inside_quotes(&text[start..end]) {
@@ -38,11 +55,16 @@ pub(super) fn lines(text: &str) -> Vec<Line> {
             }
         }
         if text[start..end].contains(|c: char| !is_blank(c) && !",;|\"".contains(c)) {
-            lines.push(Line { number, span: start..end });
+            limits::check(end - start, MAX_LINE_BYTES, "bytes in a line")?;
+            if lines.len() == MAX_LINES {
+                return Err(limits::exceeded(MAX_ROWS, "rows"));
+            }
+            lines.push(Line { number, start: start as u32, end: end as u32 });
         }
         (start, number) = (after(end), number + height);
     }
-    lines
+    lines.shrink_to_fit();
+    Ok(lines)
 }
 
 fn ends_inside_quotes(line: &str) -> bool {
@@ -61,9 +83,17 @@ pub(super) fn comment(line: &str) -> Option<&str> {
     let line = line.trim_start_matches(is_blank);
     // A spreadsheet puts quotes round a comment, and its failed formulas begin with #.
     let line = line.strip_prefix('"').filter(|rest| rest.starts_with("# ")).unwrap_or(line);
-    let is_failure = || ["#N/A", "#VALUE!", "#REF!", "#DIV/0!"].iter().any(|f| line.starts_with(f));
+    let is_failure = || line.split([',', ';', '\t', ' ', '|']).next().is_some_and(is_failure);
     (line.starts_with(['#', '%']) && !is_failure() || line.starts_with("//"))
         .then(|| line.trim_start_matches(['#', '%', '/']))
+}
+
+/// Whether `cell` is what a spreadsheet shows for a failed formula, in any language: `#NUM!`,
+/// `#NAME?`, `#N/A`.
+pub(super) fn is_failure(cell: &str) -> bool {
+    let Some(name) = cell.strip_prefix('#') else { return false };
+    ["N/A", "NV", "N/D", "N/B"].contains(&name)
+        || name.len() > 3 && name.ends_with(['!', '?']) && !name.contains(char::is_lowercase)
 }
 
 /// What parts the cells of a line.
@@ -88,7 +118,7 @@ impl Delimiter {
     /// Replaces `cells` by those of `line`, trimmed and unquoted, without empty ones at the end.
     pub(super) fn split_into<'a>(self, line: &'a str, cells: &mut Vec<Cow<'a, str>>) {
         cells.clear();
-        let mut rest = without_remark(line);
+        let mut rest = self.without_remark(line);
         loop {
             rest = rest.trim_start_matches(|c| is_blank(c) && self != Self::Mark(c as u8));
             let quoted = quoted_length(rest).unwrap_or(0);
@@ -103,24 +133,33 @@ impl Delimiter {
             } else {
                 Cow::Borrowed(cell)
             });
-            let Some(next) = rest.get(end + 1..) else { break };
+            let Some(next) = rest.get(end + 1..).filter(|_| cells.len() <= MAX_COLUMNS) else {
+                break;
+            };
             rest = next;
         }
         while cells.last().is_some_and(|cell| cell.is_empty()) {
             cells.pop();
         }
     }
-}
 
-/// `1, 2, 3  # remark` without the remark. `cube #3` is no remark.
-fn without_remark(line: &str) -> &str {
-    let Some(at) = memchr::memchr(b'#', line.as_bytes()) else { return line };
-    let before = line[..at].trim_end_matches(' ');
-    let is_remark = before.len() < at
-        && before.ends_with(|c: char| c.is_ascii_digit())
-        && !line[at + 1..].starts_with(|c: char| c.is_ascii_digit())
-        && before.matches('"').count().is_multiple_of(2);
-    if is_remark { before } else { line }
+    /// `1, 2, 3  # remark` without the remark. `cube #3` and `1 #a` may be labels.
+    fn without_remark(self, line: &str) -> &str {
+        let mut quotes = (0, 0);
+        for at in memchr::memchr_iter(b'#', line.as_bytes()) {
+            quotes = (at, quotes.1 + line[quotes.0..at].matches('"').count());
+            let (before, after) = (line[..at].trim_end_matches(' '), &line[at + 1..]);
+            let follows_number =
+                before.len() < at && before.ends_with(|c: char| c.is_ascii_digit());
+            let is_remark = match self {
+                _ if !follows_number || quotes.1 % 2 == 1 => continue,
+                Self::Blanks => !after.starts_with(|c: char| c.is_ascii_digit()),
+                Self::Mark(mark) => after.starts_with(' ') && before.contains(char::from(mark)),
+            };
+            return if is_remark { before } else { line };
+        }
+        line
+    }
 }
 
 /// The length of the quoted string that `text` begins with, quotes included.
@@ -155,9 +194,10 @@ pub(super) struct Number {
 
 /// Reads `-1.5e3`, `1,5`, `1 234,5`, `1,234.5`, `1.5D-3`, `−2 mm` and `NaN`.
 pub(super) fn number(cell: &str) -> Option<Number> {
-    if cell.eq_ignore_ascii_case("nan") {
+    if cell.eq_ignore_ascii_case("nan") || cell == UNCALCULATED {
         return Some(Number { value: f64::NAN, unit: String::new(), mark: None, may_group: false });
     }
+    let cell = cell.split_once(" #").map_or(cell, |(number, _remark)| number);
     let plain = plain_digits(cell.strip_prefix('\'').unwrap_or(cell));
     let (digits, unit) = split_number(&plain);
     let is_unit = unit.chars().all(|c| c.is_alphabetic() || c == '°');
@@ -191,6 +231,10 @@ fn is_grouped(digits: &str, mark: char) -> bool {
 
 /// `cell` with ASCII signs and exponents, and without blanks or apostrophes between thousands.
 fn plain_digits(cell: &str) -> String {
+    const LONGEST_NUMBER: usize = 400;
+    if cell.len() > LONGEST_NUMBER {
+        return String::new();
+    }
     let chars: Vec<char> = cell.chars().collect();
     let digit = |at: usize| chars.get(at).is_some_and(char::is_ascii_digit);
     let plain = |(at, &c): (usize, &char)| match c {
@@ -209,9 +253,5 @@ fn plain_digits(cell: &str) -> String {
         }
         _ => Some(c),
     };
-    const LONGEST_NUMBER: usize = 400;
-    if chars.len() > LONGEST_NUMBER {
-        return String::new();
-    }
     chars.iter().enumerate().filter_map(plain).collect()
 }

@@ -1,18 +1,55 @@
-use crate::units::Unit;
+use crate::units::{Dimension, Unit};
+
+const AXES: [&str; 3] = ["x", "y", "z"];
 
 /// A column's heading, taken apart: `B0_x [mT]` has the key `b0x` and the unit `mT`.
 #[derive(Debug, Clone, PartialEq, Eq, Default)]
 pub struct Column {
     heading: String,
     key: String,
+    /// The key without a solver's prefix: `bz` of `mf.Bz`.
+    quantity: String,
     unit: Option<String>,
 }
 
 impl Column {
     pub(super) fn new(heading: &str) -> Self {
         let heading = heading.trim_matches(|c: char| c.is_whitespace() || c == '"' || c == '\'');
-        let (name, unit) = split_unit(heading);
-        Self { heading: heading.to_owned(), key: key_of(name), unit: unit.map(str::to_owned) }
+        // COMSOL adds the parameters of a sweep: `mf.Bz (T) @ I=2`.
+        let (name, unit) = split_unit(heading.split(" @ ").next().unwrap_or(heading).trim());
+        let is_in = |dimension| unit.is_some_and(|unit| Unit::parse(unit, dimension).is_ok());
+        let key = match key_of(name) {
+            // CST heads a component `x [V.s/m^2]`, beside the position `x [mm]`.
+            axis if AXES.contains(&&*axis) && is_in(Dimension::Field) => format!("b{axis}"),
+            axis if AXES.contains(&&*axis) && is_in(Dimension::FieldStrength) => format!("h{axis}"),
+            key => key,
+        };
+        let last = key_of(name.rsplit('.').next().unwrap_or(name));
+        let is_whole = last.is_empty() || AXES.contains(&&*last) || !name.contains('.');
+        let quantity = if is_whole { key.clone() } else { last };
+        Self { heading: heading.to_owned(), key, quantity, unit: unit.map(str::to_owned) }
+    }
+
+    /// A column of the variable `name`, such as the `_x` of `B_mT`.
+    pub(super) fn of_variable(name: &str, suffix: &str) -> Self {
+        let mut column = Self::new(name);
+        column.heading += suffix;
+        column.key += &key_of(suffix);
+        column.quantity += &key_of(suffix);
+        column
+    }
+
+    pub(super) fn forget_name(&mut self) {
+        *self = Self { heading: std::mem::take(&mut self.heading), ..Self::default() };
+    }
+
+    pub(super) fn quantity(&self) -> &str {
+        &self.quantity
+    }
+
+    /// Whether the heading is one of a column of labels.
+    pub(super) fn is_label(&self) -> bool {
+        ["id", "label", "name", "slot", "block", "blockid", "slotlabel"].contains(&self.key())
     }
 
     /// Takes the unit from a row of units under the header.
@@ -72,6 +109,11 @@ fn split_unit(heading: &str) -> (&str, Option<&str>) {
         if heading.ends_with([']', ')', '}', '>']) && !is_name {
             return (&heading[..open], Some(inner));
         }
+        // A bracket that was mistyped or forgotten: `By[mT|`.
+        let inner = inner.trim_end_matches(|c: char| c.is_ascii_punctuation());
+        if Unit::is_known(inner) {
+            return (&heading[..open], Some(inner));
+        }
     }
     if let Some((name, unit)) = heading.split_once('/').filter(|(name, _)| !name.is_empty()) {
         return (name, Some(unit.trim()));
@@ -80,6 +122,7 @@ fn split_unit(heading: &str) -> (&str, Option<&str>) {
         Some((name, unit)) if !name.is_empty() && Unit::is_known(unit) => {
             (name.strip_suffix(" in").or(name.strip_suffix("_in")).unwrap_or(name), Some(unit))
         }
+        _ if ["ppm", "Hz", "kHz", "MHz"].contains(&heading) => (heading, Some(heading)),
         _ => (heading, None),
     }
 }

@@ -3,8 +3,12 @@
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 
+use super::Traits;
 use super::cells::{self, Delimiter, Line, comment};
-use super::column::{Column, key_of, unbracketed};
+use super::column::{Column, unbracketed};
+use super::dialect::{self, Declared, Page};
+use super::limits::{self, MAX_COLUMNS};
+use super::totals::{self, Totals};
 use crate::units::Unit;
 
 /// How many lines from the top are searched for the first row.
@@ -17,8 +21,25 @@ pub(super) struct Marks {
     pub(super) comma: bool,
 }
 
+/// A text, and what is known of it beforehand.
+#[derive(Debug, Default)]
+pub(super) struct Source {
+    pub(super) text: String,
+    pub(super) delimiter: Option<Delimiter>,
+    /// Whether numbers were written into it with decimal points.
+    pub(super) has_points: bool,
+    pub(super) notes: Vec<String>,
+}
+
+impl Source {
+    pub(super) fn text(text: String) -> Self {
+        Self { text, ..Self::default() }
+    }
+}
+
 #[derive(Debug)]
 pub(super) struct Layout {
+    pub(super) traits: Traits,
     pub(super) delimiter: Delimiter,
     pub(super) marks: Marks,
     pub(super) header_line: Option<usize>,
@@ -48,13 +69,29 @@ struct Text<'a> {
     delimiter: Delimiter,
     /// The most common shape among lines with numbers.
     usual: Shape,
+    /// The index of the line from which on the first column holds labels, if it does.
+    labels_from: Option<usize>,
 }
 
-pub(super) fn find(text: &str, delimiter: Option<Delimiter>) -> Layout {
-    let lines = cells::lines(text);
-    let stride = (lines.len() / 200).max(1);
-    let sample = lines.iter().step_by(stride).map(|line| &text[line.span.clone()]);
-    let sample: Vec<&str> = sample.filter(|line| comment(line).is_none()).collect();
+/// The layout of the text, which is rewritten if it is a robot's path.
+pub(super) fn find(source: &mut Source) -> Result<Layout, String> {
+    let path = dialect::path_as_table(&source.text).map(|(table, columns)| {
+        (source.text, source.delimiter) = (table, Some(Delimiter::TAB));
+        columns
+    });
+    let text = &source.text[..];
+    let lines = cells::lines(text)?;
+    let mut declared = match source.delimiter {
+        None => dialect::recognise(Page { text, lines: &lines })?,
+        Some(_) => None,
+    };
+    let rows = match &mut declared {
+        Some(Declared { rows: Some(rows), .. }) => &rows[..],
+        Some(Declared { header, .. }) => &lines[*header + 1..],
+        None => &lines,
+    };
+    let sample = sample(text, rows);
+    let delimiter = declared.as_ref().map(|declared| declared.delimiter).or(source.delimiter);
     let delimiter = delimiter.unwrap_or_else(|| likeliest_delimiter(&sample));
     let sample: Vec<_> = sample.iter().map(|line| delimiter.split(line)).collect();
     let mut tally = BTreeMap::new();
@@ -62,13 +99,41 @@ pub(super) fn find(text: &str, delimiter: Option<Delimiter>) -> Layout {
         *tally.entry(shape).or_insert(0) += 1;
     }
     let usual = tally.into_iter().max_by_key(|&(_, count)| count).unwrap_or_default().0;
-    let mut marks = Marks::default();
-    let rows = sample.iter().filter(|cells| shape(cells).numbers >= usual.numbers);
-    for number in rows.flatten().filter_map(|cell| cells::number(cell)).filter(|n| !n.may_group) {
+    limits::check(usual.width, MAX_COLUMNS, "columns")?;
+    let mut marks = Marks { point: source.has_points, comma: false };
+    let rows = || sample.iter().filter(|cells| shape(cells).numbers >= usual.numbers);
+    for number in rows().flatten().filter_map(|cell| cells::number(cell)).filter(|n| !n.may_group) {
         marks.point |= number.mark == Some('.');
         marks.comma |= number.mark == Some(',');
     }
-    Text { text, lines, delimiter, usual }.layout(marks)
+    let is_text =
+        |cells: &&Vec<Cow<'_, str>>| cells.first().is_some_and(|c| cells::number(c).is_none());
+    let has_labels = 2 * rows().filter(is_text).count() > rows().count();
+    let text = Text { text, lines, delimiter, usual, labels_from: None };
+    Ok(match (declared, path) {
+        (Some(declared), _) => text.declared(declared, marks),
+        (None, Some(columns)) => Layout { columns, ..text.bare(0, None, marks) },
+        (None, None) => text.layout(marks, has_labels),
+    })
+}
+
+/// Some lines from all over the text, without comments. If the label of every row starts like
+/// one, those stay.
+fn sample<'a>(text: &'a str, lines: &[Line]) -> Vec<&'a str> {
+    let stride = (lines.len() / 200).max(1);
+    let some = lines.iter().step_by(stride).map(|line| line.of(text));
+    let plain: Vec<&str> = some.clone().filter(|line| comment(line).is_none()).collect();
+    let has_rows = plain.iter().any(|line| {
+        Delimiter::ALL.iter().any(|delimiter| shape(&delimiter.split(line)).numbers > 1)
+    });
+    let is_row = |line: &&str| comment(line).is_none() || may_be_label(line);
+    let last_is_label = lines.last().is_some_and(|line| comment(line.of(text)).is_some());
+    if has_rows || !last_is_label { plain } else { some.filter(is_row).collect() }
+}
+
+/// Whether the mark that starts a comment may as well start a label: `#3`, but not `# 3`.
+fn may_be_label(line: &str) -> bool {
+    line.trim_start().starts_with('"') || comment(line).is_some_and(|rest| !rest.starts_with(' '))
 }
 
 /// The delimiter that leaves the most numbers whole.
@@ -105,7 +170,7 @@ fn likeliest_delimiter(sample: &[&str]) -> Delimiter {
 
 impl<'a> Text<'a> {
     fn line(&self, index: usize) -> &'a str {
-        &self.text[self.lines[index].span.clone()]
+        self.lines[index].of(self.text)
     }
 
     fn shape(&self, index: usize) -> Shape {
@@ -113,7 +178,29 @@ impl<'a> Text<'a> {
     }
 
     fn is_comment(&self, index: usize) -> bool {
-        comment(self.line(index)).is_some()
+        comment(self.line(index)).is_some() && !self.is_labelled_row(index)
+    }
+
+    /// Whether a line that starts like a comment is a row with a label such as `#3`.
+    fn is_labelled_row(&self, index: usize) -> bool {
+        self.labels_from.is_some_and(|from| index >= from)
+            && may_be_label(self.line(index))
+            && self.is_full(&self.delimiter.split(self.line(index)))
+    }
+
+    /// Whether `cells` have the numbers of a row, whatever the first of them is.
+    fn is_full(&self, cells: &[Cow<'_, str>]) -> bool {
+        let Shape { numbers, width } = shape(cells.get(1..).unwrap_or_default());
+        numbers + 1 >= self.usual.numbers.max(2) && width + 1 >= self.usual.numbers
+    }
+
+    /// Whether a line that is no row looks like one, so that the user must hear of it.
+    fn has_row_shape(&self, index: usize) -> bool {
+        let line = self.line(index);
+        let cells = self.delimiter.split(line);
+        let bare = comment(line).map(|rest| shape(&self.delimiter.split(rest)));
+        self.usual.numbers > 0
+            && (bare == Some(self.usual) || cells.len() == self.usual.width && self.is_full(&cells))
     }
 
     /// The headings of a line, if it can be a header.
@@ -132,7 +219,9 @@ impl<'a> Text<'a> {
             let is_likely = columns.len() >= self.usual.width.clamp(1, 2)
                 && (columns.len() <= self.usual.width || delimiter != Delimiter::Blanks)
                 && columns.iter().any(Column::is_familiar);
-            (shape(&cells).numbers == 0 && (is_sure || is_likely)).then_some(columns)
+            let is_words =
+                shape(&cells).numbers == 0 && !cells.iter().any(|c| cells::is_failure(c));
+            (is_words && (is_sure || is_likely)).then_some(columns)
         })
     }
 
@@ -169,9 +258,23 @@ impl<'a> Text<'a> {
         })
     }
 
-    fn layout(self, marks: Marks) -> Layout {
-        let first_usual = self.first_usual_row();
+    fn layout(mut self, marks: Marks, has_labels: bool) -> Layout {
+        let mut first_usual = self.first_usual_row();
         let header = self.header(first_usual);
+        self.labels_from = match &header {
+            Some((index, columns))
+                if has_labels || columns.first().is_some_and(Column::is_label) =>
+            {
+                Some(index + 1)
+            }
+            None if has_labels => Some(0),
+            _ => None,
+        };
+        if let Some(from) = self.labels_from.filter(|_| header.is_some()) {
+            let is_row =
+                |&index: &usize| comment(self.line(index)).is_some() && !self.is_comment(index);
+            first_usual = (from..first_usual).find(is_row).unwrap_or(first_usual);
+        }
         let header_index = header.as_ref().map(|(index, _)| *index);
         let mut columns = header.map(|(_, columns)| columns).unwrap_or_default();
         let mut start = header_index.map_or(0, |index| index + 1);
@@ -186,62 +289,116 @@ impl<'a> Text<'a> {
             let is_under_header = header_index.is_some_and(|header| !self.is_comment(header));
             let is_words = self.delimiter == Delimiter::Blanks && 2 * numbers <= width;
             !self.is_comment(index)
-                && (2 * numbers > width || is_under_header && numbers > 0 && width > 1 && !is_words)
+                && (2 * numbers > width
+                    || self.has_failure(index)
+                    || is_under_header && numbers > 0 && width > 1 && !is_words)
                 && 2 * width > self.usual.width
         };
         let start = (start..first_usual).find(|&index| is_row(index)).unwrap_or(first_usual);
-        let preamble = (0..start).filter(|&index| Some(index) != header_index);
-        let preamble = preamble.map(|index| self.line(index).trim().to_owned()).collect();
-
-        let mut notes = Vec::new();
-        let rows = self.rows(start, header_index, &mut notes);
-        self.fit_header(&mut columns, &rows, &mut notes);
-        let header_line = header_index.map(|index| self.lines[index].number);
-        Layout { delimiter: self.delimiter, marks, header_line, columns, rows, preamble, notes }
+        let mut layout = self.bare(start, header_index, marks);
+        self.fit_header(&mut columns, &layout.rows, &mut layout.notes);
+        Layout { columns, ..layout }
     }
 
-    /// The lines from `start` on, without comments, repeats of the header and lone remarks.
-    fn rows(&self, start: usize, header: Option<usize>, notes: &mut Vec<String>) -> Vec<Line> {
+    fn declared(&self, declared: Declared, marks: Marks) -> Layout {
+        let Declared { columns, header, rows, mut notes, traits, .. } = declared;
+        let rows = rows.unwrap_or_else(|| self.rows(header + 1, None, Vec::new(), &mut notes));
+        let (header_line, preamble) =
+            (Some(self.lines[header].number()), self.preamble(header, None));
+        Layout {
+            traits,
+            delimiter: self.delimiter,
+            marks,
+            header_line,
+            columns,
+            rows,
+            preamble,
+            notes,
+        }
+    }
+
+    /// The layout without its columns, if the rows begin at `start`.
+    fn bare(&self, start: usize, header: Option<usize>, marks: Marks) -> Layout {
+        let above = (0..start).filter(|&index| Some(index) != header && self.has_row_shape(index));
+        let skipped = above.map(|index| self.lines[index].number()).collect();
+        let mut notes = Vec::new();
+        Layout {
+            traits: Traits::default(),
+            delimiter: self.delimiter,
+            marks,
+            header_line: header.map(|index| self.lines[index].number()),
+            columns: Vec::new(),
+            rows: self.rows(start, header, skipped, &mut notes),
+            preamble: self.preamble(start, header),
+            notes,
+        }
+    }
+
+    fn preamble(&self, start: usize, header: Option<usize>) -> Vec<String> {
+        let above = (0..start).filter(|&index| Some(index) != header).take(PREAMBLE_LIMIT);
+        above.map(|index| self.line(index).trim().chars().take(4096).collect()).collect()
+    }
+
+    /// The lines from `start` on, without comments, totals, repeats of the header and lone remarks.
+    fn rows(
+        &self,
+        start: usize,
+        header: Option<usize>,
+        mut skipped: Vec<usize>,
+        notes: &mut Vec<String>,
+    ) -> Vec<Line> {
         let header = header.map(|index| self.line(index).trim());
-        let mut skipped = Vec::new();
-        let mut rows = Vec::with_capacity(self.lines.len() - start);
-        for index in start..self.lines.len() {
+        let (mut totals, mut doubtful) = (Totals::default(), Vec::new());
+        let mut rows: Vec<Line> = Vec::with_capacity(self.lines.len() - start);
+        for (index, &whole) in self.lines.iter().enumerate().skip(start) {
             let line = self.line(index).trim();
-            let is_remark = || {
-                let Shape { numbers, width } = self.shape(index);
-                numbers == 0 && self.usual.width > 1 && (width == 1 || self.is_prose(line))
-            };
             let begins_as_number = line.starts_with(|c: char| c.is_ascii_digit())
                 || line.starts_with(['-', '+', '.'])
                     && line.ends_with(|c: char| c.is_ascii_digit());
             if begins_as_number {
-                rows.push(self.lines[index].clone());
-            } else if let Some(rest) = comment(line) {
-                if shape(&self.delimiter.split(rest)) == self.usual {
-                    skipped.push(self.lines[index].number);
-                }
-            } else if Some(line) == header || is_remark() || self.is_summary(line) {
-                skipped.push(self.lines[index].number);
+                rows.push(whole);
+                continue;
+            }
+            if self.is_comment(index) {
+                skipped.extend(self.has_row_shape(index).then(|| whole.number()));
+                continue;
+            }
+            let cells = self.delimiter.split(line);
+            let Shape { numbers, width } = shape(&cells);
+            let is_remark = numbers == 0
+                && self.usual.width > 1
+                && (width == 1 || self.is_prose(line))
+                && !self.has_failure(index);
+            let is_named_total = cells.first().is_some_and(|cell| totals::is_named_so(cell));
+            let is_total = is_named_total
+                && (self.labels_from.is_none() || !self.is_full(&cells) || {
+                    for row in &rows[totals.rows..] {
+                        totals.add(&self.delimiter.split(row.of(self.text)));
+                    }
+                    totals.close_with(&cells)
+                });
+            if Some(line) == header || is_remark || is_total {
+                skipped.push(whole.number());
             } else {
-                rows.push(self.lines[index].clone());
+                rows.push(whole);
+                let is_bare_mark = comment(line).is_some() && !line.starts_with('"');
+                doubtful.extend((is_named_total || is_bare_mark).then(|| whole.number()));
             }
         }
-        if !skipped.is_empty() {
-            notes.push(format!(
-                "skipped as text, total or comment: {}",
-                super::list_lines(&skipped)
-            ));
-        }
+        let mut tell = |what: &str, lines: Vec<usize>| {
+            notes.extend(
+                (!lines.is_empty()).then(|| format!("{what}: {}", super::list_lines(&lines))),
+            );
+        };
+        tell("skipped as text, total or comment", skipped);
+        tell("read as labelled rows, not as comments or totals (`# ` starts a comment)", doubtful);
         rows
     }
 
-    /// Whether `line` is the row of totals or means that a spreadsheet keeps under its data.
-    fn is_summary(&self, line: &str) -> bool {
-        const WORDS: [&str; 7] = ["total", "totals", "grandtotal", "sum", "mean", "average", "avg"];
-        self.delimiter
-            .split(line)
-            .first()
-            .is_some_and(|cell| WORDS.contains(&key_of(cell).as_str()))
+    /// Whether a line has cells of failed formulas where it should have numbers.
+    fn has_failure(&self, index: usize) -> bool {
+        let cells = self.delimiter.split(self.line(index));
+        cells.len() >= self.usual.numbers && cells.iter().any(|cell| cells::is_failure(cell))
     }
 
     fn is_prose(&self, line: &str) -> bool {
@@ -250,7 +407,7 @@ impl<'a> Text<'a> {
 
     /// Gives every column of the rows one heading.
     fn fit_header(&self, columns: &mut Vec<Column>, rows: &[Line], notes: &mut Vec<String>) {
-        let cells = |row: &Line| self.delimiter.split(&self.text[row.span.clone()]);
+        let cells = |row: &Line| self.delimiter.split(row.of(self.text));
         let (named, width) = (columns.len(), self.usual.width);
         if named > width && !rows.is_empty() {
             let widest = rows.iter().map(|row| cells(row).len()).max().unwrap_or(width);

@@ -1,4 +1,5 @@
-//! Tables as people save them: delimited text, `.npy`, spreadsheets and MATLAB files.
+//! Tables as people save them: delimited text, the exports of instruments and solvers, `.npy`, and
+//! with the features `workbook`, `matlab`, `hdf5`, `npz` and `nifti` those formats too.
 //!
 //! Text may be parted by commas, semicolons, tabs or blanks, use decimal commas, and have titles,
 //! comments, empty rows and a header that is commented out. Columns are found by name in any
@@ -14,29 +15,37 @@
 //! # Ok::<(), tesseral_io::Error>(())
 //! ```
 
+#[cfg_attr(not(all(feature = "hdf5", feature = "matlab", feature = "nifti")), allow(dead_code))]
+mod arrays;
 mod cells;
 mod column;
+mod dialect;
+mod kind;
 mod layout;
-mod matlab;
+pub(crate) mod limits;
+mod names;
+mod totals;
 mod values;
+#[cfg(feature = "workbook")]
 mod workbook;
 
+use std::borrow::Cow;
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
 use nalgebra::Point3;
 
+pub use self::arrays::AxisOrder;
+use self::arrays::{Array, Variables};
 use self::cells::{Delimiter, Line};
 pub use self::column::Column;
 pub(crate) use self::column::key_of;
-use self::layout::Marks;
+use self::kind::Contents;
+use self::layout::{Marks, Source};
 pub(crate) use self::values::Gaps;
-use crate::text::{self, excerpt};
+use crate::text::excerpt;
 use crate::units::{Dimension, Unit};
-use crate::{Error, Files, Place, Result, npy};
-
-/// An array with more columns than this is a grid of values, or a table on its side.
-pub(crate) const MAX_ARRAY_COLUMNS: usize = 12;
+use crate::{Error, Files, Place, Result};
 
 /// What stands before or after `x`, `y` and `z` in the names of the columns of a position.
 const POSITION_STEMS: [&str; 17] = [
@@ -68,6 +77,39 @@ pub struct Table {
     body: Body,
     preamble: Vec<String>,
     notes: Vec<String>,
+    pub(crate) traits: Traits,
+    /// All arrays of the file, and the struct or variable that was asked for.
+    variables: Option<(Variables, Option<String>)>,
+}
+
+/// What a format tells about a map, besides its cells.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Traits {
+    /// Guesses that could misplace the readings.
+    pub(crate) doubts: Vec<String>,
+    /// The columns of x, y and z.
+    positions: Option<[usize; 3]>,
+    /// The rows in each block of a field camera.
+    pub(crate) probes: Option<usize>,
+    /// The shape of an image, whose columns after x, y and z are its volumes.
+    pub(crate) image: Option<[usize; 3]>,
+}
+
+/// What is wanted of a file that may hold more than one table.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Request<'a> {
+    /// A sheet, or a variable, struct or group.
+    pub(crate) sheet: Option<&'a str>,
+    /// The variables that the user named.
+    pub(crate) positions: Vec<&'a str>,
+    pub(crate) readings: Vec<&'a str>,
+    pub(crate) is_map: bool,
+    /// The number of positions that come from elsewhere.
+    pub(crate) rows: Option<usize>,
+    /// Their counts along x, y and z, or on a sphere those of latitudes and azimuths and 1.
+    pub(crate) counts: Option<[usize; 3]>,
+    pub(crate) is_sphere: bool,
+    pub(crate) axes: Option<AxisOrder>,
 }
 
 #[derive(Debug, Clone)]
@@ -78,8 +120,8 @@ enum Body {
         delimiter: Delimiter,
         marks: Marks,
     },
-    /// Row after row.
-    Numbers(Vec<f64>),
+    /// One for each column, and at least one.
+    Arrays(Vec<Array>),
 }
 
 impl Table {
@@ -91,42 +133,36 @@ impl Table {
         Self::from_bytes(files.read(&path)?, path)
     }
 
+    /// As [`read`](Self::read), from one sheet of a workbook, or one variable, struct or group.
+    ///
+    /// # Errors
+    /// As [`read`](Self::read), and if there is no such `sheet`; the message lists those there are.
+    pub fn read_sheet(files: &Files, path: impl AsRef<Path>, sheet: Option<&str>) -> Result<Self> {
+        Self::open(files.read(&path)?, &Request { sheet, ..Request::default() }, path.as_ref())
+    }
+
     /// As [`read`](Self::read), from the contents of a file. Messages name `path`.
     ///
     /// # Errors
     /// If the contents are of no known kind, or have no rows.
     pub fn from_bytes(bytes: Vec<u8>, path: impl AsRef<Path>) -> Result<Self> {
-        Self::from_sheet(bytes, None, path.as_ref())
+        Self::open(bytes, &Request::default(), path.as_ref())
     }
 
-    /// `sheet` names a sheet of a workbook or a variable of a MATLAB file.
-    pub(crate) fn from_sheet(bytes: Vec<u8>, sheet: Option<&str>, path: &Path) -> Result<Self> {
-        let invalid = |cause: String| Place::file(path).invalid(cause);
-        let (mut table, note) = if bytes.starts_with(workbook::MAGIC) {
-            let workbook::Sheet { text, note } = workbook::read(&bytes, sheet).map_err(invalid)?;
-            (Self::from_text(text, Some(Delimiter::TAB), path)?, note)
-        } else if matlab::is_matlab(&bytes) {
-            let matlab::Columns { headings, columns, note } =
-                matlab::read(&bytes, sheet).map_err(invalid)?;
-            let rows = 0..columns[0].len();
-            let values = rows.flat_map(|row| columns.iter().map(move |column| column[row]));
-            let headings = headings.iter().map(|heading| Column::new(heading)).collect();
-            (Self::from_numbers(path, headings, values.collect()), Some(note))
-        } else if sheet.is_some() {
-            return Err(invalid(
-                "only workbooks and MATLAB files have sheets to choose from".into(),
-            ));
-        } else if bytes.starts_with(npy::MAGIC) {
-            let npy::Rows { columns, values } = npy::read(&bytes).map_err(invalid)?;
-            (Self::from_numbers(path, vec![Column::default(); columns], values), None)
-        } else {
-            let text = text::decode(bytes).ok_or_else(|| {
-                invalid("not a table: expected delimited text, .npy, .xlsx or MATLAB v5".into())
-            })?;
-            (Self::from_text(text, None, path)?, None)
-        };
-        table.notes.extend(note);
-        Ok(table)
+    pub(crate) fn open(bytes: Vec<u8>, request: &Request<'_>, path: &Path) -> Result<Self> {
+        match kind::open(bytes, request).map_err(|cause| Place::file(path).invalid(cause))? {
+            Contents::Text(source) => Self::from_text(source, path),
+            Contents::Variables(variables) => Self::from_variables(variables, request, path),
+            #[cfg(feature = "nifti")]
+            Contents::Image(image) => Self::from_arrays(image, path),
+        }
+    }
+
+    /// This table, or the one that `request` wants of the same variables.
+    pub(crate) fn as_requested(&self, request: Request<'_>) -> Result<Cow<'_, Self>> {
+        let Some((variables, sheet)) = &self.variables else { return Ok(Cow::Borrowed(self)) };
+        let request = Request { sheet: request.sheet.or(sheet.as_deref()), ..request };
+        Self::from_variables(variables.clone(), &request, &self.path).map(Cow::Owned)
     }
 
     /// Parses delimited text. Messages name `path`.
@@ -134,12 +170,14 @@ impl Table {
     /// # Errors
     /// If there are no rows.
     pub fn parse(text: impl Into<String>, path: impl AsRef<Path>) -> Result<Self> {
-        Self::from_text(text.into(), None, path.as_ref())
+        Self::from_text(Source::text(text.into()), path.as_ref())
     }
 
-    fn from_text(text: String, delimiter: Option<Delimiter>, path: &Path) -> Result<Self> {
-        let layout::Layout { delimiter, marks, header_line, columns, rows, preamble, notes } =
-            layout::find(&text, delimiter);
+    fn from_text(mut source: Source, path: &Path) -> Result<Self> {
+        let layout = layout::find(&mut source).map_err(|cause| Place::file(path).invalid(cause))?;
+        let layout::Layout {
+            traits, delimiter, marks, header_line, columns, rows, preamble, ..
+        } = layout;
         if rows.is_empty() {
             return Err(Place::file(path).invalid(match header_line {
                 Some(_) => "the file has a header but no rows of numbers",
@@ -147,20 +185,46 @@ impl Table {
                 None => "the file has no rows of numbers",
             }));
         }
-        let body = Body::Text { text, rows, delimiter, marks };
-        Ok(Self { path: path.to_owned(), header_line, columns, body, preamble, notes })
+        let (path, notes) = (path.to_owned(), [layout.notes, source.notes].concat());
+        let body = Body::Text { text: source.text, rows, delimiter, marks };
+        Ok(Self { path, header_line, columns, body, preamble, notes, traits, variables: None })
     }
 
-    fn from_numbers(path: &Path, columns: Vec<Column>, values: Vec<f64>) -> Self {
-        let (path, body) = (path.to_owned(), Body::Numbers(values));
-        Self { path, header_line: None, columns, body, preamble: vec![], notes: vec![] }
+    fn from_variables(variables: Variables, request: &Request<'_>, path: &Path) -> Result<Self> {
+        let columns = arrays::gather(&variables, request)
+            .map_err(|cause| Place::file(path).invalid(cause))?;
+        let variables = Some((variables, request.sheet.map(str::to_owned)));
+        Ok(Self { variables, ..Self::from_arrays(columns, path)? })
+    }
+
+    fn from_arrays(arrays: arrays::Columns, path: &Path) -> Result<Self> {
+        let arrays::Columns { columns, arrays, notes, traits } = arrays;
+        limits::check(arrays[0].len(), limits::MAX_ROWS, "rows")
+            .map_err(|cause| Place::file(path).invalid(cause))?;
+        let (path, body, preamble) = (path.to_owned(), Body::Arrays(arrays), Vec::new());
+        Ok(Self {
+            path,
+            header_line: None,
+            columns,
+            body,
+            preamble,
+            notes,
+            traits,
+            variables: None,
+        })
+    }
+
+    /// The same table without the name of `column`, so that nothing takes it for what it says.
+    pub(crate) fn ignore(&mut self, column: usize) {
+        self.columns[column].forget_name();
+        self.traits.positions.take_if(|positions| positions.contains(&column));
     }
 
     /// The number of rows, at least 1.
     pub fn rows(&self) -> usize {
         match &self.body {
             Body::Text { rows, .. } => rows.len(),
-            Body::Numbers(values) => values.len() / self.columns.len(),
+            Body::Arrays(arrays) => arrays[0].len(),
         }
     }
 
@@ -187,8 +251,8 @@ impl Table {
     /// The line of the file that `row` stands on; for an array, its number from 1.
     pub fn line(&self, row: usize) -> usize {
         match &self.body {
-            Body::Text { rows, .. } => rows.get(row).map_or(0, |line| line.number),
-            Body::Numbers(_) => row.saturating_add(1),
+            Body::Text { rows, .. } => rows.get(row).map_or(0, |line| line.number()),
+            Body::Arrays(_) => row.saturating_add(1),
         }
     }
 
@@ -201,12 +265,21 @@ impl Table {
     pub fn row_error(&self, row: usize, cause: impl Display) -> Error {
         match self.body {
             Body::Text { .. } => self.place().at(self.line(row)).invalid(cause),
-            Body::Numbers(_) => self.place().invalid(format!("row {}: {cause}", self.line(row))),
+            Body::Arrays(_) => self.place().invalid(format!("row {}: {cause}", self.line(row))),
         }
     }
 
     fn header_error(&self, cause: impl Display) -> Error {
-        self.header_line.map_or(self.place(), |line| self.place().at(line)).invalid(cause)
+        let place = self.header_line.map_or(self.place(), |line| self.place().at(line));
+        place.invalid(self.with_inventory(cause))
+    }
+
+    /// `cause`, and the variables of the file if it has any.
+    pub(crate) fn with_inventory(&self, cause: impl Display) -> String {
+        match &self.variables {
+            Some((variables, _)) => format!("{cause}; {}", variables.inventory()),
+            None => cause.to_string(),
+        }
     }
 
     /// How a message names `column`: by its heading, else by its number.
@@ -231,7 +304,7 @@ impl Table {
         for key in names.iter().map(|name| key_of(name)).filter(|key| !key.is_empty()) {
             let has_key = |&index: &usize| {
                 let column = &self.columns[index];
-                column.key() == key || key_of(column.heading()) == key
+                !column.key().is_empty() && (column.key() == key || key_of(column.heading()) == key)
             };
             match (0..self.columns.len()).filter(has_key).collect::<Vec<_>>()[..] {
                 [] => {}
@@ -289,7 +362,9 @@ impl Table {
     }
 
     pub(crate) fn named_position(&self) -> Result<Option<[usize; 3]>> {
-        self.find_axes(&POSITION_STEMS)
+        self.traits
+            .positions
+            .map_or_else(|| self.find_axes(&POSITION_STEMS), |found| Ok(Some(found)))
     }
 
     /// The columns named x, y and z, or the three columns of a table without a header.
@@ -303,18 +378,24 @@ impl Table {
                 None => Ok([self.require(&["x"])?, self.require(&["y"])?, self.require(&["z"])?]),
             },
             (false, 3) => Ok([0, 1, 2]),
-            (false, found) => Err(self.place().invalid(format!(
+            (false, found) => Err(self.header_error(format!(
                 "expected the 3 columns x, y, z, but found {found} with no header to name them"
             ))),
         }
     }
 
     /// The positions in [`position_columns`](Self::position_columns), in metres. Lengths whose
-    /// unit the file does not state are in `bare`.
+    /// unit the file does not state are in `bare`. An array of 3 × N has a point in each column.
     ///
     /// # Errors
     /// As [`position_columns`](Self::position_columns) and [`quantities`](Self::quantities).
     pub fn points(&self, bare: Unit) -> Result<Vec<Point3<f64>>> {
+        if let (Body::Arrays(arrays), false, 3) = (&self.body, self.has_header(), self.rows())
+            && arrays.len() > 3
+        {
+            let point = |column| Ok(Point3::from_slice(&self.quantities(column, bare)?));
+            return (0..arrays.len()).map(point).collect();
+        }
         let vectors = self.vectors(self.position_columns()?, bare)?;
         Ok(vectors.into_iter().map(Point3::from).collect())
     }
@@ -323,13 +404,13 @@ impl Table {
 /// `line 7`, `lines 7, 9-12`, or the first of many and how many more there are.
 pub fn list_lines(lines: &[usize]) -> String {
     const SHOWN: usize = 50;
-    let runs: Vec<&[usize]> = lines.chunk_by(|a, b| a.checked_add(1) == Some(*b)).collect();
-    let shown = runs.iter().take(SHOWN).map(|run| match run {
+    let mut runs = lines.chunk_by(|a, b| a.checked_add(1) == Some(*b));
+    let shown = runs.by_ref().take(SHOWN).map(|run| match run {
         [first, .., last] => format!("{first}-{last}"),
         _ => run[0].to_string(),
     });
     let shown = shown.collect::<Vec<_>>().join(", ");
-    match runs.iter().skip(SHOWN).map(|run| run.len()).sum() {
+    match runs.map(<[usize]>::len).sum() {
         0 if lines.len() == 1 => format!("line {shown}"),
         0 => format!("lines {shown}"),
         more => format!("lines {shown} and {more} more"),

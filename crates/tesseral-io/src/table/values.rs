@@ -5,8 +5,9 @@ use std::borrow::Cow;
 use nalgebra::Vector3;
 use rayon::prelude::*;
 
-use super::cells::{self, Delimiter, unguarded};
+use super::cells::{self, Delimiter, UNCALCULATED, unguarded};
 use super::layout::Marks;
+use super::limits::{self, MAX_MAP_ROWS};
 use super::{Body, Table};
 use crate::Result;
 use crate::text::{excerpt, round_trip};
@@ -26,11 +27,16 @@ impl Table {
     /// The cells of `column` as text.
     ///
     /// # Errors
-    /// If a row has more cells than the table has columns.
+    /// If a row has more cells than the table has columns, or a cell is a formula without a result.
     pub fn texts(&self, column: usize) -> Result<Vec<String>> {
+        limits::check(self.rows(), MAX_MAP_ROWS, "rows in a table with labels")
+            .map_err(|cause| self.place().invalid(cause))?;
         let mut cells = Vec::new();
         let text = |row| {
             self.cells(row, &mut cells)?;
+            if cells.get(column).is_some_and(|cell| cell == UNCALCULATED) {
+                return Err(self.cell_error(row, column, UNCALCULATED, ""));
+            }
             Ok(cells.get(column).map(|cell| unguarded(cell).to_owned()).unwrap_or_default())
         };
         (0..self.rows()).map(text).collect()
@@ -117,7 +123,7 @@ impl Table {
         gaps: Gaps,
     ) -> Result<f64> {
         let value = match &self.body {
-            Body::Numbers(values) => in_si(values[row * self.columns.len() + column], unit),
+            Body::Arrays(arrays) => in_si(arrays[column].get(row), unit),
             Body::Text { delimiter, marks, .. } => read_cell(cell, unit, *delimiter, *marks)
                 .map_err(|fault| self.cell_error(row, column, cell, &fault))?,
         };
@@ -125,7 +131,7 @@ impl Table {
             _ if value.is_finite() => Ok(value),
             Gaps::AsNan => Ok(f64::NAN),
             Gaps::Refuse => {
-                let is_array = matches!(self.body, Body::Numbers(_));
+                let is_array = matches!(self.body, Body::Arrays(_));
                 let shown = if is_array { round_trip(value) } else { cell.to_owned() };
                 Err(self.cell_error(row, column, &shown, "is not a finite number"))
             }
@@ -142,12 +148,11 @@ impl Table {
     fn cells<'a>(&'a self, row: usize, cells: &mut Vec<Cow<'a, str>>) -> Result<()> {
         let width = self.columns.len();
         match &self.body {
-            Body::Numbers(values) => {
-                let row = values[row * width..][..width].iter();
-                *cells = row.map(|value| Cow::Owned(value.to_string())).collect();
+            Body::Arrays(arrays) => {
+                *cells = arrays.iter().map(|array| array.get(row).to_string().into()).collect();
             }
             Body::Text { text, rows, delimiter, .. } => {
-                delimiter.split_into(&text[rows[row].span.clone()], cells);
+                delimiter.split_into(rows[row].of(text), cells);
                 // Between blanks a missing cell shifts the rest; a surplus one does so anywhere.
                 let is_number = |cell: &Cow<'_, str>| cells::number(cell).is_some();
                 let has_surplus = cells.iter().skip(width).any(is_number);
@@ -171,6 +176,10 @@ impl Table {
             row,
             match cell {
                 "" => format!("{name} is empty"),
+                UNCALCULATED => format!(
+                    "the formula under {name} has no result: the workbook asks to be recalculated. \
+                     Open it in a spreadsheet program, recalculate it and save it"
+                ),
                 _ => format!("`{}` under {name} {fault}", excerpt(cell)),
             },
         )
@@ -191,9 +200,10 @@ fn read_cell(
     if let (false, Ok(value)) = (marks.comma, cell.parse()) {
         return Ok(in_si(value, unit));
     }
-    let Some(number) = cells::number(cell) else {
+    let Some(number) = cells::number(cell).filter(|_| cell != UNCALCULATED) else {
         const GAPS: [&str; 9] = ["", "-", "--", "na", "n/a", "#n/a", "null", "none", "inf"];
-        let is_gap = GAPS.iter().any(|gap| cell.eq_ignore_ascii_case(gap));
+        let is_gap = GAPS.iter().any(|gap| cell.eq_ignore_ascii_case(gap))
+            || cells::is_failure(cell) && cell != UNCALCULATED;
         return if is_gap { Ok(f64::NAN) } else { Err("is not a number".to_owned()) };
     };
     let is_doubtful = match number.mark.filter(|_| number.may_group) {

@@ -17,13 +17,17 @@ const HEADING: &str = "Where";
 #[command(about = None, long_about = None)]
 #[command(group = clap::ArgGroup::new("where").required(true))]
 pub(super) struct PlaceArgs {
-    /// A table with columns x, y, z, or an N x 3 .npy array
+    /// A table with columns x, y, z, or an array of N x 3 or 3 x N
     #[arg(long, value_name = "FILE", group = "where", help_heading = HEADING)]
     points: Option<PathBuf>,
     /// The unit of the points, if their file states none [default: m]
     #[arg(long, value_name = "U", value_parser = arguments::length_unit, help_heading = HEADING)]
     #[arg(conflicts_with_all = ["at", "line", "plane", "grid"])]
     length_unit: Option<Unit>,
+    /// The sheet of a workbook, or the variable, struct or group that holds the points
+    #[arg(long, value_name = "NAME", help_heading = HEADING)]
+    #[arg(conflicts_with_all = ["at", "line", "plane", "grid"])]
+    sheet: Option<String>,
     /// One point; may be given again
     #[arg(long, value_name = "X,Y,Z", group = "where", value_parser = arguments::point, help_heading = HEADING)]
     at: Vec<Point3<f64>>,
@@ -96,7 +100,7 @@ pub(super) enum Arrangement {
 impl PlaceArgs {
     pub(super) fn points(&self, context: &Context) -> Result<(Vec<Point3<f64>>, Arrangement)> {
         if let Some(path) = &self.points {
-            let table = Table::read(context.files(), path)?;
+            let table = Table::read_sheet(context.files(), path, self.sheet.as_deref())?;
             check_count(table.rows())?;
             table
                 .notes()

@@ -28,9 +28,12 @@ pub(super) struct ScanArgs {
     #[arg(long, value_name = "U", value_parser = arguments::length_unit, help_heading = HEADING)]
     length_unit: Option<Unit>,
     /// The unit of the readings, as for `fit`
-    #[arg(long, value_name = "U", value_parser = arguments::field_unit, help_heading = HEADING)]
+    #[arg(long, value_name = "U", value_parser = crate::map::reading_unit, help_heading = HEADING)]
     field_unit: Option<Unit>,
-    /// The sheet of a workbook, or the variable of a MATLAB file
+    /// The field that the readings are offsets from, as in 50mT or 2.13MHz
+    #[arg(long, value_name = "B", value_parser = arguments::field, help_heading = HEADING)]
+    base_field: Option<f64>,
+    /// The sheet of a workbook, or the variable, struct or group that holds the scan
     #[arg(long, value_name = "NAME", help_heading = HEADING)]
     sheet: Option<String>,
     /// The degree of the polynomial [default: through the points if they are few, else smoothed]
@@ -55,6 +58,7 @@ impl ScanArgs {
         let mut options = self.column.iter().fold(MapOptions::default(), MapOptions::with_column);
         (options.length_unit, options.field_unit) = (self.length_unit, self.field_unit);
         (options.positions, options.sheet) = (self.positions.clone(), self.sheet.clone());
+        options.base_field = self.base_field;
         options
     }
 }
