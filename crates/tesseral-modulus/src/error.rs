@@ -143,6 +143,16 @@ pub enum Error {
         /// The highest field, in tesla.
         high: f64,
     },
+    /// A fit to a map found no variation of the field, though the readings vary.
+    #[error(
+        "the fit finds a uniform field under a scatter of {scatter_ppm:.1} ppm RMS, so the map cannot \
+         give a line; drop any faulty readings, map a larger volume, or set the degree"
+    )]
+    #[non_exhaustive]
+    LostInScatter {
+        /// The RMS residual of the fit, in ppm of the mean field.
+        scatter_ppm: f64,
+    },
     /// An expansion could not be built.
     #[error(transparent)]
     Harmonics(#[from] tesseral_harmonics::Error),

@@ -15,6 +15,8 @@ const UPRIGHT: f64 = 1e-4;
 
 pub(super) struct Footprint {
     pub(super) source: usize,
+    /// Sources that stand on it in the same pocket.
+    pub(super) above: Vec<usize>,
     pub(super) region: Region,
     pub(super) low: f64,
     pub(super) high: f64,
@@ -129,6 +131,7 @@ impl Footprint {
         };
         Some(Self {
             source,
+            above: Vec::new(),
             region: Region::new(rim, islands),
             low: pose.translation.z - height / 2.0,
             high: pose.translation.z + height / 2.0,
@@ -137,6 +140,19 @@ impl Footprint {
             is_uniform: matches!(part.shape().polarization(), Some(Polarization::Uniform(_))),
             kind,
         })
+    }
+
+    /// Whether `other` stands on this block, with the same outline and much the same polarization.
+    pub(super) fn carries(&self, other: &Self) -> bool {
+        let covers = |a: &Region, b: &Region| {
+            let mut corners = a.contours().flat_map(Contour::corners);
+            corners.all(|at| b.contours().any(|edge| edge.distances(&at)[0] < CHORD_ERROR))
+        };
+        (other.low - self.high).abs() < TOUCHING
+            && (other.site - self.site).norm() < TOUCHING
+            && other.polarization.angle(&self.polarization) < 0.1
+            && covers(&self.region, &other.region)
+            && covers(&other.region, &self.region)
     }
 
     /// How far a rectangular block can turn either way with `clearance` on each side. Turned by t,

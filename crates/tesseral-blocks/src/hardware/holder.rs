@@ -73,7 +73,7 @@ pub struct Holder {
     /// Polarity marks with the sources that they stand beside: an arrowhead along the
     /// polarization, a dot if that points at the viewer, and a cross if away.
     pub marks: Vec<(usize, Contour)>,
-    /// Its number, to engrave at the right.
+    /// Its number, to engrave at the right, if there is room.
     pub label: Vec<Contour>,
     /// The least material between two pockets.
     pub thinnest_wall: Option<f64>,
@@ -122,13 +122,12 @@ pub fn holders(magnet: &Assembly, options: &HolderOptions) -> Result<Holders, Er
     let circle = |radius| Contour::Circle { center: Point2::origin(), radius };
     let (mut plates, mut unmarked) = (Vec::new(), Vec::new());
     for (((ring, pockets), wall), number) in rings.iter().zip(pockets).zip(walls).zip(1..) {
-        let (label, label_radius) = numerals(number, &plate).unwrap_or_default();
         let mut face = Face {
             plate: &plate,
             pockets: &pockets,
             blocks: &ring.blocks,
             clearance: options.clearance,
-            taken: vec![(Point2::new(plate.bolt_circle, 0.0), label_radius)],
+            taken: Vec::new(),
         };
         let mut marks = Vec::new();
         for block in &ring.blocks {
@@ -137,6 +136,7 @@ pub fn holders(magnet: &Assembly, options: &HolderOptions) -> Result<Holders, Er
                 None => unmarked.push(block.source),
             }
         }
+        let label = numerals(number, &face).unwrap_or_default();
         plates.push(Holder {
             number,
             frame: frame(axis),
@@ -203,7 +203,14 @@ fn rings(mut blocks: Vec<Footprint>, floor: f64) -> Result<Vec<Ring>, Error> {
         match rings.last_mut().map(|ring| (block.low - ring.high, ring)) {
             Some((gap, ring)) if gap < -TOUCHING => {
                 ring.high = ring.high.max(block.high);
-                ring.blocks.push(block);
+                match ring.blocks.iter_mut().find(|lower| lower.carries(&block)) {
+                    Some(lower) => {
+                        lower.high = block.high;
+                        lower.above.push(block.source);
+                    }
+                    None => ring.blocks.push(block),
+                }
+                Error::unless_at_most(MAX_ON_A_PLATE, "blocks on one plate", ring.blocks.len())?;
             }
             Some((gap, _)) if gap < floor - TOUCHING => {
                 return Err(Error::NoRoomForFloor { below, gap: gap.max(0.0), floor });
@@ -213,7 +220,6 @@ fn rings(mut blocks: Vec<Footprint>, floor: f64) -> Result<Vec<Ring>, Error> {
     }
     Error::unless_at_most(MAX_PLATES, "plates", rings.len())?;
     for ring in &mut rings {
-        Error::unless_at_most(MAX_ON_A_PLATE, "blocks on one plate", ring.blocks.len())?;
         ring.blocks.sort_by_key(|block| block.source);
     }
     Ok(rings)

@@ -56,7 +56,8 @@ impl Face<'_> {
             spots
         };
         let full = (0.3 * block.region.rim.distances(&block.site)[0]).clamp(8e-4, 2e-3);
-        let has_own_walls = |pocket: &Pocket| pocket.sources() == [block.source];
+        let has_own_walls =
+            |pocket: &Pocket| pocket.sources()[0] == block.source && pocket.blocks().is_empty();
         let pole = if self.pockets.iter().any(has_own_walls) { north } else { outwards };
         let next = if pole == outwards { -outwards } else { pole };
         let choices = [(pole, 0.9), (next, 0.9), (pole, -2.0)];
@@ -78,10 +79,14 @@ impl Face<'_> {
         let is_rival = |other: &Footprint| {
             other.source != block.source && other.region.comes_within(1.2 * own, center)
         };
-        self.plate.has_room(center, room)
-            && !self.pockets.iter().any(|pocket| pocket.region.comes_within(room, center))
-            && !self.blocks.iter().any(is_rival)
-            && self.taken.iter().all(|(other, size)| (other - center).norm() > size + room)
+        self.has_room(center, room) && !self.blocks.iter().any(is_rival)
+    }
+
+    /// Whether a disc lies wholly on material that is not engraved yet.
+    pub(super) fn has_room(&self, center: &Point2<f64>, radius: f64) -> bool {
+        self.plate.has_room(center, radius)
+            && !self.pockets.iter().any(|pocket| pocket.region.comes_within(radius, center))
+            && self.taken.iter().all(|(other, size)| (other - center).norm() > size + radius)
     }
 }
 
@@ -89,7 +94,7 @@ impl Face<'_> {
 fn shore(region: &Region) -> Vec<(Point2<f64>, Vector2<f64>)> {
     let corners = region.rim.corners();
     let shares: &[f64] =
-        if corners.len() > 16 { &[0.5] } else { &[0.5, 0.35, 0.65, 0.2, 0.8, 0.05, 0.95] };
+        if corners.len() > 16 { &[0.0, 0.5] } else { &[0.5, 0.35, 0.65, 0.2, 0.8, 0.05, 0.95] };
     let spots = edges(&corners)
         .flat_map(|edge| shares.iter().map(move |&t| (edge[0].lerp(&edge[1], t), outward(edge))));
     spots.collect()

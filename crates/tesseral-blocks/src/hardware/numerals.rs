@@ -4,7 +4,7 @@ use nalgebra::{Point2, Vector2};
 
 use super::contour::Contour;
 use super::footprint::rectangle;
-use super::plate::Plate;
+use super::marks::Face;
 
 /// The middles of the seven bars of a digit, which is 2 high, as (right, up).
 const BARS: [[f64; 2]; 7] =
@@ -15,15 +15,17 @@ const PITCH: f64 = 1.6;
 const STROKE: f64 = 0.22;
 const LENGTH: f64 = 0.72;
 
-/// The `number` on the bolt circle at +x, with its top outwards, and the radius that it takes.
-/// None if there is no room for digits 1 mm high.
-pub(super) fn numerals(number: usize, plate: &Plate) -> Option<(Vec<Contour>, f64)> {
+/// The `number` near the edge at +x, with its top outwards. None if there is no room for digits
+/// 1 mm high.
+pub(super) fn numerals(number: usize, face: &Face<'_>) -> Option<Vec<Contour>> {
     let digits: Vec<usize> = number.to_string().bytes().map(|b| usize::from(b - b'0')).collect();
     let middle = (digits.len() - 1) as f64 / 2.0;
     let reach = (middle * PITCH + 0.5 + STROKE).hypot(1.0 + STROKE);
-    let center = Point2::new(plate.bolt_circle, 0.0);
-    let mut scales = [3e-3, 2.5e-3, 2e-3, 1.5e-3, 1e-3, 5e-4].into_iter();
-    let scale = scales.find(|scale| plate.has_room(&center, 1.05 * reach * scale))?;
+    let (center, scale) =
+        [3e-3, 2.5e-3, 2e-3, 1.5e-3, 1e-3, 5e-4].into_iter().find_map(|scale| {
+            let center = Point2::new(face.plate.outer_radius - 1.1 * reach * scale, 0.0);
+            face.has_room(&center, 1.05 * reach * scale).then_some((center, scale))
+        })?;
     let bars = digits.iter().enumerate().flat_map(|(place, &digit)| {
         let lit = (0..7).filter(move |bar| DIGITS[digit] >> bar & 1 == 1).map(|bar| BARS[bar]);
         lit.map(move |[right, up]| {
@@ -33,5 +35,5 @@ pub(super) fn numerals(number: usize, plate: &Plate) -> Option<(Vec<Contour>, f6
             Contour::Polygon(bar.iter().map(|at| center + (at.coords + offset) * scale).collect())
         })
     });
-    Some((bars.collect(), reach * scale))
+    Some(bars.collect())
 }

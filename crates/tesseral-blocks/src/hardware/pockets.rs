@@ -6,7 +6,7 @@ use super::contour::{CHORD_ERROR, Contour, Region, TOUCHING, edges, signed_area}
 use super::footprint::{Footprint, Kind};
 use crate::Error;
 
-/// A hole for one block, or for tiles, rings or prisms that touch and so hold each other.
+/// A hole for one block or a column of like ones, or for tiles, rings or prisms that touch and so hold each other.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Pocket {
     pub(super) region: Region,
@@ -32,7 +32,7 @@ impl Pocket {
         &self.region.islands
     }
 
-    /// The edges of the blocks, without clearance, if there are several.
+    /// The edges of the blocks, without clearance, if several stand side by side.
     pub fn blocks(&self) -> &[Contour] {
         &self.blocks
     }
@@ -55,7 +55,8 @@ pub(super) fn pockets(blocks: &[Footprint], clearance: f64) -> Result<Vec<Pocket
         let islands = shape.islands.iter().filter_map(|island| island.offset(-clearance));
         let region =
             Region::new(shape.rim.offset(clearance).ok_or_else(closes)?, islands.collect());
-        let sources = group.iter().map(|block| block.source).collect();
+        let sources =
+            group.iter().flat_map(|block| [&[block.source], &block.above[..]].concat()).collect();
         Ok(Pocket { region, low: group[0].low, sources, blocks })
     };
     groups(blocks).into_iter().map(pocket).collect()

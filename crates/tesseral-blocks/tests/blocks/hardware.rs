@@ -244,6 +244,20 @@ fn a_tray_finds_its_axis_and_a_short_piece_gets_a_floor() {
 }
 
 #[test]
+fn a_column_beside_a_tall_block_shares_a_pocket_if_it_is_polarized_alike() {
+    let with = |upper: Vector3<f64>| {
+        let column =
+            [cube(5.0, Vector3::x(), [30.0, 0.0, -2.5]), cube(5.0, upper, [30.0, 0.0, 2.5])];
+        let magnet =
+            column.into_iter().chain([cube(10.0, Vector3::x(), [0.0, 30.0, 0.0])]).collect();
+        holders(&magnet, &HolderOptions::default().with_axis(Axis::Z))
+    };
+    let stack = with(Vector3::x()).unwrap();
+    assert_eq!((stack.plates[0].pockets[0].sources(), stack.warnings.len()), (&[0, 1][..], 0));
+    assert!(matches!(with(-Vector3::x()), Err(Error::ThinWall { .. })));
+}
+
+#[test]
 fn the_bolts_fit_only_one_way() {
     let ring = halbach(16).cubes(0.05, 0.012).unwrap();
     let plate = holders(&ring, &HolderOptions::default()).unwrap().plates.remove(0);

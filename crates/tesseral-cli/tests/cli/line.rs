@@ -75,6 +75,7 @@ fn a_line_that_the_input_cannot_give_is_refused() {
         ),
         ("g.csv --sample sphere:30mm", "past the readings"),
         ("plane.csv --sample sphere:1mm", "past the readings"),
+        ("docs/examples/cube-magnet-map.csv --sample sphere:2mm", "faulty readings"),
         ("offset.toml --sample sphere:1mm", "needs the main field"),
         ("g.csv --sample cube:1mm", "sphere:RADIUS"),
         ("g.csv --sample sphere:1mm --axis x", "for a cylinder"),

@@ -241,6 +241,19 @@ impl Line {
         self.peak_to_peak.powi(2) / (8.0 * self.mean)
     }
 
+    /// For a line from a fit that misses its readings by `residual_rms` tesla: whether the field
+    /// varies by more than that in the sample. If not, the map may be too coarse or too noisy.
+    ///
+    /// # Errors
+    /// [`Error::LostInScatter`] if the fit is uniform and the readings are not.
+    pub fn stands_out_of(&self, residual_rms: f64) -> Result<bool, Error> {
+        let stands_out = residual_rms <= self.deviation.max(1e-12 * self.mean);
+        if !stands_out && self.peak_to_peak == 0.0 {
+            return Err(Error::LostInScatter { scatter_ppm: self.ppm(residual_rms) });
+        }
+        Ok(stands_out)
+    }
+
     /// The largest relative change of a width in the last refinement.
     pub fn estimated_error(&self) -> f64 {
         self.estimated_error

@@ -9,7 +9,7 @@ use tesseral::sources::{Assembly, Cuboid, Part};
 
 const RADIUS: f64 = 0.005;
 
-fn cube_magnet() -> Assembly {
+pub(crate) fn cube_magnet() -> Assembly {
     let cube = |z: f64| {
         Part::new(Cuboid::cube(0.012, Vector3::x() * 1.38).unwrap())
             .at(Point3::new(0.035, 0.0, 0.042_121_891 / 2.0 + z))

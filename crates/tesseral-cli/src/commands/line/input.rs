@@ -121,7 +121,7 @@ fn in_map(args: &Args, context: &Context, report: &mut Report) -> Result<(Sample
         (fit, line, name(map.component()))
     };
     let residual = ppm(line.ppm(fit.residual_rms()));
-    if fit.residual_rms() > line.deviation().max(1e-12 * line.mean()) {
+    if !line.stands_out_of(fit.residual_rms())? {
         context.warn(format!(
             "the fit misses the readings by {residual} RMS, which is more than the field varies in \
              the sample; the map may be too coarse or too noisy for a sample this small"
