@@ -184,8 +184,6 @@ pub fn forces(
         )?;
         Ok(pairs.tally(chunk))
     };
-    let tallies =
-        sources.par_chunks(BLOCKS_AT_ONCE).map(tally).collect::<Result<Vec<_>, Error>>()?;
 
     let unloaded = |ring: &StackedRing| RingLoad {
         ring: ring.clone(),
@@ -196,13 +194,19 @@ pub fn forces(
     };
     let mut result =
         Forces { blocks: Vec::new(), rings: rings.iter().map(unloaded).collect(), converged: true };
-    for (&source, tally) in sources.iter().zip(tallies.iter().flatten()) {
-        if !tally.magnitude.is_finite() {
-            return Err(Error::SingularField { index: source });
+    // A tally has a load from every ring, so all of them at once could fill gigabytes.
+    for batch in sources.chunks(256 * BLOCKS_AT_ONCE) {
+        let tallies =
+            batch.par_chunks(BLOCKS_AT_ONCE).map(tally).collect::<Result<Vec<_>, Error>>()?;
+        for (&source, tally) in batch.iter().zip(tallies.iter().flatten()) {
+            if !tally.magnitude.is_finite() {
+                return Err(Error::SingularField { index: source });
+            }
+            result.converged &=
+                tally.error <= options.tolerance * tally.magnitude.max(floor(&parts[source]));
+            let ring = pairs.ring_of[source].unwrap_or(0);
+            result.record(source, ring, centroid(&parts[source]), tally);
         }
-        result.converged &=
-            tally.error <= options.tolerance * tally.magnitude.max(floor(&parts[source]));
-        result.record(source, pairs.ring_of[source].unwrap_or(0), centroid(&parts[source]), tally);
     }
     result.sum_joints();
     Ok(result)
