@@ -136,13 +136,16 @@ impl Unit {
     /// The degree of angle.
     pub const DEGREE: Self = unit(&["deg", "°", "degree"], Dimension::Angle, PI / 180.0, 0);
 
-    /// The unit of `dimension` that `name` spells. Letter case is free for lengths, fields and
-    /// angles, where nobody means mega by `M`.
+    /// The unit of `dimension` that `name` spells. Letter case is free for lengths, fields,
+    /// angles and ratios, where nobody means mega by `M`.
     ///
     /// # Errors
     /// [`Error::Quantity`], which lists the units that there are.
     pub fn parse(name: &str, dimension: Dimension) -> Result<Self> {
-        let any_case = matches!(dimension, Dimension::Length | Dimension::Field | Dimension::Angle);
+        let any_case = matches!(
+            dimension,
+            Dimension::Length | Dimension::Field | Dimension::Angle | Dimension::Ratio
+        );
         let plain = plain_spelling(name);
         let spells = |known: &&str| {
             let singular = plain.strip_suffix(['s', 'S']).filter(|_| known.len() > 3);
@@ -158,7 +161,7 @@ impl Unit {
     /// Whether `name` is a unit of length, field or angle, or `ppm`, as column headers carry them.
     pub(crate) fn is_known(name: &str) -> bool {
         let dimensions = [Dimension::Length, Dimension::Field, Dimension::Angle];
-        name == "ppm"
+        name.eq_ignore_ascii_case("ppm")
             || dimensions.into_iter().any(|dimension| Self::parse(name, dimension).is_ok())
     }
 

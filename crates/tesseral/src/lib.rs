@@ -1,6 +1,7 @@
 //! Design, map and shim magnets for NMR and MRI with exact spherical harmonics.
 //!
-//! Each module is a crate of its own, behind the feature of the same name.
+//! Each module is a crate of its own, behind the feature of the same name. `io` reads workbooks
+//! and MATLAB files up to version 7; the features `hdf5`, `nifti` and `npz` add those formats.
 //!
 //! | Module | Job |
 //! |---|---|

@@ -53,7 +53,7 @@ fn a_map_gives_its_coefficients_its_degree_and_its_files() {
 #[test]
 fn a_wrong_reading_is_kept_dropped_or_outweighed_as_asked() {
     let scratch = Scratch::new();
-    let row = |k, point| if k == 40 { vec![0.0, 1e3] } else { vec![bz(point), 1e-6] };
+    let row = |k, point| if k == 40 { vec![0.01, 1e3] } else { vec![bz(point), 1e-6] };
     scratch.write("map.csv", cube("Bz [T],sigma", row));
     let kept = scratch.json("fit map.csv --degree 2");
     assert_eq!((&kept["points"], &kept["suspect_lines"][0]), (&125.into(), &42.into()));

@@ -77,6 +77,9 @@ fn from_document(files: &Files, document: &Document) -> Result<Magnet> {
         root.optional("permeability", |table| crate::blocks::permeability::read(table.section()?))?;
     let mut reader = Reader { files, notes: Vec::new() };
     let assembly = reader.entries(root, 0, placement::Size::default())?;
+    if assembly.is_empty() {
+        reader.notes.push(format!("{}: there is no source, so the field is zero", root.place()));
+    }
     Ok(Magnet { assembly, permeability, notes: reader.notes })
 }
 

@@ -33,6 +33,10 @@ impl Reader<'_> {
             }
             _ => {}
         }
+        if table.has_header() && self.components(&candidates).is_some() {
+            // A bad cell is the cause, and must not take its column out of the choice.
+            candidates.iter().take(4).try_for_each(|&column| self.typical(column).map(drop))?;
+        }
         let sizes: Vec<(usize, f64)> =
             candidates.iter().take(12).filter_map(|&c| Some((c, self.typical(c).ok()?))).collect();
         let dominant = |components: &[usize]| {
@@ -87,7 +91,12 @@ impl Reader<'_> {
             heading if heading.is_field_strength() => 3,
             heading if heading.is_offset() && heading.is_field() => 4,
             heading if heading.is_field() => 5,
-            heading if heading.unit() == Some("ppm") || heading.is_offset() => 2,
+            heading
+                if heading.unit().is_some_and(|unit| unit.eq_ignore_ascii_case("ppm"))
+                    || heading.is_offset() =>
+            {
+                2
+            }
             _ => 1,
         };
         let best = free.iter().map(|&column| likeness(column)).max().filter(|&best| best > 0);

@@ -83,16 +83,23 @@ pub(super) fn comment(line: &str) -> Option<&str> {
     let line = line.trim_start_matches(is_blank);
     // A spreadsheet puts quotes round a comment, and its failed formulas begin with #.
     let line = line.strip_prefix('"').filter(|rest| rest.starts_with("# ")).unwrap_or(line);
-    let is_failure = || line.split([',', ';', '\t', ' ', '|']).next().is_some_and(is_failure);
+    let is_failure = || {
+        let mut cells = line.split([',', ';', '\t', ' ', '|']).filter(|cell| !cell.is_empty());
+        // `### Title` and a rule of `#` are comments.
+        let is_value = |cell| is_failure(cell) || number(cell).is_some();
+        cells.next().is_some_and(is_failure)
+            && (!line.starts_with("##") || cells.clone().count() > 1 && cells.all(is_value))
+    };
     (line.starts_with(['#', '%']) && !is_failure() || line.starts_with("//"))
         .then(|| line.trim_start_matches(['#', '%', '/']))
 }
 
 /// Whether `cell` is what a spreadsheet shows for a failed formula, in any language: `#NUM!`,
-/// `#NAME?`, `#N/A`.
+/// `#NAME?`, `#N/A`; or for a number that is too wide, `#####`.
 pub(super) fn is_failure(cell: &str) -> bool {
     let Some(name) = cell.strip_prefix('#') else { return false };
     ["N/A", "NV", "N/D", "N/B"].contains(&name)
+        || (2..30).contains(&name.len()) && name.bytes().all(|byte| byte == b'#')
         || name.len() > 3 && name.ends_with(['!', '?']) && !name.contains(char::is_lowercase)
 }
 

@@ -36,8 +36,10 @@ pub(super) fn open(bytes: Vec<u8>, request: &Request<'_>) -> Result<Contents, St
         limits::check(bytes.len(), MAX_BYTES, "bytes in a table")?;
     }
     let bytes = if bytes.starts_with(GZIP) { gunzip(bytes)? } else { bytes };
+    // The header's text is free, and ends in the version and the order of bytes.
     let is_matlab =
-        bytes.starts_with(b"MATLAB ") && matches!(bytes.get(126..128), Some(b"IM" | b"MI"));
+        matches!(bytes.get(124..128), Some([0, 1 | 2, b'I', b'M'] | [1 | 2, 0, b'M', b'I']))
+            || bytes.starts_with(b"MATLAB ") && matches!(bytes.get(126..128), Some(b"IM" | b"MI"));
     // A block for the user, such as MATLAB's header, may come first.
     let is_hdf5 = [0, 512, 1024, 2048, 4096].map(|at| bytes.get(at..at + 8)).contains(&Some(HDF5));
     if is_hdf5 {

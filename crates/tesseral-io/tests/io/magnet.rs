@@ -88,7 +88,8 @@ fn a_table_places_turns_and_labels_its_rows() {
     let [cube] = magnet.assembly.parts() else { panic!("one row is placed") };
     assert_eq!((cube.position().x, cube.label()), (0.0015, Some("tray/A")));
     assert_relative_eq!(cube.rotation() * Vector3::x(), -Vector3::z(), epsilon = 1e-15);
-    assert!(magnet.notes[0].ends_with("not used: `Who`"));
+    assert!(magnet.notes[0].ends_with("`Place` leaves 1 of 2 slots empty"));
+    assert!(magnet.notes[1].ends_with("not used: `Who`"));
 
     for (layout, keys, expected) in [
         ("x,y,z,angle\n0,0,0,1", "", "angle_unit"),

@@ -1,7 +1,9 @@
 //! The file formats, through the public interface.
 #![allow(clippy::unwrap_used, reason = "a helper fails the test that calls it")]
 
+mod arrays;
 mod damaged;
+mod dialects;
 mod magnet;
 mod map;
 mod measured;

@@ -78,7 +78,7 @@ fn workbooks_and_matlab_files_are_read() {
     let stray_double = [&[9, 0, 0, 0, 8, 0, 0, 0][..], &1_f64.to_le_bytes()].concat();
     let padded = [&include_bytes!("samples/vectors.mat")[..], &stray_double].concat();
     assert!(Table::from_bytes(padded, "stray.mat").unwrap_err().to_string().contains("damaged"));
-    assert!(read("struct.mat", &in_mm_and_mt()).unwrap_err().to_string().contains("structs"));
+    assert!(read("struct.mat", &in_mm_and_mt()).unwrap_err().to_string().contains("`scan.x` ("));
 }
 
 #[test]
@@ -104,7 +104,7 @@ fn what_is_ambiguous_names_its_flag() {
         ("x,y,z,b[mT]\n0,0,0,45\n0,0,20,45", "length-unit"),
         ("x[mm],y,z,b\n0,0,0,428\n0,0,20,428", "field-unit"),
         ("x[mm],y,z,b[V]\n0,0,0,0.1\n0,0,20,0.1", "field-unit"),
-        ("x,y,z,Mag,Bx,By,Bz\n0,0,0,1,1,0,0", "column"),
+        ("x,y,z,Mag,Bx,By,Bz\n0,0,0,2,1,0,0", "column"),
         ("x,y,z,temperature\n0,0,0,1", "column"),
         ("u,v,w,b\n0,0,0,1", "position-columns"),
         ("3,4,0,5\n3,4,12,13", "scheme"),

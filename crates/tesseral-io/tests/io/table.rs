@@ -1,3 +1,5 @@
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
 use tesseral_io::csv::Csv;
 use tesseral_io::nalgebra::Point3;
 use tesseral_io::table::Table;
@@ -63,4 +65,72 @@ fn labels_survive_a_round_trip_and_never_start_a_formula() {
     let table = Table::parse(text, "labels.csv").unwrap();
     assert_eq!(table.texts(0).unwrap(), labels);
     assert_eq!(table.numbers(2).unwrap(), [1e-300; 8]);
+}
+
+#[test]
+fn a_label_may_start_like_a_comment_or_be_named_like_a_total() {
+    for (text, expected) in [
+        ("id,x,y\n#1,1,2\nB,3,4\n%3,5,6\n# C,7,8\n", &["#1", "B", "%3"][..]),
+        ("id,x,y\n1,1,2\n#2,3,4\n3,5,6\n", &["1", "#2", "3"]),
+        ("# made by hand\nid;x;y\n#1;1;2\n#2;3;4\n", &["#1", "#2"]),
+        ("A 1 2\n#B 3 4\nC 5 6\n", &["A", "#B", "C"]),
+        ("id,x,y\n1 #a,1,2\n1 # b,3,4 # a remark\n", &["1 #a", "1 # b"]),
+        ("id,x,y\nA,1,2\nTotal,7,9\nB,4,1\nMean,4,4\nSum,12,12\n", &["A", "Total", "B"]),
+        ("id,x,y\nA,1,2\nB,3,4\nTotal,4,6\nC,5,9\nTotal,5,9\nTotal,,15\n", &["A", "B", "C"]),
+    ] {
+        assert_eq!(Table::parse(text, "p.csv").unwrap().texts(0).unwrap(), expected, "{text}");
+    }
+}
+
+#[test]
+fn a_row_that_is_left_out_is_named() {
+    for (text, line) in [
+        ("x,y,z\n#1,2,3\n4,5,6\n7,8,9\n", 2),
+        ("# 1 2 3\n4 5 6\n7 8 9\n", 1),
+        ("x,y,z\n1,2,3\n% 4,5,6\n7,8,9\n", 3),
+        ("id,x,y,z\nA,1,2,3\n# B,4,5,6\nC,7,8,9\n", 3),
+        ("id,x,y,z\nA,1,2,3\nC,7,8,9\nTotal,8,10,12\n", 4),
+    ] {
+        let table = Table::parse(text, "p.csv").unwrap();
+        assert_eq!(table.rows(), 2, "{text}");
+        assert_eq!(table.notes(), [format!("skipped as text, total or comment: line {line}")]);
+    }
+}
+
+#[test]
+fn a_failed_formula_is_refused_by_its_cell() {
+    for failure in ["#NUM!", "#NAME?", "#DIV/0!", "#N/A", "#WERT!", "#ЗНАЧ!", "#####"] {
+        for (text, line) in [
+            (format!("x;y;z\n{failure};2;3\n4;5;6\n7;8;9\n"), 2),
+            (format!("1 2 3\n4 5 6\n{failure} 8 9\n"), 3),
+            (format!("x,y,z\n{failure},{failure},{failure}\n4,5,6\n7,8,9\n"), 2),
+        ] {
+            let error = points(&text).unwrap_err();
+            assert!(error.contains(&format!("line {line}: `{failure}` under")), "{text}: {error}");
+        }
+    }
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig {
+        cases: 1000,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    })]
+
+    #[test]
+    fn whatever_ids_are_written_are_read_back(
+        ids in prop::collection::vec("(#|%|//|Total|Mean|id|x|nan|mm|NUM!|1|2,5|[-=' ;|\"\t]){1,5}", 1..5),
+    ) {
+        let ids: Vec<&str> = ids.iter().map(|id| id.trim()).filter(|id| !id.is_empty()).collect();
+        prop_assume!(!ids.is_empty());
+        let mut csv = Csv::new(&["id", "jx", "jy", "jz"]);
+        for (k, &id) in (1..).zip(&ids) {
+            csv.row([id.into(), f64::from(k).sin().into(), f64::from(k).cos().into(), 1.38.into()]);
+        }
+        let table = Table::parse(csv.finish(), "blocks.csv")?;
+        prop_assert_eq!(table.texts(table.require(&["id"])?)?, ids.clone());
+        prop_assert_eq!(table.numbers(3)?, vec![1.38; ids.len()]);
+    }
 }

@@ -107,6 +107,10 @@ impl PlaceArgs {
                 .iter()
                 .for_each(|note| context.note(format!("{}: {note}", path.display())));
             let points = table.points(self.length_unit.unwrap_or(Unit::METRE))?;
+            if points.len() != table.rows() {
+                let (file, count) = (path.display(), points.len());
+                context.note(format!("{file}: the array of 3 x {count} is read as {count} points"));
+            }
             return Ok((points, Arrangement::Scattered));
         }
         if let Some(Line(axes)) = self.line {

@@ -40,6 +40,8 @@ pub(in crate::table) fn gather(
         )));
     };
     let mut columns = Columns::default();
+    let lost = variables.list.iter().find(|variable| matches!(variable.content, Content::Lost(_)));
+    columns.traits.doubts.extend(lost.map(|lost| format!("not read: {}", lost.described())));
     search.arrange(&mut table, &mut columns).map_err(listed)?;
     table.name(variables, &mut columns)?;
     Ok(columns)

@@ -67,22 +67,22 @@ impl Walk {
         let size = array::size(&shape).unwrap_or(usize::MAX);
         let attributes = dataset.attrs().unwrap_or_default();
         let class = attributes.get("MATLAB_class").and_then(AttrValue::as_str);
-        let raw = || dataset.read_raw().unwrap_or_default();
+        let raw = || dataset.read_raw().map_err(|error| format!("unreadable: {error}"));
         let content = match (&datatype, scalar(&datatype)) {
             _ if attributes.contains_key("MATLAB_empty") => Content::Other("empty"),
             _ if attributes.contains_key("MATLAB_object_decode") => {
                 Content::Other("an object, such as a table or a datetime")
             }
             (_, Some(scalar)) if class == Some("char") && size < 256 => {
-                let codes = scalar.decode(&raw(), scalar.size);
+                let codes = scalar.decode(&raw().unwrap_or_default(), scalar.size);
                 Content::Text(
                     codes.iter().filter_map(|&code| char::from_u32(code as u32)).collect(),
                 )
             }
             _ if class == Some("char") => Content::Other("text"),
-            (_, Some(scalar)) => {
-                self.variables.numbers(&shape, self.fastest, || scalar.decode(&raw(), scalar.size))
-            }
+            (_, Some(scalar)) => self
+                .variables
+                .numbers(&shape, self.fastest, || Ok(scalar.decode(&raw()?, scalar.size))),
             (Datatype::String { size: ..256, .. }, _)
             | (Datatype::VariableLength { is_string: true, .. }, _)
                 if size == 1 =>
@@ -97,10 +97,16 @@ impl Walk {
             {
                 let (records, group, stride) = (raw(), joined(group, name), stride as usize);
                 for member in members {
-                    let data = records.get(member.byte_offset as usize..).unwrap_or_default();
+                    let data = || {
+                        let records = records.as_ref().map_err(String::clone)?;
+                        Ok::<_, String>(
+                            records.get(member.byte_offset as usize..).unwrap_or_default(),
+                        )
+                    };
                     let content = match scalar(&member.datatype).filter(|s| s.size <= stride) {
-                        Some(scalar) => (self.variables)
-                            .numbers(&shape, self.fastest, || scalar.decode(data, stride)),
+                        Some(scalar) => self
+                            .variables
+                            .numbers(&shape, self.fastest, || Ok(scalar.decode(data()?, stride))),
                         None => Content::Other("no real numbers"),
                     };
                     self.variables.add(Variable::new(&group, &member.name, &shape, content))?;

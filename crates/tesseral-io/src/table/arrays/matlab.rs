@@ -158,29 +158,31 @@ fn add(
 ) -> Result<(), String> {
     let count = array::size(&matrix.shape).unwrap_or(usize::MAX);
     let mut contents = matrix.contents;
-    let content = match matrix.class {
-        _ if count == 0 => Content::Other("empty"),
-        class if NUMERIC.contains(&class) && matrix.is_complex => Content::Other("complex"),
-        class if NUMERIC.contains(&class) => {
-            let (scalar, data) = matrix.reals().ok_or(DAMAGED)?;
-            variables.numbers(&matrix.shape, Fastest::First, || scalar.decode(data, scalar.size))
-        }
-        CHAR => matrix.text().map_or(Content::Other("text"), Content::Text),
-        CELL if count <= MAX_LISTED && depth < MAX_DEPTH => {
-            return (1..=count).try_for_each(|index| {
-                let name = format!("{name}{{{index}}}");
-                add(variables, group, &name, contents.next_matrix()?, depth + 1)
-            });
-        }
-        STRUCT if count <= MAX_MAP_ROWS && depth < MAX_DEPTH => {
-            return add_struct(variables, &joined(group, name), count, contents, depth + 1);
-        }
-        CELL => Content::Other("cells"),
-        STRUCT => Content::Other("struct"),
-        SPARSE => Content::Other("sparse"),
-        FUNCTION => Content::Other("function"),
-        _ => Content::Other("an object, such as a table or a datetime"),
-    };
+    let content =
+        match matrix.class {
+            _ if count == 0 => Content::Other("empty"),
+            class if NUMERIC.contains(&class) && matrix.is_complex => Content::Other("complex"),
+            class if NUMERIC.contains(&class) => {
+                let (scalar, data) = matrix.reals().ok_or(DAMAGED)?;
+                variables
+                    .numbers(&matrix.shape, Fastest::First, || Ok(scalar.decode(data, scalar.size)))
+            }
+            CHAR => matrix.text().map_or(Content::Other("text"), Content::Text),
+            CELL if count <= MAX_LISTED && depth < MAX_DEPTH => {
+                return (1..=count).try_for_each(|index| {
+                    let name = format!("{name}{{{index}}}");
+                    add(variables, group, &name, contents.next_matrix()?, depth + 1)
+                });
+            }
+            STRUCT if count <= MAX_MAP_ROWS && depth < MAX_DEPTH => {
+                return add_struct(variables, &joined(group, name), count, contents, depth + 1);
+            }
+            CELL => Content::Other("cells"),
+            STRUCT => Content::Other("struct"),
+            SPARSE => Content::Other("sparse"),
+            FUNCTION => Content::Other("function"),
+            _ => Content::Other("an object, such as a table or a datetime"),
+        };
     variables.add(Variable::new(group, name, &matrix.shape, content))
 }
 
@@ -212,7 +214,7 @@ fn add_struct(
         if let Some(width) = first.filter(|_| values().all(|value| size(value) == first)) {
             let content = variables.numbers(&[count, width], Fastest::Last, || {
                 let reals = values().filter_map(|value| value.ok()?.reals());
-                reals.flat_map(|(scalar, data)| scalar.decode(data, scalar.size)).collect()
+                Ok(reals.flat_map(|(scalar, data)| scalar.decode(data, scalar.size)).collect())
             });
             variables.add(Variable::new(path, &name, &[count, width], content))?;
         } else if count <= MAX_LISTED {

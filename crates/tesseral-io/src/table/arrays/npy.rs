@@ -50,11 +50,11 @@ pub(super) fn add(variables: &mut Variables, name: &str, bytes: &[u8]) -> Result
         let whole = [&shape[..], &field.shape].concat();
         let content = match field.scalar {
             Some(scalar) if field.shape.is_empty() => {
-                variables.numbers(&whole, fastest, || scalar.decode(data, stride))
+                variables.numbers(&whole, fastest, || Ok(scalar.decode(data, stride)))
             }
             Some(scalar) if !is_fortran => variables.numbers(&whole, fastest, || {
                 let one = |record: &[u8]| scalar.decode(&record[..field.bytes], scalar.size);
-                data.chunks(stride).flat_map(one).collect()
+                Ok(data.chunks(stride).flat_map(one).collect())
             }),
             _ => field.other(data, array::size(&whole) == Some(1)),
         };

@@ -10,6 +10,8 @@ pub(super) enum Content {
     Text(String),
     /// Something that is not read, and what it is.
     Other(&'static str),
+    /// Numbers that could not be read, and why.
+    Lost(String),
 }
 
 #[derive(Debug, Clone)]
@@ -40,13 +42,14 @@ impl Variable {
         }
     }
 
-    fn described(&self) -> String {
+    pub(super) fn described(&self) -> String {
         let shape = array::shown(&self.shape);
         let kind = match self.content {
             Content::Numbers(_) => shape,
             Content::Text(_) => "text".to_owned(),
             Content::Other(what) if self.shape.is_empty() => what.to_owned(),
             Content::Other(what) => format!("{shape}, {what}"),
+            Content::Lost(ref why) => format!("{shape}, {why}"),
         };
         match self.path() {
             path if path.is_empty() => format!("an array ({kind})"),
@@ -66,12 +69,13 @@ pub(in crate::table) struct Variables {
     pub(super) list: Vec<Variable>,
     /// How the program that wrote them flattens an array.
     pub(super) flattening: Fastest,
-    numbers_left: usize,
+    numbers: usize,
+    max_numbers: usize,
 }
 
 impl Variables {
     pub(super) fn new(flattening: Fastest, max_numbers: usize) -> Self {
-        Self { list: Vec::new(), flattening, numbers_left: max_numbers }
+        Self { list: Vec::new(), flattening, numbers: 0, max_numbers }
     }
 
     pub(super) fn add(&mut self, variable: Variable) -> Result<(), String> {
@@ -84,18 +88,17 @@ impl Variables {
         &mut self,
         shape: &[usize],
         fastest: Fastest,
-        decode: impl FnOnce() -> Vec<f64>,
+        decode: impl FnOnce() -> Result<Vec<f64>, String>,
     ) -> Content {
-        match array::size(shape).filter(|&size| size <= self.numbers_left) {
-            None => Content::Other("over the limit on numbers in a file"),
+        match array::size(shape).filter(|&size| size <= self.max_numbers - self.numbers) {
+            None => {
+                Content::Lost(format!("over the limit of {} numbers in a file", self.max_numbers))
+            }
             Some(0) => Content::Other("empty"),
             Some(size) => {
-                self.numbers_left -= size;
-                let array = Array::new(decode(), shape, fastest);
-                array.map_or(
-                    Content::Other("damaged, or packed in an unknown way"),
-                    Content::Numbers,
-                )
+                self.numbers += size;
+                let array = |values| Array::new(values, shape, fastest).ok_or("damaged".to_owned());
+                decode().and_then(array).map_or_else(Content::Lost, Content::Numbers)
             }
         }
     }

@@ -14,7 +14,7 @@ pub(super) fn readings(page: Page<'_>) -> Option<Declared> {
 }
 
 /// If `text` is lines like `x278.16 y148.03 z113.62`, the same lines as cells parted by tabs, and
-/// what those are. Any other line stays, to be refused by its number.
+/// what those are. Any other line stays, so that it is reported by its number.
 pub(in crate::table) fn path_as_table(text: &str) -> Option<(String, Vec<Column>)> {
     let lines = || text.split_inclusive('\n').flat_map(|line| line.split_inclusive('\r'));
     point(lines().find(|line| !line.trim().is_empty() && cells::comment(line).is_none())?)?;

@@ -13,6 +13,8 @@ pub(super) fn read(page: Page<'_>) -> Option<Result<Declared, String>> {
     for index in header..page.lines.len() {
         let line = page.line(index);
         let probe = line.split_whitespace().next().and_then(|word| word.parse::<usize>().ok());
+        // The next block starts with a date and a time.
+        let probe = probe.filter(|_| !line.contains(':'));
         if is_header(line) {
             blocks.push(0);
             is_in_block = true;
