@@ -28,6 +28,9 @@ pub struct Forecast {
     /// For a permeable design, how much the ppm rises if the permeability along the easy axis, or that
     /// across it, is 0.01 off in the worse direction.
     pub permeability_rises: Option<[f64; 2]>,
+    /// For a permeable design, about the ppm that it has on ever finer cells, extrapolated from one
+    /// cell fewer along each side. It is absent if a side has only one.
+    pub fine_cells_ppm: Option<f64>,
     /// For a rigid design, about the ppm that it has in [`Permeability::NEODYMIUM`].
     pub neodymium_ppm: Option<f64>,
     /// And its [`strength`](Design::strength) there, in tesla.
@@ -65,12 +68,16 @@ impl Design {
         let mut warnings = Vec::new();
         let mut or_warn = |what: &str, error: Error| match error {
             Error::Cancelled(_) => Err(error),
-            _ => Ok(warnings.push(format!("{what} is not known: {error}"))),
+            _ => {
+                warnings.push(format!("{what} is not known: {error}"));
+                Ok(())
+            }
         };
         let mut forecast = Forecast {
             rigid_ppm: self.ppm,
             as_built_ppm: None,
             permeability_rises: None,
+            fine_cells_ppm: None,
             neodymium_ppm: None,
             neodymium_field: None,
             warnings: Vec::new(),
@@ -82,6 +89,7 @@ impl Design {
         if let Some(material) = &self.permeability {
             forecast.rigid_ppm = self.measure(&self.region.expand(&self.assembly, self.center)?)?;
             forecast.permeability_rises = Some(self.rises(material, progress)?);
+            forecast.fine_cells_ppm = self.on_fine_cells(material, progress)?;
         } else {
             match self.in_neodymium(progress) {
                 Ok((ppm, field)) => {
@@ -125,6 +133,24 @@ impl Design {
             Ok(moved(STEP)?.max(moved(-STEP)?) - ppm)
         };
         Ok([rise(&along)?, rise(&across)?])
+    }
+
+    /// The error of n cells a side falls about as 1 / n².
+    fn on_fine_cells(
+        &self,
+        material: &Permeability,
+        progress: Progress<'_>,
+    ) -> Result<Option<f64>, Error> {
+        let fewest = material.cells().into_iter().min().unwrap_or(1) as f64;
+        if fewest < 2.0 {
+            return Ok(None);
+        }
+        let coarser = material.with_cells(material.cells().map(|count| count - 1))?;
+        let field = self.field.truncated(self.degree_for(1e-7)?);
+        let cells = coarser.solve(&self.assembly, progress)?.assembly;
+        let coarse = cells.expand(self.center, field.radius(), field.degree())?;
+        let onward = (fewest - 1.0).powi(2) / (2.0 * fewest - 1.0);
+        self.measure(&field.scaled(1.0 + onward)?.plus(&coarse.scaled(-onward)?)?).map(Some)
     }
 
     fn in_neodymium(&self, progress: Progress<'_>) -> Result<(f64, f64), Error> {

@@ -62,7 +62,7 @@ proptest! {
     /// multipole outgrows as the power of the radius.
     #[test]
     fn a_multipole_is_judged_against_its_own_term(order in 2..4_usize, count in 24..32_usize) {
-        let ring = HalbachRing::new(count, order.try_into().unwrap(), 1.3).unwrap();
+        let ring = HalbachRing::new(count, order, 1.3).unwrap();
         let ring = ring.cubes(0.05, 0.01).unwrap();
         // The stray field is then far above the ring's own impurity, and far below its multipole.
         let radius = 2e-4;

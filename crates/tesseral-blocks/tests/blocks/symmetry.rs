@@ -9,7 +9,7 @@ use tesseral_sources::{Assembly, Cuboid, Cylinder, HalbachRing, Part, Ring};
 use crate::magnets::seeded;
 
 fn ring(kind: usize, count: usize, order: usize) -> Assembly {
-    let halbach = HalbachRing::new(count, order.try_into().unwrap(), 1.3).unwrap();
+    let halbach = HalbachRing::new(count, order, 1.3).unwrap();
     let round = |block: Part| {
         Assembly::from(block.at(Point3::new(0.03, 0.0, 0.0)).unwrap()).repeated(count, 1).unwrap()
     };

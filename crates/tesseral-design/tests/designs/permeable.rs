@@ -55,6 +55,17 @@ fn a_single_sided_magnet_keeps_its_field_and_gradient() {
 }
 
 #[test]
+fn the_forecast_for_finer_cells_is_near_what_they_give() {
+    let magnet = RingPairs::new(Pattern::Aubert, CUBES, 0.035, 1.38).with_reference_radius(0.001);
+    let magnet = magnet.with_permeability(Permeability::NEODYMIUM);
+    let design = magnet.solve(&starts(2), Progress::none()).unwrap();
+    let forecast = design.forecast(&Scatter::usual(), 0, Progress::none()).unwrap();
+    let fine = direct_ppm(&cells(&design, material(1.17).with_cells([8; 3]).unwrap()), 0.001, 200);
+    let missed = (forecast.fine_cells_ppm.unwrap() - fine).abs();
+    assert!(missed < 0.3 * (design.ppm - fine).abs(), "{forecast:?} {} {fine}", design.ppm);
+}
+
+#[test]
 fn a_tilted_magnet_keeps_its_angle() {
     let aubert = RingPairs::new(Pattern::Aubert, CUBES, 0.035, 1.38).with_layers(2);
     let tiles = Blocks::Tiles { count: 16, thickness: 0.016, height: 0.024 };

@@ -52,6 +52,9 @@ pub(super) fn add_forecast(
     if design.permeability.is_some() {
         report.fact("If rigid", ppm(forecast.rigid_ppm));
     }
+    if let Some(figure) = forecast.fine_cells_ppm {
+        report.fact("Solved on finer cells", format!("about {}", ppm(figure)));
+    }
     if let Some((figure, field)) = forecast.neodymium_ppm.zip(forecast.neodymium_field) {
         let field = format!("{} mT", significant(1e3 * field, 3));
         report.fact("In sintered NdFeB", format!("about {} at {field}", ppm(figure)));
@@ -84,6 +87,7 @@ pub(super) fn add_forecast(
     let errors = json!({ "strength": strength, "tilt": tilt, "position": position, "angle": angle, "ring_gap": ring_gap });
     report
         .set("rigid_ppm", forecast.rigid_ppm)
+        .set("fine_cells_ppm", forecast.fine_cells_ppm)
         .set("as_built_ppm", forecast.as_built_ppm)
         .set("as_built_errors", errors)
         .set("ppm_per_hundredth_of_permeability", rises)
