@@ -1,8 +1,8 @@
 //! The likeliest field behind noisy readings, and how far the true one may be from it.
 //!
 //! Least squares keeps all the noise of the terms that it fits, and nothing of the next ones. Here
-//! the coefficients of a degree are taken as normal with one variance `τ²`, and its zonal term with
-//! another, since many magnets are round. With `S = diag τ` and the noise `σ`,
+//! the coefficients are taken as normal, with one variance `τ²` for each degree and symmetry, since
+//! most magnets have mirror planes and many are round. With `S = diag τ` and the noise `σ`,
 //!
 //! `A = I + S RᵀR S / σ²`, `mean = S A⁻¹ S Rᵀb / σ²`, `covariance = S A⁻¹ S`.
 //!
@@ -130,7 +130,7 @@ impl SmoothFit {
     }
 
     /// One draw of the true field less the likeliest. Orders that were left out are drawn at the
-    /// size of the other terms of their degree.
+    /// size of the other terms of their degree and symmetry.
     ///
     /// # Errors
     /// [`Error::Harmonics`] if a coefficient overflows.
@@ -145,21 +145,29 @@ impl SmoothFit {
     }
 }
 
-/// Standard deviations: of a reading, and by degree of the zonal term and of each other.
+/// The eight ways to be even or odd in x, y and z, and the zonal term.
+const SYMMETRIES: usize = 9;
+
+fn symmetry(term: Term) -> usize {
+    let (n, m) = (term.degree(), term.order());
+    if m == 0 { 8 } else { 4 * ((n + m) % 2) + 2 * (m % 2) + usize::from(term.is_sine()) }
+}
+
+/// Standard deviations: of a reading, and of a term by its degree and symmetry.
 struct Prior {
     noise: f64,
-    spreads: Vec<[f64; 2]>,
+    spreads: Vec<[f64; SYMMETRIES]>,
 }
 
 impl Prior {
     /// A field that falls off by the degree, at the distance `reach` of the farthest reading.
     fn first(degree: usize, reach: f64, noise: f64) -> Self {
-        let spreads = (0..=degree).map(|n| [(0.7 / reach).powi(n as i32); 2]).collect();
+        let spreads = (0..=degree).map(|n| [(0.7 / reach).powi(n as i32); SYMMETRIES]).collect();
         Self { noise, spreads }
     }
 
     fn spread(&self, term: Term) -> f64 {
-        self.spreads[term.degree()][usize::from(term.order() > 0)]
+        self.spreads[term.degree()][symmetry(term)]
     }
 }
 
@@ -222,16 +230,16 @@ impl<'a> Evidence<'a> {
     }
 
     fn improved(&self, prior: &Prior, posterior: &Posterior, least_noise: f64) -> Prior {
-        let mut sums = vec![[(0.0, 0.0); 2]; prior.spreads.len()];
+        let mut sums = vec![[(0.0, 0.0); SYMMETRIES]; prior.spreads.len()];
         for (k, Column { term, .. }) in self.columns.iter().enumerate() {
-            let (squares, freedom) = &mut sums[term.degree()][usize::from(term.order() > 0)];
+            let (squares, freedom) = &mut sums[term.degree()][symmetry(*term)];
             *squares += posterior.mean[k].powi(2);
             *freedom += posterior.freedoms[k];
         }
         let spread = |(squares, freedom): (f64, f64)| (squares / freedom.max(1e-9)).sqrt();
-        let mut spreads: Vec<[f64; 2]> = sums.into_iter().map(|sums| sums.map(spread)).collect();
+        let mut spreads: Vec<_> = sums.into_iter().map(|sums| sums.map(spread)).collect();
         // The level is free: the mean that was taken off is only that of the readings.
-        spreads[0] = [100.0; 2];
+        spreads[0] = [100.0; SYMMETRIES];
         let misfit = self.misfit + (&self.r * &posterior.mean - &self.projection).norm_squared();
         let spare = self.readings - posterior.freedoms.sum();
         Prior { noise: (misfit / spare.max(0.5)).sqrt().max(least_noise), spreads }

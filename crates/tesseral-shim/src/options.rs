@@ -46,7 +46,7 @@ impl ShimOptions {
     }
 
     /// The moves that the discrete search makes. By default they depend on the size of the
-    /// problem, and come to about 9 million for 544 slots and 1100 points.
+    /// problem, and come to about 10 million for 544 slots and 1100 points.
     pub fn with_moves(self, moves: u64) -> Self {
         Self { moves: Some(moves), ..self }
     }

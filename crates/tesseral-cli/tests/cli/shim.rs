@@ -1,6 +1,12 @@
 //! `tesseral shim`, checked by giving its output to `tesseral field`.
 
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use rand_distr::StandardNormal;
 use serde_json::Value;
+use tesseral::Progress;
+use tesseral::nalgebra::Point3;
+use tesseral::sampling::{FitOptions, Scheme, fit};
 
 use crate::scratch::{Scratch, measured, number};
 
@@ -53,6 +59,10 @@ fn the_output_gives_the_predicted_field_and_starts_a_second_round() {
         let after = shimmed_ppm(&scratch, &map);
         assert!((number(&first["after_ppm"]) / after - 1.0).abs() < 1e-6);
         assert!(after < 0.25 * number(&first["before_ppm"]) && count(&first, "insert") <= 20);
+        assert_eq!(first["field_direction"][2], sign);
+        assert_eq!(first["warnings"].to_string().contains("double the error"), sign < 0.0);
+        assert!(number(&first["as_built_ppm"]) > number(&first["volume_ppm"]));
+        assert_eq!(first["building_errors"]["strength"], 0.02);
         let list = scratch.read("list.csv");
         assert!(list.starts_with("place,number,action,x,y,z,piece,angle_deg\nR"));
         assert_eq!(list.lines().count(), 1 + count(&first, "insert"));
@@ -62,8 +72,32 @@ fn the_output_gives_the_predicted_field_and_starts_a_second_round() {
         ));
         scratch.write("shims.toml", scratch.read("more.toml"));
         assert!((number(&second["after_ppm"]) / shimmed_ppm(&scratch, &map) - 1.0).abs() < 1e-6);
-        assert!(number(&second["after_ppm"]) < after && count(&second, "keep") >= 15);
+        assert!(number(&second["volume_ppm"]) < number(&second["volume_before_ppm"]));
+        assert!(count(&second, "keep") >= 15);
     }
+}
+
+#[test]
+fn a_reversed_probe_gets_the_shims_of_an_upright_one() {
+    let scratch = Scratch::new();
+    let [upright, reversed] = [(1.0, ""), (-1.0, "--reversed-probe")].map(|(sign, flag)| {
+        write_map(&scratch, sign);
+        scratch.json(&format!("shim map.csv --length-unit mm --field-unit mT {SLOTS} {flag}"))
+    });
+    assert!(count(&upright, "insert") > 0);
+    assert_eq!(upright["insertions"], reversed["insertions"]);
+    assert_eq!(upright["warnings"], reversed["warnings"]);
+}
+
+#[test]
+fn a_camera_with_few_azimuths_is_shimmed_on_the_orders_that_it_determines() {
+    let report = Scratch::new().json(
+        "shim docs/examples/shim/camera-few-azimuths.csv --scheme equiangular:200mm,32,33 \
+         --tray docs/examples/shim/camera-pockets.toml --volume 200mm",
+    );
+    assert_eq!(report["max_order"], 16);
+    assert!(number(&report["volume_ppm"]) <= 14.0 && number(&report["after_ppm"]) <= 14.0);
+    assert!(report["warnings"].to_string().contains("orders up to 16"));
 }
 
 #[test]
@@ -169,13 +203,8 @@ fn a_damaged_tray_file_is_an_error_or_a_result() {
     }
 }
 
-#[test]
-#[ignore = "needs NIST's map and slots, in the folder that TESSERAL_DATA names"]
-fn the_osii_mini_is_shimmed_below_1200_ppm() {
-    let scratch = Scratch::new();
-    let shell = measured("nist-osii-mini/NIST_Smallbach_Swap_Smoothed_shell.csv");
-    let mut map = rows(&std::fs::read_to_string(&shell).unwrap());
-    map.iter_mut().for_each(|row| row[..3].iter_mut().for_each(|x| *x /= 1e3));
+/// The rows of one of NIST's maps in SI units, with their tray written as `tray.toml`.
+fn osii_mini(scratch: &Scratch, name: &str) -> Vec<Vec<f64>> {
     let slots = measured("nist-osii-mini/OSII_MINI_reduced.csv");
     let piece = "shape = 'cuboid', size = ['3 mm', '3 mm', '3 mm'], polarization = [0, 0, 1.49], \
                  turn_axis = 'x', turns = 4";
@@ -183,15 +212,52 @@ fn the_osii_mini_is_shimmed_below_1200_ppm() {
         "tray.toml",
         format!("format = 1\nb0 = 'z'\nslots = {slots:?}\npiece = {{ {piece} }}"),
     );
-    let run = |flags: &str| {
-        let units = "--length-unit mm --field-unit T";
-        scratch
-            .json(&format!("shim {shell:?} {units} --tray tray.toml --output shims.toml {flags}"))
-    };
+    let path = measured(&format!("nist-osii-mini/NIST_Smallbach_Swap_{name}.csv"));
+    let mut map = rows(&std::fs::read_to_string(path).unwrap());
+    map.iter_mut().for_each(|row| row[..3].iter_mut().for_each(|x| *x /= 1e3));
+    map
+}
+
+fn shim_osii_mini(scratch: &Scratch, map: &[Vec<f64>], flags: &str) -> Value {
+    let lines = map.iter().map(|r| format!("{},{},{},{}\n", r[0], r[1], r[2], r[3]));
+    scratch.write("map.csv", format!("x (m),y (m),z (m),B0 (T)\n{}", lines.collect::<String>()));
+    scratch.json(&format!("shim map.csv --tray tray.toml --output shims.toml {flags}"))
+}
+
+#[test]
+#[ignore = "needs NIST's map and slots, in the folder that TESSERAL_DATA names"]
+fn the_readings_of_the_osii_mini_are_shimmed_below_1200_ppm() {
+    let scratch = Scratch::new();
+    let map = osii_mini(&scratch, "Smoothed_shell");
+    let run = |flags: &str| shim_osii_mini(&scratch, &map, &format!("--readings-only {flags}"));
     let capped = run("--max-pieces 78 --moves 1e6");
     assert!((number(&capped["before_ppm"]) - 8985.0).abs() < 0.5);
     assert!(count(&capped, "insert") <= 78 && shimmed_ppm(&scratch, &map) < 1200.0);
     // A general solver gives 482 ppm for the same relaxation.
     let bound = number(&run("--moves 1e4 --lower-bound")["lower_bound_ppm"]);
     assert!((bound / 482.0 - 1.0).abs() < 0.03, "{bound}");
+}
+
+#[test]
+#[ignore = "needs NIST's map and slots, in the folder that TESSERAL_DATA names"]
+fn a_noisy_map_of_the_osii_mini_is_shimmed_over_its_whole_sphere() {
+    let scratch = Scratch::new();
+    let mut map = osii_mini(&scratch, "Smoothed");
+    let (points, values): (Vec<_>, Vec<_>) =
+        map.iter().map(|row| (Point3::new(row[0], row[1], row[2]), row[3])).unzip();
+    // The map was smoothed to degree 15, so this is the field that it samples.
+    let (center, options) = (Point3::origin(), FitOptions::default());
+    let truth = fit(&points, &values, center, 0.05, Some(15), &options, Progress::none()).unwrap();
+    let sphere = Scheme::equiangular(center, 0.05, 90, 180).unwrap();
+    let row = |p: &Point3<f64>| vec![p.x, p.y, p.z, truth.expansion().value(p).unwrap()];
+    let sphere: Vec<_> = sphere.points().iter().map(row).collect();
+
+    let mut random = ChaCha8Rng::seed_from_u64(0);
+    for row in &mut map {
+        row[3] *= 1.0 + 30e-6 * random.sample::<f64, _>(StandardNormal);
+    }
+    let report = shim_osii_mini(&scratch, &map, "--max-pieces 78");
+    let (real, claimed) = (shimmed_ppm(&scratch, &sphere), number(&report["volume_ppm"]));
+    assert!(count(&report, "insert") <= 78 && real <= 1150.0, "{real}");
+    assert!((claimed / real - 1.0).abs() < 0.1, "{claimed} for {real}");
 }

@@ -107,11 +107,14 @@ impl fmt::Display for Caution {
                 "the points determine orders up to {max_order} only, so higher ones are not \
                  shimmed; more azimuths would show them"
             ),
-            Self::WorseBetweenReadings { ppm } => write!(
-                f,
-                "between the readings expect {ppm:.3} ppm, far more than the shims were chosen \
-                 for; map more points, or with less noise"
-            ),
+            Self::WorseBetweenReadings { ppm } => {
+                let decimals = (2.0 - ppm.log10().floor()).clamp(0.0, 6.0) as usize;
+                write!(
+                    f,
+                    "between the readings expect {ppm:.decimals$} ppm, far more than the shims \
+                     were chosen for"
+                )
+            }
         }
     }
 }

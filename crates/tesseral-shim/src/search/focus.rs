@@ -7,17 +7,24 @@ use nalgebra::{Point3, Vector3};
 
 /// Maps up to this size are watched whole.
 const WHOLE: usize = 1400;
-const FIRST: usize = 900;
+const FIRST: usize = 500;
+/// How many are watched in the end, if the map is smooth.
+const USUAL: usize = 1000;
 const MOST: usize = 2400;
-/// How many of the highest points of a layout's field are added, and of the lowest.
+/// How many peaks of a layout's field are added at a time, and how many troughs.
 const EXTREMES: usize = 48;
+/// A peak is the highest point within this share of the map's width.
+const NEIGHBOURHOOD: f64 = 0.05;
+
+/// The lowest and the highest corner of the box round the points.
+fn corners(points: &[Point3<f64>]) -> (Vector3<f64>, Vector3<f64>) {
+    let boxes = points.iter().map(|point| (point.coords, point.coords));
+    boxes.reduce(|a, b| (a.0.inf(&b.0), a.1.sup(&b.1))).unwrap_or_default()
+}
 
 /// The outermost point in each of at most `count` directions from the middle of the points.
 pub(crate) fn outermost(points: &[Point3<f64>], count: usize) -> Vec<usize> {
-    let corner = |pick: fn(&Vector3<f64>, &Vector3<f64>) -> Vector3<f64>| {
-        points.iter().map(|point| point.coords).reduce(|a, b| pick(&a, &b)).unwrap_or_default()
-    };
-    let (low, high) = (corner(Vector3::inf), corner(Vector3::sup));
+    let (low, high) = corners(points);
     let (middle, size) = ((low + high) / 2.0, (high - low).map(|side| side.max(f64::MIN_POSITIVE)));
     let side = ((count / 6) as f64).sqrt().max(1.0) as usize;
     let mut bins: Vec<Option<(f64, usize)>> = vec![None; 6 * side * side];
@@ -48,26 +55,49 @@ pub(crate) fn most_extreme(values: &[f64], count: usize) -> Vec<usize> {
 }
 
 /// A list of points that only grows.
-pub(super) struct Focus {
+pub(super) struct Focus<'a> {
     pub(super) points: Vec<usize>,
     watched: Vec<bool>,
+    positions: &'a [Point3<f64>],
+    neighbourhood: f64,
 }
 
-impl Focus {
-    pub(super) fn new(points: &[Point3<f64>]) -> Self {
-        let mut focus = Self { points: Vec::new(), watched: vec![false; points.len()] };
-        if points.len() <= WHOLE {
-            focus.extend(0..points.len());
+impl<'a> Focus<'a> {
+    pub(super) fn new(positions: &'a [Point3<f64>]) -> Self {
+        let (count, (low, high)) = (positions.len(), corners(positions));
+        let neighbourhood = NEIGHBOURHOOD * (high - low).max();
+        let mut focus =
+            Self { points: Vec::new(), watched: vec![false; count], positions, neighbourhood };
+        if count <= WHOLE {
+            focus.extend(0..count);
         } else {
-            focus.extend(outermost(points, FIRST));
+            focus.extend(outermost(positions, FIRST));
         }
         focus
     }
 
-    /// Watches the points where `field` is most extreme.
+    /// About how many of `count` points come to be watched.
+    pub(super) fn expected(count: usize) -> usize {
+        if count <= WHOLE { count } else { USUAL }
+    }
+
+    /// Watches the peaks and troughs of `field`. Their flanks would cost time, and would make a
+    /// broad peak count for more than a higher, narrow one.
     pub(super) fn follow(&mut self, field: &[f64]) {
-        if self.points.len() < MOST.min(field.len()) {
-            self.extend(most_extreme(field, EXTREMES));
+        if self.points.len() >= MOST.min(field.len()) {
+            return;
+        }
+        let mut troughs = most_extreme(field, field.len() / 8);
+        let mut peaks = troughs.split_off(troughs.len() / 2);
+        peaks.reverse();
+        let (positions, neighbourhood) = (self.positions, self.neighbourhood);
+        for ranked in [troughs, peaks] {
+            let stands_out = |&rank: &usize| {
+                let distance = |&other: &usize| (positions[other] - positions[ranked[rank]]).norm();
+                ranked[..rank].iter().all(|other| distance(other) > neighbourhood)
+            };
+            let ranks = (0..ranked.len()).filter(stands_out).take(EXTREMES);
+            self.extend(ranks.map(|rank| ranked[rank]));
         }
     }
 

@@ -30,8 +30,8 @@ pub(crate) fn default_moves(problem: &Problem) -> u64 {
     let scanned = problem.slots() * (problem.states() + problem.rank * (problem.rank + 2));
     // A scan costs more than its length once the Gram matrix has outgrown the caches.
     let scan = (scanned as f64 / 4000.0).powf(1.3);
-    let cost = 1.0 + problem.points.len().min(1800) as f64 / 1000.0 + scan;
-    (4e7 / cost).min(5e3 * pieces + 5e4) as u64
+    let cost = 1.0 + Focus::expected(problem.points.len()) as f64 / 1000.0 + scan;
+    (4.5e7 / cost).min(5e3 * pieces + 5e4) as u64
 }
 
 /// The softness and the stage at `index` of the first or the `second` annealing.
@@ -40,11 +40,11 @@ fn schedule(problem: &Problem, second: bool, index: usize, moves: usize) -> (f32
     // Softening counts on spare pieces to mend what it lets through.
     let spare = problem.max_changes.min(problem.slots()) as f32;
     let (softest, hard_from, hottest) =
-        if second { (7.0, 0.66, 0.6) } else { (15.0, 0.85, 1.2_f32) };
-    let softest = (spare / 5.0).clamp(1.0, softest);
+        if second { (12.0, 0.66, 0.22) } else { (25.0, 0.85, 0.35_f32) };
+    let softest = (spare / 3.0).clamp(1.0, softest);
     let softness = if done < hard_from { softest.powf(1.0 - done / hard_from) } else { 0.0 };
     let squarings = 3 + u32::from(done >= 0.5) + u32::from(done >= 0.9);
-    (softness, Stage { moves, heat: hottest * (0.11 / hottest).powf(done), squarings })
+    (softness, Stage { moves, heat: hottest * (0.1 / hottest).powf(done), squarings })
 }
 
 /// The best layout found in `moves` moves. It is never worse than the one at home.
@@ -58,24 +58,25 @@ pub(crate) fn search(
     if problem.max_changes == 0 || problem.max_pieces == 0 {
         return Ok(best);
     }
-    let (stages, count) = (STAGES[0] + STAGES[1], 2 * (moves / 800_000).clamp(1, 8) as usize);
+    let (stages, count) = (STAGES[0] + STAGES[1], 2 * (moves / 500_000).clamp(1, 16) as usize);
     let moves = usize::try_from(moves / (stages * count) as u64).unwrap_or(usize::MAX).max(1);
     let mut focus = Focus::new(&problem.points);
     focus.follow(&problem.base);
     let patterns = Patterns::new(problem, &focus.points);
     let mut model = Model::new(problem);
     let mut walkers = vec![Walker::new(problem); count];
-    let mut anchor = vec![0.0; problem.points.len()];
 
     for turn in 0..stages {
         progress.report("searching for a layout", turn as f64 / stages as f64)?;
         let second = turn >= STAGES[0];
         let index = if second { turn - STAGES[0] } else { turn };
         if turn == STAGES[0] {
-            anchor = problem.field(&best);
-            let mean = crate::figure::mean(&anchor);
-            anchor.iter_mut().for_each(|value| *value -= mean);
-            walkers.iter_mut().for_each(|walker| walker.layout.clone_from(&best));
+            let field = problem.field(&best);
+            let mean = crate::figure::mean(&field);
+            for walker in &mut walkers {
+                walker.layout.clone_from(&best);
+                walker.anchor = field.iter().map(|value| (value - mean) as f32).collect();
+            }
         }
         let (softness, stage) = schedule(problem, second, index, moves);
         let outgrown = focus.points.len() > model.points.len() && softness == 0.0;
@@ -83,7 +84,7 @@ pub(crate) fn search(
             let stress: Vec<f32> = (0..problem.points.len())
                 .map(|point| walkers.iter().map(|walker| walker.stress[point]).sum())
                 .collect();
-            model.rebuild(&focus.points, &patterns, softness, &stress, &anchor);
+            model.rebuild(&focus.points, &patterns, softness, &stress);
         }
         let fields: Vec<Vec<f64>> = (walkers.par_iter_mut().enumerate().with_max_len(1))
             .map(|(k, walker)| {

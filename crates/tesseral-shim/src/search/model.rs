@@ -13,12 +13,13 @@ use super::softening::{Filter, Patterns};
 pub(super) struct Model<'a> {
     pub(super) problem: &'a Problem,
     pub(super) level: Level,
-    /// The watched points, with some repeated to fill the last block.
+    /// The watched points, the most stressed first, with some repeated to fill the last block.
     pub(super) points: Vec<usize>,
     pub(super) base: Vec<Block>,
     pub(super) base_mean: f32,
     pub(super) weights: Vec<Block>,
     pub(super) zeros: Vec<Block>,
+    filter: Filter,
     /// As the problem's, less their means.
     columns: Vec<Block>,
     means: Vec<f32>,
@@ -43,6 +44,7 @@ impl<'a> Model<'a> {
             base_mean: crate::figure::mean(&problem.base) as f32,
             weights: Vec::new(),
             zeros: Vec::new(),
+            filter: Filter::default(),
             columns: Vec::new(),
             means: problem.columns.par_chunks(count).map(|column| mean(column) as f32).collect(),
             basis: Vec::new(),
@@ -52,24 +54,24 @@ impl<'a> Model<'a> {
     }
 
     /// Half of the weight is spread evenly. The other half follows `stress`, which says how often
-    /// each point has been among the extremes. What is softened is a field's difference from `anchor`.
+    /// each point has been among the extremes.
     pub(super) fn rebuild(
         &mut self,
         watched: &[usize],
         patterns: &Patterns,
         softness: f32,
         stress: &[f32],
-        anchor: &[f64],
     ) {
         let (problem, level) = (self.problem, self.level);
         let count = watched.len().next_multiple_of(LANES);
-        self.points = watched.iter().copied().cycle().take(count).collect();
+        let mut ranked = watched.to_vec();
+        ranked.sort_by(|&a, &b| stress[b].total_cmp(&stress[a]));
+        self.points = ranked.iter().copied().cycle().take(count).collect();
         let (points, blocks) = (&self.points, count / LANES);
-        let filter = patterns.filter(points, softness);
+        let filter = patterns.filter(points, watched.len(), softness);
 
         self.base = pack(count, |k| problem.base[points[k]] as f32 - self.base_mean).collect();
-        let away = |k: usize| (problem.base[points[k]] - anchor[points[k]]) as f32 - self.base_mean;
-        let change = filter.changes(level, &pack(count, away).collect::<Vec<_>>(), blocks);
+        let change = filter.changes(level, &self.base, blocks);
         add_scaled(level, &mut self.base, 1.0, &change);
         let total = points.iter().map(|&point| stress[point]).sum::<f32>();
         let even = 1.0 / count as f32;
@@ -78,6 +80,18 @@ impl<'a> Model<'a> {
         self.zeros = vec![Block::ZERO; blocks.max(self.groups())];
         self.fill_columns(&filter);
         self.fill_gram();
+        self.filter = filter;
+    }
+
+    /// Adds to `field` what softening takes from `anchor`, which is then counted in full.
+    pub(super) fn restore(&self, field: &mut [Block], anchor: impl Fn(usize) -> f32) {
+        let anchor: Vec<Block> = pack(self.points.len(), anchor).collect();
+        add_scaled(
+            self.level,
+            field,
+            -1.0,
+            &self.filter.changes(self.level, &anchor, anchor.len()),
+        );
     }
 
     /// Fits the basis to the pieces' columns by least squares, and softens both by way of the basis.

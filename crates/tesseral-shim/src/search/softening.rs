@@ -4,6 +4,7 @@
 //! full, they wall a layout in: no strong piece can move unless several weak ones move with it.
 //! The search therefore starts with pattern `k` scaled by `1/sqrt(1 + (softness σₖ/σ₀)²)`, where
 //! σ are the singular values of the tray, settles the fine structure, and then lowers the softness.
+//! Only swings about a walk's running mean are discounted, so on average the patterns stay mended.
 
 use fearless_simd::Level;
 use nalgebra::DMatrix;
@@ -20,8 +21,8 @@ pub(super) struct Patterns {
     /// A column for each pattern, over all the points, orthonormal over those first watched.
     shapes: DMatrix<f32>,
     strengths: Vec<f32>,
-    /// How many points that was.
-    fitted: usize,
+    /// Which points those were.
+    fitted: Vec<bool>,
 }
 
 impl Patterns {
@@ -56,15 +57,18 @@ impl Patterns {
             shape /= eigen.eigenvalues[k].sqrt();
         }
         let strengths = kept.iter().map(|&k| (eigen.eigenvalues[k] / largest).sqrt() as f32);
-        Self { shapes: shapes.cast(), strengths: strengths.collect(), fitted: watched.len() }
+        let mut fitted = vec![false; count];
+        watched.iter().for_each(|&point| fitted[point] = true);
+        Self { shapes: shapes.cast(), strengths: strengths.collect(), fitted }
     }
 
-    /// The filter for fields listed at `points`, which start with those first watched.
-    pub(super) fn filter(&self, points: &[usize], softness: f32) -> Filter {
+    /// The filter for fields listed at `points`, which repeat after the first `distinct`.
+    pub(super) fn filter(&self, points: &[usize], distinct: usize, softness: f32) -> Filter {
         let pairs = self.shapes.column_iter().zip(&self.strengths).filter_map(|(shape, sigma)| {
             let discount = 1.0 - 1.0 / (softness * sigma).hypot(1.0);
             (discount > 0.01).then(|| {
-                let probe = |k: usize| if k < self.fitted { shape[points[k]] } else { 0.0 };
+                let counts = |k: usize| k < distinct && self.fitted[points[k]];
+                let probe = |k: usize| if counts(k) { shape[points[k]] } else { 0.0 };
                 let removed = |k: usize| -discount * shape[points[k]];
                 (pack(points.len(), probe).collect(), pack(points.len(), removed).collect())
             })
@@ -74,6 +78,7 @@ impl Patterns {
 }
 
 /// For each pattern, the vector that measures it and the one that discounts it.
+#[derive(Default)]
 pub(super) struct Filter(Vec<(Vec<Block>, Vec<Block>)>);
 
 impl Filter {

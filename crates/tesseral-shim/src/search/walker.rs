@@ -17,7 +17,11 @@ const LOOKS_PER_UPDATE: usize = 8;
 /// How far each look draws the aim towards the present field.
 const AIM_RATE: f32 = 0.03;
 /// How far the aim lies down the slope of the smooth span. At 1 it oscillates.
-const AIM_STEP: f32 = 0.2;
+const AIM_STEP: f32 = 0.12;
+/// How far each update draws the anchor towards the present field.
+const ANCHOR_RATE: f32 = 0.15;
+/// A move is first judged on one in this many points.
+const GLANCE: usize = 5;
 /// The noise on the model's scores, relative to the temperature.
 const NOISE: f32 = 0.1;
 /// For how many moves a changed slot is left alone.
@@ -49,13 +53,23 @@ pub(super) struct Walker {
     /// The field that the quadratic model draws towards. It is steered so that, on average, the
     /// model has the slope of the smooth span, which cares for the extremes alone.
     aim: Vec<f32>,
+    /// A running mean of the field. Only the difference from it is softened, so that a walk cannot
+    /// save pieces by leaving the smooth patterns uncorrected.
+    pub(super) anchor: Vec<f32>,
 }
 
 impl Walker {
     pub(super) fn new(problem: &Problem) -> Self {
         let zeros = vec![0.0; problem.points.len()];
         let (layout, best) = (problem.home.clone(), problem.home.clone());
-        Self { layout, best, fitness: 0.0, stress: zeros.clone(), aim: zeros }
+        Self {
+            layout,
+            best,
+            fitness: 0.0,
+            stress: zeros.clone(),
+            anchor: zeros.clone(),
+            aim: zeros,
+        }
     }
 
     pub(super) fn walk(&mut self, model: &Model<'_>, stage: Stage, seed: u64, stream: u64) {
@@ -145,6 +159,7 @@ impl<'a> Walk<'a> {
         for (slot, state) in layout.into_iter().enumerate() {
             walk.apply(Change { slot, state });
         }
+        model.restore(&mut walk.field, |k| walk.walker.anchor[model.points[k]]);
         // The first pass finds the middle, about which the second takes its norms.
         for _ in 0..2 {
             walk.span = walk.judge([None, None]).span;
@@ -163,6 +178,9 @@ impl<'a> Walk<'a> {
         for look in 0..moves.div_ceil(look_every) {
             self.look();
             if look % LOOKS_PER_UPDATE == 0 {
+                if look > 0 {
+                    self.drag_anchor();
+                }
                 self.update_slopes();
             }
             for _ in 0..look_every.min(moves - now) {
@@ -204,6 +222,17 @@ impl<'a> Walk<'a> {
         self.variance = variance;
     }
 
+    fn drag_anchor(&mut self) {
+        let (points, anchor) = (&self.model.points, &mut self.walker.anchor);
+        let values = self.field.iter().flat_map(|block| block.0);
+        let before: Vec<f32> = points.iter().map(|&point| anchor[point]).collect();
+        for ((value, before), &point) in values.zip(&before).zip(points) {
+            anchor[point] = before + ANCHOR_RATE * (value - before);
+        }
+        self.model.restore(&mut self.field, |k| anchor[points[k]] - before[k]);
+        self.span = self.judge([None, None]).span;
+    }
+
     fn update_slopes(&mut self) {
         let (middle, points) = (self.span.middle(), &self.model.points);
         let value = |k: usize| self.field[k / LANES].0[k % LANES];
@@ -233,6 +262,11 @@ impl<'a> Walk<'a> {
         for changes in [second, other].into_iter().flatten().map(|c| [first, Some(c)]).chain(alone)
         {
             if !self.allows(changes) {
+                continue;
+            }
+            // Fewer points can only show a smaller span, and most moves fail at the first few.
+            let glance = self.judge_at(changes, self.field.len().div_ceil(GLANCE));
+            if ppm(glance.span.smooth, glance.mean) >= threshold {
                 continue;
             }
             let trial = self.judge(changes);
@@ -336,6 +370,11 @@ impl<'a> Walk<'a> {
     }
 
     fn judge(&self, changes: [Option<Change>; 2]) -> Trial {
+        self.judge_at(changes, self.field.len())
+    }
+
+    /// Judges on the first `blocks` of points.
+    fn judge_at(&self, changes: [Option<Change>; 2], blocks: usize) -> Trial {
         let model = self.model;
         let (mut columns, mut mean) = ([model.column(0, 0); 4], self.mean);
         for (k, Change { slot, state }) in changes.into_iter().flatten().enumerate() {
@@ -344,8 +383,13 @@ impl<'a> Walk<'a> {
                 (model.column(slot, state), model.column(slot, old));
             mean += model.mean(slot, state) - model.mean(slot, old);
         }
-        let span =
-            kernels::span(model.level, &self.field, columns, &self.span, self.stage.squarings);
+        let span = kernels::span(
+            model.level,
+            &self.field[..blocks],
+            columns,
+            &self.span,
+            self.stage.squarings,
+        );
         Trial { changes, span, mean }
     }
 

@@ -6,3 +6,4 @@ mod iron;
 mod movers;
 mod scene;
 mod slots;
+mod volume;
