@@ -142,27 +142,29 @@ impl Unit {
     /// # Errors
     /// [`Error::Quantity`], which lists the units that there are.
     pub fn parse(name: &str, dimension: Dimension) -> Result<Self> {
-        let any_case = matches!(
-            dimension,
-            Dimension::Length | Dimension::Field | Dimension::Angle | Dimension::Ratio
-        );
-        let plain = plain_spelling(name);
-        let spells = |known: &&str| {
-            let singular = plain.strip_suffix(['s', 'S']).filter(|_| known.len() > 3);
-            let same = |name: &str| name == *known || any_case && name.eq_ignore_ascii_case(known);
-            same(&plain) || singular.is_some_and(same)
-        };
-        units_of(dimension).find(|unit| unit.names.iter().any(spells)).ok_or_else(|| {
+        Self::spelt(&plain_spelling(name), dimension).ok_or_else(|| {
             let expected = format!("a unit for {dimension} ({})", symbols(dimension));
             Error::Quantity { text: excerpt(name), expected }
         })
     }
 
+    fn spelt(plain: &str, dimension: Dimension) -> Option<Self> {
+        use Dimension::{Angle, Field, Length, Ratio};
+        let any_case = matches!(dimension, Length | Field | Angle | Ratio);
+        let spells = |known: &&str| {
+            let singular = plain.strip_suffix(['s', 'S']).filter(|_| known.len() > 3);
+            let same = |name: &str| name == *known || any_case && name.eq_ignore_ascii_case(known);
+            same(plain) || singular.is_some_and(same)
+        };
+        units_of(dimension).find(|unit| unit.names.iter().any(spells))
+    }
+
     /// Whether `name` is a unit of length, field or angle, or `ppm`, as column headers carry them.
     pub(crate) fn is_known(name: &str) -> bool {
         let dimensions = [Dimension::Length, Dimension::Field, Dimension::Angle];
-        name.eq_ignore_ascii_case("ppm")
-            || dimensions.into_iter().any(|dimension| Self::parse(name, dimension).is_ok())
+        let plain = plain_spelling(name);
+        plain.eq_ignore_ascii_case("ppm")
+            || dimensions.into_iter().any(|dimension| Self::spelt(&plain, dimension).is_some())
     }
 
     /// Whether it gives a field as a frequency.

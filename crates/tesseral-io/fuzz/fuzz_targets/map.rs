@@ -7,7 +7,8 @@ use tesseral_io::units::Unit;
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let Ok(table) = Table::from_bytes(bytes.to_vec(), "input") else { return };
-    let given = MapOptions::default().with_length_unit(Unit::MILLIMETRE).with_field_unit(Unit::TESLA);
+    let given =
+        MapOptions::default().with_length_unit(Unit::MILLIMETRE).with_field_unit(Unit::TESLA);
     let on = |scheme: &str| given.clone().with_pattern(scheme.parse().unwrap());
     let options = match bytes.len() % 8 {
         0 => MapOptions::default(),

@@ -62,6 +62,15 @@ fn maps() -> Vec<Vec<u8>> {
     ]
 }
 
+/// The files of other programs' own formats.
+fn containers() -> Vec<Vec<u8>> {
+    let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/io/samples/arrays");
+    let mut paths: Vec<_> =
+        std::fs::read_dir(folder).unwrap().map(|file| file.unwrap().path()).collect();
+    paths.sort();
+    paths.into_iter().map(|path| std::fs::read(path).unwrap()).collect()
+}
+
 /// One of `samples` with a few stretches replaced by debris or bits flipped, and perhaps cut short.
 fn damaged(samples: Vec<Vec<u8>>) -> impl Strategy<Value = Vec<u8>> {
     let edit =
@@ -101,6 +110,14 @@ proptest! {
                 prop_assert!(map.points().iter().all(|point| (point - map.center()).norm().is_finite()));
             }
             Err(error) => prop_assert!(error.to_string().starts_with("map"), "{error}"),
+        }
+    }
+
+    #[test]
+    fn containers_are_read_or_refused(bytes in damaged(containers())) {
+        match Table::from_bytes(bytes, "arrays") {
+            Ok(table) => prop_assert!(table.rows() > 0 && !table.columns().is_empty()),
+            Err(error) => prop_assert!(error.to_string().starts_with("arrays"), "{error}"),
         }
     }
 

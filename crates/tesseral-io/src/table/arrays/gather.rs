@@ -18,7 +18,7 @@ use crate::units::{Dimension, Unit};
 /// An array with more columns than this is a grid of values, or a table on its side.
 const MAX_ARRAY_COLUMNS: usize = 12;
 /// The most vector maps that one array may hold for the same positions.
-const MAX_PATCHES: usize = 1000;
+const MAX_PATCHES: usize = 256;
 const LETTERS: [&str; 3] = ["x", "y", "z"];
 
 pub(in crate::table) fn gather(
