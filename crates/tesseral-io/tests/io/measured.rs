@@ -36,7 +36,7 @@ fn assert_figures(map: &Map, points: usize, mean_mt: f64, ppm: f64, center_mm: [
 #[test]
 #[ignore = "needs the measured data in TESSERAL_DATA"]
 fn published_maps_are_read() {
-    let nist = read("nist-osii-mini/20240924_Smallbach_swap.csv", &options("Mag", "T")).unwrap();
+    let nist = read("nist-osii-mini/20240924_Smallbach_swap.csv", &options("", "T")).unwrap();
     assert_figures(&nist, 4169, 45.670009, 9067.810, [105.0, 82.75, 243.0]);
 
     let cosi = read("cosi2/ball_R120.csv", &MapOptions::default().with_column("B0_x")).unwrap();
@@ -66,7 +66,6 @@ fn published_maps_are_read() {
 fn published_maps_that_leave_something_open_are_refused() {
     for (name, column, expected) in [
         ("mri4all/sphere_test.csv", "", "no rows"),
-        ("nist-osii-mini/20240924_Smallbach_swap.csv", "", "--column"),
         ("mri4all/10cmcube_5steps_per_axis_measurements_b0.csv", "Bx", "--field-unit"),
         ("wenzel/2020_06_04_4cmSphere.txt", "2", "--positions"),
         ("imr/Tenacity_36_2mm.npy", "", "--length-unit"),
