@@ -3,6 +3,7 @@
 //! `A` azimuths cannot tell order `m` from `A − m`, whatever the number of latitudes. With all
 //! orders, the degree then has to stop near `A/2`; with fewer, it can go on.
 
+use nalgebra::DMatrix;
 use tesseral_progress::Progress;
 
 use crate::basis::{Basis, Probe};
@@ -40,7 +41,7 @@ pub(crate) fn choose(
         None => full.degree + LOOK_PAST > determined && determined < options.max_degree,
     };
     let mut best = (full, usize::MAX);
-    if !is_hemmed_in {
+    if !is_hemmed_in || !runs_out_of_azimuths(basis, determined) {
         return Ok(best);
     }
     // A potential has one order more than its field.
@@ -62,6 +63,29 @@ pub(crate) fn choose(
         }
     }
     Ok(best)
+}
+
+/// Whether the azimuths stop telling orders apart just past `order`. If something else is the
+/// obstacle, such as the open ends of a tube, fewer orders would only hide it.
+fn runs_out_of_azimuths(basis: &Basis<'_>, order: usize) -> bool {
+    let (low, high) = (order.saturating_sub(1), order + LIMITS_TRIED);
+    let mut moments = vec![(0.0, 0.0); 2 * high + 1];
+    for offset in basis.points.iter().map(|point| (point - basis.center).xy() / basis.radius) {
+        let (weight, azimuth) = (offset.norm_squared(), offset.y.atan2(offset.x));
+        for (k, (cosines, sines)) in moments.iter_mut().enumerate() {
+            let (sin, cos) = (k as f64 * azimuth).sin_cos();
+            (*cosines, *sines) = (*cosines + weight * cos, *sines + weight * sin);
+        }
+    }
+    // The Gram matrix of cos mφ + sin mφ, for m from −top to top.
+    let weakest = |top: usize| {
+        let entry = |i: usize, k: usize| {
+            let sines = moments[(i + k).abs_diff(2 * top)].1;
+            moments[i.abs_diff(k)].0 + if i + k < 2 * top { -sines } else { sines }
+        };
+        DMatrix::from_fn(2 * top + 1, 2 * top + 1, entry).symmetric_eigenvalues().min()
+    };
+    weakest(high) <= 0.2 * weakest(low).max(1e-9 * moments[0].0)
 }
 
 fn is_on_axis(basis: &Basis<'_>) -> bool {

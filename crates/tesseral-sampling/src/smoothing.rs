@@ -10,6 +10,9 @@
 //! number of terms of a group that the readings determine, they are the fixed point of
 //!
 //! `τ² = Σ mean² / γ`, `σ² = misfit / (readings − Σ γ)`.
+//!
+//! Each group also borrows a little from its neighbours, or one that the readings cannot see would
+//! pass for zero.
 
 use nalgebra::{DMatrix, DVector, Point3};
 use rand::{RngExt, SeedableRng};
@@ -25,14 +28,18 @@ use crate::system::System;
 use crate::{Error, Fit, FitOptions, MAX_FIT_DEGREE};
 
 /// Degrees above that of cross-validation, which are too weak to fit outright but not zero.
-const FURTHER_DEGREES: usize = 3;
+const FURTHER_DEGREES: usize = 4;
+/// Where the readings say nothing, a degree is this much weaker than the last at the farthest one.
+const USUAL_DECAY: f64 = 0.75;
+/// A group is drawn to the size of its degree as if by this many terms, and a degree to the last by one.
+const BORROWED: f64 = 0.2;
 const MAX_ROUNDS: usize = 40;
 /// The least noise, as a share of the readings' variation, for which `A` can be factored.
 const LEAST_NOISE: f64 = 1e-6;
 
 /// Fits as [`fit`](crate::fit) does, then draws each term towards zero as far as noise explains it.
 ///
-/// Without a `degree` it also takes what the readings show of the next three degrees. Orders that
+/// Without a `degree` it also takes what the readings show of the next four degrees. Orders that
 /// the points do not determine stay zero. A noise in the options counts as the least there is.
 ///
 /// # Errors
@@ -66,9 +73,15 @@ pub fn smooth_fit(
 ) -> Result<SmoothFit, Error> {
     let basis = Basis::new(points, center, radius, Probe::Scalar)?;
     let solution = solve_scalar(basis, values, degree, options, progress)?;
-    let top = degree.unwrap_or((solution.degree + FURTHER_DEGREES).min(MAX_FIT_DEGREE));
-    let columns = scalar_columns(top, solution.max_order);
+    let max_order = solution.max_order;
     let fit = Fit::of_scalar(solution)?;
+    // The prior holds what least squares cannot, so go as far as the readings are predicted better.
+    let error = |degree: usize| fit.history()[degree].prediction_rms;
+    let helps = |&higher: &usize| error(higher) < 0.9 * error(fit.degree());
+    let tried = (fit.degree()..fit.history().len()).filter(helps);
+    let seen = tried.min_by(|&a, &b| error(a).total_cmp(&error(b))).unwrap_or(fit.degree());
+    let top = degree.unwrap_or((seen + FURTHER_DEGREES).min(MAX_FIT_DEGREE));
+    let columns = scalar_columns(top, max_order);
 
     // In units of the variation about the mean, every number is near one.
     let flat = &fit.history()[0];
@@ -157,13 +170,16 @@ fn symmetry(term: Term) -> usize {
 struct Prior {
     noise: f64,
     spreads: Vec<[f64; SYMMETRIES]>,
+    /// The ratio of one degree to the last, if nothing is known.
+    decay: f64,
 }
 
 impl Prior {
     /// A field that falls off by the degree, at the distance `reach` of the farthest reading.
     fn first(degree: usize, reach: f64, noise: f64) -> Self {
-        let spreads = (0..=degree).map(|n| [(0.7 / reach).powi(n as i32); SYMMETRIES]).collect();
-        Self { noise, spreads }
+        let decay = USUAL_DECAY / reach;
+        let spreads = (0..=degree).map(|n| [decay.powi(n as i32); SYMMETRIES]).collect();
+        Self { noise, spreads, decay }
     }
 
     fn spread(&self, term: Term) -> f64 {
@@ -236,12 +252,25 @@ impl<'a> Evidence<'a> {
             *squares += posterior.mean[k].powi(2);
             *freedom += posterior.freedoms[k];
         }
-        let spread = |(squares, freedom): (f64, f64)| (squares / freedom.max(1e-9)).sqrt();
-        let mut spreads: Vec<_> = sums.into_iter().map(|sums| sums.map(spread)).collect();
+        let mut spreads = Vec::new();
+        let mut pooled = 1.0;
+        for (degree, groups) in sums.into_iter().enumerate() {
+            let (squares, freedom) = groups.iter().fold((0.0, 0.0), |a, b| (a.0 + b.0, a.1 + b.1));
+            if degree > 0 {
+                pooled = (squares + pooled * prior.decay.powi(2)) / (freedom + 1.0);
+            }
+            let variance =
+                |(squares, freedom)| (squares + BORROWED * pooled) / (freedom + BORROWED);
+            spreads.push(groups.map(variance).map(f64::sqrt));
+        }
         // The level is free: the mean that was taken off is only that of the readings.
         spreads[0] = [100.0; SYMMETRIES];
         let misfit = self.misfit + (&self.r * &posterior.mean - &self.projection).norm_squared();
         let spare = self.readings - posterior.freedoms.sum();
-        Prior { noise: (misfit / spare.max(0.5)).sqrt().max(least_noise), spreads }
+        Prior {
+            noise: (misfit / spare.max(0.5)).sqrt().max(least_noise),
+            spreads,
+            decay: prior.decay,
+        }
     }
 }

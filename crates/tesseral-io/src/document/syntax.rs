@@ -300,8 +300,10 @@ mod tests {
                 sorted(table.iter().map(|(key, value)| (key.to_string(), theirs(value.get_ref()))))
             }
             DeValue::Array(items) => listed(items.iter().map(|item| theirs(item.get_ref()))),
-            DeValue::Integer(n) => i64::from_str_radix(n.as_str(), n.radix()).unwrap().to_string(),
-            DeValue::Float(real) => real.as_str().parse::<f64>().unwrap().to_string(),
+            DeValue::Integer(n) => i64::from_str_radix(n.as_str(), n.radix())
+                .map_or(f64::NAN, |n| n as f64)
+                .to_string(),
+            DeValue::Float(real) => real.as_str().parse().unwrap_or(f64::NAN).to_string(),
             DeValue::String(text) => format!("{text:?}"),
             DeValue::Boolean(flag) => flag.to_string(),
             DeValue::Datetime(_) => "date".into(),

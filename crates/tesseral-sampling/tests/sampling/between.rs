@@ -48,6 +48,19 @@ fn scattered_points_keep_every_order() {
 }
 
 #[test]
+fn a_tube_across_z_keeps_every_order() {
+    let point = |k: i32| {
+        let (sin, cos) = (15.0 * f64::from(k % 24)).to_radians().sin_cos();
+        CENTER + nalgebra::Vector3::new(f64::from(k / 24 - 7) / 7.0, cos, sin) * 0.7 * RADIUS
+    };
+    let (mut simulation, points) = (Simulation::new(5), (0..360).map(point).collect::<Vec<_>>());
+    let field = simulation.field(12, 0.7);
+    let (readings, options) = (simulation.readings(&field, &points, 1e-6), FitOptions::default());
+    let fit = fit(&points, &readings, CENTER, RADIUS, None, &options, Progress::none()).unwrap();
+    assert_eq!(fit.max_order(), None);
+}
+
+#[test]
 fn smoothing_comes_nearer_the_truth_and_knows_how_near() {
     let points = Scheme::gauss_legendre(CENTER, RADIUS, 14, 28).unwrap().points().to_vec();
     let (mut plain, mut smoothed, mut claimed) = (0.0, 0.0, 0.0);

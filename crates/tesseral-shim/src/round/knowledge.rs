@@ -6,6 +6,7 @@ use tesseral_progress::Progress;
 use tesseral_sampling::{Fit, FitOptions, SmoothFit, smooth_fit};
 
 use super::{Caution, VolumeOptions};
+use crate::figure::plus;
 use crate::{Error, Map, Region};
 
 /// A fit that misses by this share of the variation is poor, unless many readings show the misses
@@ -60,7 +61,8 @@ impl Knowledge {
             smooth => smooth?,
         };
         let fit = smooth.fit();
-        let misses_a_pattern = neighbour_correlation(points, fit.residuals()) > PATTERNED;
+        let residuals = plus(values, -1.0, &smooth.expansion().values(points)?);
+        let misses_a_pattern = neighbour_correlation(points, &residuals) > PATTERNED;
         let unexplained = unexplained(fit);
         let are_few = points.len() < MANY * Term::count(fit.degree() + 2);
         let is_poor = unexplained > if are_few || misses_a_pattern { POOR } else { HOPELESS };
@@ -86,7 +88,8 @@ impl Knowledge {
 fn unexplained(fit: &Fit) -> f64 {
     let flat = &fit.history()[0];
     let is_uniform = flat.residual_rms <= 1e-13 * flat.expansion.schmidt()[0].abs();
-    let share = fit.prediction_rms() / flat.residual_rms;
+    let errors = fit.history()[fit.degree()..].iter().map(|step| step.prediction_rms);
+    let share = errors.fold(f64::INFINITY, f64::min) / flat.residual_rms;
     if is_uniform || !share.is_finite() { 0.0 } else { share }
 }
 

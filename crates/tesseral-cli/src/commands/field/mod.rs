@@ -17,6 +17,9 @@ use crate::{Result, arguments, magnet};
 /// More rows than this belong in a file.
 const MAX_PRINTED: usize = 1000;
 
+/// The results are held until they are written, at 8 bytes each.
+const MAX_NUMBERS: usize = 300_000_000;
+
 const B_COLUMNS: [&str; 6] = ["x", "y", "z", "bx", "by", "bz"];
 const H_COLUMNS: [&str; 3] = ["hx", "hy", "hz"];
 const GRADIENT_COLUMNS: [&str; 9] =
@@ -76,6 +79,16 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<Report> {
     args.output.iter().try_for_each(|path| context.reserve(path))?;
     let assembly = magnet::load(context, &args.magnet)?;
     let (points, arrangement) = args.places.points(context)?;
+
+    let width = B_COLUMNS.len()
+        + usize::from(args.h_field) * H_COLUMNS.len()
+        + usize::from(args.gradient) * GRADIENT_COLUMNS.len();
+    let (count, most) = (points.len(), MAX_NUMBERS / width);
+    if count > most {
+        return Err(
+            format!("{count} points are above the limit of {most} for {width} columns").into()
+        );
+    }
 
     let options = FieldOptions::default();
     let options = args.tolerance.map_or(options, |tolerance| options.with_tolerance(tolerance));
