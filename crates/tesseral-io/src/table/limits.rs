@@ -12,6 +12,7 @@ pub(crate) const MAX_MAP_ROWS: usize = 10_000_000;
 /// The numbers of a `.npy` array: as many points as a table may have rows.
 pub(crate) const MAX_ARRAY_NUMBERS: usize = 3 * MAX_ROWS;
 /// The numbers of all variables of any other file.
+#[cfg(any(feature = "hdf5", feature = "matlab", feature = "nifti", feature = "npz"))]
 pub(crate) const MAX_VARIABLE_NUMBERS: usize = 50_000_000;
 pub(crate) const MAX_VARIABLES: usize = 4096;
 

@@ -158,3 +158,25 @@ proptest! {
         prop_assert!(!svg.contains("NaN") && !svg.contains("inf"));
     }
 }
+
+#[test]
+fn a_small_file_cannot_claim_much_memory() {
+    let npy = |shape: &str| {
+        let header = format!("{{'descr': '<f8', 'fortran_order': False, 'shape': {shape}}}");
+        [b"\x93NUMPY\x01\0", &[header.len() as u8, 0][..], header.as_bytes(), &[0; 8]].concat()
+    };
+    let mut image = vec![0; 400];
+    image[..2].copy_from_slice(&348u16.to_le_bytes());
+    image[40..48].copy_from_slice(&[3, 0, 255, 127, 255, 127, 255, 127]);
+    image[344..347].copy_from_slice(b"n+1");
+    for (bytes, expected) in [
+        (npy("(99999999999, 99999999999, 3)"), "holds 1 elements"),
+        (image, "limit of 10000000 voxels"),
+        (include_bytes!("samples/repeated.ods").into(), "limit of 10000000 cells"),
+        ("1,".repeat(20_000).into(), "limit of 16384 columns"),
+        ("1".repeat(1_100_000).into(), "limit of 1048576 bytes in a line"),
+    ] {
+        let error = Table::from_bytes(bytes, "small").unwrap_err().to_string();
+        assert!(error.contains(expected), "{error}");
+    }
+}

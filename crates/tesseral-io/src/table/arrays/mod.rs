@@ -1,6 +1,7 @@
 //! Files of named arrays, and the table that those arrays make.
 
 mod array;
+mod candidate;
 mod gather;
 mod grid;
 #[cfg(feature = "hdf5")]

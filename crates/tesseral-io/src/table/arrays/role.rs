@@ -25,6 +25,16 @@ pub(super) enum Role {
     Other,
 }
 
+/// How the user's word names a variable, from the vaguest way up.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Naming {
+    /// In other letter case, or by one of its columns.
+    Loosely,
+    ColumnByPath,
+    Exactly,
+    ByPath,
+}
+
 /// A variable of real numbers.
 #[derive(Debug, Clone)]
 pub(super) struct Member<'a> {
@@ -66,8 +76,7 @@ impl<'a> Member<'a> {
         })
     }
 
-    /// How nearly `wanted` names this variable or a column of it: 0 is not at all.
-    fn likeness(&self, wanted: &str) -> u8 {
+    fn naming(&self, wanted: &str) -> Option<Naming> {
         let (wanted, path) = (dotted(wanted), self.variable.path());
         let whole = wanted
             .trim_end_matches(['x', 'y', 'z'])
@@ -77,11 +86,14 @@ impl<'a> Member<'a> {
             let key = key_of(&wanted);
             !key.is_empty() && (key == key_of(name) || key == Column::new(name).key())
         };
-        match () {
-            () if wanted == path && wanted != self.name => 4,
-            () if wanted == self.name => 3,
-            () if is_part && whole == path && whole != self.name => 2,
-            () => u8::from(is_alike(&self.name) || is_part && whole == self.name),
+        if wanted == self.name {
+            Some(Naming::Exactly)
+        } else if wanted == path {
+            Some(Naming::ByPath)
+        } else if is_part && whole == path && whole != self.name {
+            Some(Naming::ColumnByPath)
+        } else {
+            (is_alike(&self.name) || is_part && whole == self.name).then_some(Naming::Loosely)
         }
     }
 }
@@ -95,8 +107,8 @@ pub(super) fn dotted(path: &str) -> String {
 pub(super) fn mark_wanted(members: &mut [Member<'_>], request: &Request<'_>) {
     let positions = request.positions.iter().enumerate().map(|(axis, name)| (Some(axis), name));
     for (axis, name) in positions.chain(request.readings.iter().map(|name| (None, name))) {
-        let best = members.iter().map(|member| member.likeness(name)).max().unwrap_or(0);
-        for member in members.iter_mut().filter(|m| best > 0 && m.likeness(name) == best) {
+        let best = members.iter().filter_map(|member| member.naming(name)).max();
+        for member in members.iter_mut().filter(|m| best.is_some() && m.naming(name) == best) {
             let is_part = !key_of(&member.variable.path()).ends_with(&key_of(name));
             member.role = match axis {
                 Some(_) if request.positions.len() < 3 => Role::Coordinate { axis: 2, rank: 0 },
@@ -106,7 +118,7 @@ pub(super) fn mark_wanted(members: &mut [Member<'_>], request: &Request<'_>) {
                 None => Role::Field,
             };
             member.is_wanted = true;
-            member.is_wanted_by_path |= best % 2 == 0;
+            member.is_wanted_by_path |= matches!(best, Some(Naming::ByPath | Naming::ColumnByPath));
         }
     }
 }

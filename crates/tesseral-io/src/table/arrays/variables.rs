@@ -109,7 +109,7 @@ impl Variables {
         let shown: Vec<String> = self.list.iter().take(SHOWN).map(Variable::described).collect();
         match self.list.len() {
             0 => "the file holds no variables".to_owned(),
-            ..=SHOWN => format!("the file holds {}", shown.join(", ")),
+            1..=SHOWN => format!("the file holds {}", shown.join(", ")),
             all => format!("the file holds {} and {} more", shown.join(", "), all - SHOWN),
         }
     }
