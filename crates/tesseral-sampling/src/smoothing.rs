@@ -104,6 +104,9 @@ pub fn smooth_fit(
         }
     }
 
+    let prior = prior.widened();
+    let root = evidence.posterior(&prior)?.root;
+
     let mut terms = vec![0.0; Term::count(top)];
     let mut left_out: Vec<f64> = Term::up_to(top).map(|term| unit * prior.spread(term)).collect();
     for (column, value) in columns.iter().zip(&posterior.mean) {
@@ -114,7 +117,7 @@ pub fn smooth_fit(
         fit,
         expansion: Expansion::new(center, radius, terms, Convention::SCHMIDT)?,
         fitted: columns.iter().map(|column| column.term).collect(),
-        root: posterior.root * unit,
+        root: root * unit,
         left_out,
     })
 }
@@ -143,7 +146,7 @@ impl SmoothFit {
     }
 
     /// One draw of the true field less the likeliest. Orders that were left out are drawn at the
-    /// size of the other terms of their degree and symmetry.
+    /// size of the other terms of their degree.
     ///
     /// # Errors
     /// [`Error::Harmonics`] if a coefficient overflows.
@@ -180,6 +183,18 @@ impl Prior {
         let decay = USUAL_DECAY / reach;
         let spreads = (0..=degree).map(|n| [decay.powi(n as i32); SYMMETRIES]).collect();
         Self { noise, spreads, decay }
+    }
+
+    /// For the uncertainty. Where the readings cannot tell two groups apart, the most probable
+    /// variances give all to one and leave the other sure to be zero, which it is not.
+    fn widened(mut self) -> Self {
+        for (degree, spreads) in self.spreads.iter_mut().enumerate().skip(1) {
+            let terms = (degree * degree..Term::count(degree)).map(Term::from_index);
+            let squares: f64 = terms.map(|term| spreads[symmetry(term)].powi(2)).sum();
+            let usual = (squares / (2 * degree + 1) as f64).sqrt();
+            *spreads = spreads.map(|spread| spread.max(usual));
+        }
+        self
     }
 
     fn spread(&self, term: Term) -> f64 {

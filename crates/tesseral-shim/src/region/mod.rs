@@ -157,17 +157,24 @@ impl Region {
             (extent + (middle - self.center).dot(way)) / self.extent(way)
         };
         let least = hull.planes().iter().map(share).fold(f64::INFINITY, f64::min);
-        let is_on_surface = |point: &Point3<f64>| {
-            let offset = point - self.center;
-            match self.shape {
-                Shape::Sphere { radius } => offset.norm() > (1.0 - SKIN) * radius,
-                Shape::Cylinder { axis, radius, .. } => {
-                    offset.cross(&axis.unit()).norm() > (1.0 - SKIN) * radius
-                }
-                _ => false,
+        least >= FILLED || (least >= ENCLOSED && points.iter().all(|point| self.curves_by(point)))
+    }
+
+    /// Whether it is a cylinder, and `points` all lie on its side.
+    pub(crate) fn has_open_ends(&self, points: &[Point3<f64>]) -> bool {
+        matches!(self.shape, Shape::Cylinder { .. }) && points.iter().all(|p| self.curves_by(p))
+    }
+
+    /// Whether `point` lies on its curved surface.
+    fn curves_by(&self, point: &Point3<f64>) -> bool {
+        let offset = point - self.center;
+        match self.shape {
+            Shape::Sphere { radius } => offset.norm() > (1.0 - SKIN) * radius,
+            Shape::Cylinder { axis, radius, .. } => {
+                offset.cross(&axis.unit()).norm() > (1.0 - SKIN) * radius
             }
-        };
-        least >= FILLED || (least >= ENCLOSED && points.iter().all(is_on_surface))
+            _ => false,
+        }
     }
 }
 

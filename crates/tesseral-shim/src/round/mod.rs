@@ -19,6 +19,8 @@ use crate::{CostOptions, Error, Homogeneity, Limit, Map, Region, ShimOptions, Sh
 const JUDGING_DENSITY: usize = 3;
 /// The user is told if the volume is this much worse than what was optimised.
 const MUCH_WORSE: f64 = 1.3;
+/// What the map leaves open matters if it adds this much to the figure.
+const IN_DOUBT: f64 = 1.05;
 
 /// Finds shims for the whole volume that the readings of `map` fill or enclose.
 ///
@@ -100,6 +102,10 @@ pub fn shim_volume<'a>(
     };
     if let Some(figures) = &volume {
         let chosen_for = if is_for_volume { figures.fitted.ppm } else { shimming.after.ppm };
+        let is_in_doubt = figures.ppm > IN_DOUBT * figures.fitted.ppm;
+        if is_in_doubt && figures.region.has_open_ends(known.map.points()) {
+            cautions.push(Caution::OpenEnds);
+        }
         if figures.ppm > MUCH_WORSE * chosen_for + 1e-3 * figures.before.ppm {
             cautions.push(Caution::WorseBetweenReadings { ppm: figures.ppm });
         }

@@ -62,6 +62,8 @@ pub enum Caution {
     },
     /// The tray lies within the shape round the readings, though not among them.
     TrayInVolume,
+    /// The readings lie on the side of a cylinder, and leave the field on its ends in doubt.
+    OpenEnds,
     /// The stated volume reaches past the readings.
     Extrapolated,
     /// The points do not determine the higher orders, which were not shimmed.
@@ -98,6 +100,10 @@ impl fmt::Display for Caution {
             Self::TrayInVolume => f.write_str(
                 "the tray reaches into the shape round the readings, so only the readings are \
                  shimmed; state a smaller volume",
+            ),
+            Self::OpenEnds => f.write_str(
+                "the readings lie on the side of a cylinder and say little of its ends, so the \
+                 figure for the volume may be off by a factor of two; map the ends or the axis too",
             ),
             Self::Extrapolated => {
                 f.write_str("the volume reaches past the map, where the harmonics are extrapolated")

@@ -61,15 +61,13 @@ fn the_headline_holds_over_the_whole_of_each_kind_of_volume() {
     let ball = grid(0.04, 11).into_iter().filter(|p| p.coords.norm() < 0.04001).collect();
     let discs = (0..=12).flat_map(|k| tube(0.0025 * f64::from(k), 2, 0.05, 90));
     let closed = discs.chain(tube(0.03, 26, 0.002, 90)).collect();
+    let lids = (1..4).flat_map(|k| tube(0.0075 * f64::from(k), 2, 0.05, 8 * k));
+    let can = lids.chain(tube(0.03, 11, 0.005, 24)).collect();
     for (points, whole, name) in [
         (sphere(0.04, 400), sphere(0.04, 6000), "a sphere of radius 40 mm"),
         (ball, sphere(0.04, 6000), "a sphere of radius 40 mm"),
         (grid(0.025, 8), grid(0.025, 23), "a box of 50 × 50 × 50 mm"),
-        (
-            tube(0.03, 21, 0.0025, 24),
-            closed,
-            "a closed cylinder along x of radius 30 mm and length 50 mm",
-        ),
+        (can, closed, "a closed cylinder along x of radius 30 mm and length 50 mm"),
     ] {
         let round = shim(&measured(points, 10.0), VolumeOptions::default());
         let (figures, whole) = (round.volume.unwrap(), truth(whole));
@@ -103,6 +101,12 @@ fn a_poor_or_flat_map_is_shimmed_at_its_readings_and_gets_no_headline() {
         assert!(round.volume.is_none() && !round.is_for_volume);
         assert!(round.shimming.after.ppm < 0.8 * round.shimming.before.ppm);
     }
+}
+
+#[test]
+fn an_open_tube_is_shimmed_with_a_caution_about_its_ends() {
+    let round = shim(&measured(tube(0.03, 21, 0.0025, 24), 10.0), VolumeOptions::default());
+    assert!(round.is_for_volume && matches!(round.cautions[..], [Caution::OpenEnds, ..]));
 }
 
 #[test]
