@@ -151,5 +151,5 @@ fn a_map_of_a_ring_gives_the_material_that_it_was_simulated_with() {
         scratch.error(&format!("{calibrate} --center 26mm,0,10mm")).contains("ring-map.csv, line")
     );
     assert!(scratch.error(&format!("{calibrate} --size 12mm")).contains("--size"));
-    assert!(scratch.error(&format!("{CALIBRATE} --column b")).contains("--magnet"));
+    assert!(scratch.error(&format!("{CALIBRATE} --column b")).contains("--column"));
 }

@@ -5,7 +5,7 @@
 
 use std::borrow::Cow;
 
-use super::limits::{self, MAX_BYTES, MAX_COLUMNS, MAX_LINE_BYTES, MAX_ROWS};
+use super::limits::{self, MAX_COLUMNS, MAX_LINE_BYTES, MAX_ROWS, MAX_TEXT_BYTES};
 use crate::csv::FORMULA_STARTS;
 use crate::units::split_number;
 
@@ -34,8 +34,8 @@ impl Line {
 pub(super) fn lines(text: &str) -> Result<Vec<Line>, String> {
     /// Room for titles and a header above the most rows.
     const MAX_LINES: usize = MAX_ROWS + 1000;
-    limits::check(text.len(), MAX_BYTES, "bytes in a table")?;
     const MAX_LINES_IN_A_CELL: u32 = 8;
+    limits::check(text.len(), MAX_TEXT_BYTES, "bytes in a table")?;
     let bytes = text.as_bytes();
     let end_of = |from: usize| {
         memchr::memchr2(b'\n', b'\r', &bytes[from..]).map_or(bytes.len(), |at| from + at)

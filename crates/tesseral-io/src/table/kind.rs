@@ -1,6 +1,6 @@
 //! The kind of a file, from its first bytes.
 
-use super::limits::{self, MAX_BYTES, MAX_RECODED_BYTES};
+use super::limits::{self, MAX_RECODED_BYTES};
 use super::{Request, arrays, layout};
 use crate::text;
 
@@ -31,10 +31,6 @@ macro_rules! with_feature {
 }
 
 pub(super) fn open(bytes: Vec<u8>, request: &Request<'_>) -> Result<Contents, String> {
-    let is_npy = bytes.starts_with(arrays::npy::MAGIC);
-    if !is_npy {
-        limits::check(bytes.len(), MAX_BYTES, "bytes in a table")?;
-    }
     let bytes = if bytes.starts_with(GZIP) { gunzip(bytes)? } else { bytes };
     // The header's text is free, and ends in the version and the order of bytes.
     let is_matlab =
@@ -70,7 +66,7 @@ fn gunzip(bytes: Vec<u8>) -> Result<Vec<u8>, String> {
     with_feature!(
         "nifti",
         "gzip",
-        limits::unpack(flate2::read::MultiGzDecoder::new(_packed), &mut { MAX_BYTES })
+        limits::unpack(flate2::read::MultiGzDecoder::new(_packed), &mut { limits::MAX_BYTES })
     )
 }
 

@@ -1,6 +1,9 @@
 //! How much a table may hold. Within these limits, reading one takes under 4 GB.
 
-/// The bytes of a file other than `.npy`, and what a packed file may unpack to.
+/// The bytes of a table's text, which are as many as any input file may have.
+pub(crate) const MAX_TEXT_BYTES: usize = 2 << 30;
+/// What a packed file may unpack to.
+#[cfg(any(feature = "matlab", feature = "nifti", feature = "npz"))]
 pub(crate) const MAX_BYTES: usize = 1 << 30;
 /// Text in another encoding than UTF-8 may treble when it is decoded.
 pub(crate) const MAX_RECODED_BYTES: usize = 1 << 28;

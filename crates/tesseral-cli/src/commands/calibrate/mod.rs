@@ -41,8 +41,8 @@ fn for_scans_too(arg: Arg) -> Arg {
         "field_unit" => arg.help("The unit of readings, if the file states none [scans: T]"),
         "center" => arg
             .help("The magnet's origin, in the coordinates of the map [default: 0,0,0]")
-            .requires("magnet"),
-        _ if arg.get_help_heading() == Some(map::HEADING) => arg.requires("magnet"),
+            .conflicts_with("size"),
+        _ if arg.get_help_heading() == Some(map::HEADING) => arg.conflicts_with("size"),
         _ => arg,
     }
 }
