@@ -97,15 +97,18 @@ impl Map {
         Self { expansion, max_order: fit.max_order(), noise, ..self }
     }
 
-    /// The same field, as `expansion` gives it at other `points`.
+    /// The same field, as `expansion` and `shims` give it at other `points`.
     pub(crate) fn sampling(
         &self,
         expansion: &Expansion,
+        shims: &Assembly,
         points: Vec<Point3<f64>>,
     ) -> Result<Self, Error> {
-        let values = expansion.values(&points)?;
+        let added: Vec<f64> =
+            shims.fields(&points).iter().map(|b| b.dot(&self.direction)).collect();
+        let values = figure::plus(&expansion.values(&points)?, 1.0, &added);
         Ok(Self {
-            expansion: Some(expansion.clone()),
+            expansion: shims.is_empty().then(|| expansion.clone()),
             readings: Some(Vec::new()),
             ..Self::new(points, values, self.direction)?
         })

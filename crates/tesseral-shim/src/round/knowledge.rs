@@ -3,7 +3,8 @@
 use nalgebra::Point3;
 use tesseral_harmonics::Term;
 use tesseral_progress::Progress;
-use tesseral_sampling::{Fit, FitOptions, SmoothFit, smooth_fit};
+use tesseral_sampling::{Fit, FitOptions, SmoothFit, fit, smooth_fit};
+use tesseral_sources::Assembly;
 
 use super::{Caution, VolumeOptions};
 use crate::figure::plus;
@@ -25,6 +26,8 @@ pub(super) struct Knowledge {
     pub(super) map: Map,
     /// `None` for given coefficients, which are exact, and where the fit failed.
     pub(super) smooth: Option<SmoothFit>,
+    /// Shims in place, whose field is left out of `smooth`: it is known, and finer than most maps.
+    installed: Assembly,
     /// Why the field between the readings is unknown, if it is.
     pub(super) doubt: Option<Caution>,
     /// Whether the fit misses a part of the field that is no noise.
@@ -35,18 +38,26 @@ impl Knowledge {
     /// A failed fit is an error only if one `is_needed`.
     pub(super) fn of(
         map: &Map,
+        installed: Assembly,
         options: &VolumeOptions,
         is_needed: bool,
         progress: Progress<'_>,
     ) -> Result<Self, Error> {
-        let bare = |doubt| Self { map: map.clone(), smooth: None, doubt, misses_a_pattern: false };
+        let bare = |doubt| Self {
+            map: map.clone(),
+            smooth: None,
+            installed: Assembly::new(),
+            doubt,
+            misses_a_pattern: false,
+        };
         if !map.has_readings() {
             return Ok(bare(None));
         }
         let noise = map.noise().filter(|noise| *noise > 0.0);
         let how = noise.into_iter().fold(FitOptions::default(), FitOptions::with_noise);
         let how = options.max_order.into_iter().fold(how, FitOptions::with_max_order);
-        let (points, values, origin) = (map.points(), map.values(), Point3::origin());
+        let (points, origin) = (map.points(), Point3::origin());
+        let values = &plus(map.values(), -1.0, &map.field_of(&installed));
         let smooth = match smooth_fit(
             points,
             values,
@@ -60,6 +71,11 @@ impl Knowledge {
             Err(cause) if !is_needed => return Ok(bare(Some(Caution::NoFit(cause.into())))),
             smooth => smooth?,
         };
+        let fitted = map.clone().with_harmonics(&if installed.is_empty() {
+            smooth.fit().clone()
+        } else {
+            fit(points, map.values(), origin, map.radius(), options.degree, &how, progress)?
+        });
         let fit = smooth.fit();
         let residuals = plus(values, -1.0, &smooth.expansion().values(points)?);
         let misses_a_pattern = neighbour_correlation(points, &residuals) > PATTERNED;
@@ -67,7 +83,8 @@ impl Knowledge {
         let are_few = points.len() < MANY * Term::count(fit.degree() + 2);
         let is_poor = unexplained > if are_few || misses_a_pattern { POOR } else { HOPELESS };
         Ok(Self {
-            map: map.clone().with_harmonics(fit),
+            map: fitted,
+            installed,
             doubt: is_poor.then_some(Caution::PoorFit { unexplained }),
             smooth: Some(smooth),
             misses_a_pattern,
@@ -79,7 +96,7 @@ impl Knowledge {
         let fitted = self.map.harmonics(Progress::none())?;
         let count = (16 * Term::count(fitted.degree())).clamp(1400, 4000);
         let likeliest = self.smooth.as_ref().map_or(&*fitted, SmoothFit::expansion);
-        self.map.sampling(likeliest, region.surface(density * count))
+        self.map.sampling(likeliest, &self.installed, region.surface(density * count))
     }
 }
 

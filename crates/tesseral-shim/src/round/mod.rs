@@ -72,7 +72,9 @@ pub fn shim_volume<'a>(
     errors.check()?;
     let needs_fit =
         options.degree.is_some() || options.volume.is_some() || matches!(tray, AnyTray::Moving(_));
-    let known = Knowledge::of(map, options, needs_fit, progress)?;
+    // Movers work on the terms of the whole field.
+    let installed = options.shim.installed.clone().filter(|_| !matches!(tray, AnyTray::Moving(_)));
+    let known = Knowledge::of(map, installed.unwrap_or_default(), options, needs_fit, progress)?;
     let (region, mut cautions) = region_of(&known, options)?;
     let round = Round { tray, known: &known, errors: &errors, progress };
 

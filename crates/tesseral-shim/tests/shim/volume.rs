@@ -48,10 +48,14 @@ fn grid(half: f64, side: i32) -> Vec<Point3<f64>> {
 }
 
 fn shim(map: &Map, options: VolumeOptions) -> VolumeShimming {
+    shim_with(map, options, ShimOptions::default())
+}
+
+fn shim_with(map: &Map, options: VolumeOptions, search: ShimOptions) -> VolumeShimming {
     let slots = tube(0.08, 7, 0.025, 16).into_iter().map(|at| Slot::new(at).unwrap()).collect();
     let cube = Cuboid::cube(0.002, Vector3::new(0.0, 0.0, 1.3)).unwrap();
     let piece = Piece::new(cube).unwrap().with_turns(Vector3::x(), 4).unwrap();
-    let options = options.with_shim_options(ShimOptions::default().with_moves(40_000));
+    let options = options.with_shim_options(search.with_moves(40_000));
     shim_volume(&SlotTray::new(slots, vec![piece]).unwrap(), map, &options, Progress::none())
         .unwrap()
 }
@@ -88,6 +92,30 @@ fn shims_for_the_readings_leave_more_in_the_volume_than_they_show() {
     assert!(!for_readings.is_for_volume && for_readings.volume.is_some());
     assert!(for_readings.shimming.after.ppm < for_volume.shimming.after.ppm);
     assert!(real(&for_readings) > real(&for_volume));
+}
+
+#[test]
+fn a_second_round_knows_the_fine_field_of_the_first() {
+    let first = shim(&measured(sphere(0.04, 400), 30.0), VolumeOptions::default()).shimming.shims;
+    let map = with_shims(&measured(sphere(0.04, 120), 1.0), &first);
+    let round = shim_with(
+        &map,
+        VolumeOptions::default(),
+        ShimOptions::default().with_installed(first.clone()),
+    );
+    let (figures, whole) = (round.volume.unwrap(), truth(sphere(0.04, 6000)));
+    let [before, after] =
+        [&first, &round.shimming.shims].map(|shims| ppm(&with_shims(&whole, shims)));
+    assert!(
+        (figures.before.ppm / before - 1.0).abs() < 0.05,
+        "{} for {before}",
+        figures.before.ppm
+    );
+    assert!(
+        after < before && (figures.ppm / after - 1.0).abs() < 0.05,
+        "{} for {after}",
+        figures.ppm
+    );
 }
 
 #[test]
