@@ -205,7 +205,14 @@ impl<'a> Parser<'a> {
             }
             ScalarKind::Float => number(text.parse().ok()),
             ScalarKind::Boolean(flag) => Content::Flag(flag),
-            ScalarKind::DateTime => Content::Date,
+            // No key takes a date, so one is told from a slip such as `1-2` and no more.
+            ScalarKind::DateTime
+                if written.contains(':')
+                    || written.matches('-').count() == 2 && written.len() == 10 =>
+            {
+                Content::Date
+            }
+            ScalarKind::DateTime => return Err(self.invalid("expected a number")),
             ScalarKind::String => {
                 self.line += written.matches('\n').count() as u32;
                 self.advance();

@@ -19,6 +19,7 @@ const HOPELESS: f64 = 0.8;
 const MANY: usize = 4;
 /// Residuals are no noise if those of neighbours correlate by more than this.
 const PATTERNED: f64 = 0.4;
+const NEIGHBOURS: usize = 6;
 const NEIGHBOURS_SAMPLED: usize = 300;
 
 pub(super) struct Knowledge {
@@ -110,17 +111,25 @@ fn unexplained(fit: &Fit) -> f64 {
     if is_uniform || !share.is_finite() { 0.0 } else { share }
 }
 
-/// The correlation of a residual with that of the nearest other point.
+/// The highest correlation of a residual with that of its nearest, second nearest or a further
+/// neighbour. Backlash and drift show along one axis of a grid only.
 fn neighbour_correlation(points: &[Point3<f64>], residuals: &[f64]) -> f64 {
     let count = points.len().min(NEIGHBOURS_SAMPLED);
-    let (mut product, mut squares) = (0.0, f64::MIN_POSITIVE);
+    let mut sums = [(0.0, f64::MIN_POSITIVE); NEIGHBOURS];
     for here in (0..count).map(|k| k * points.len() / count) {
-        let distances = points.iter().map(|point| (point - points[here]).norm_squared());
-        let others = distances.enumerate().filter(|&(_, distance)| distance > 0.0);
-        if let Some((there, _)) = others.min_by(|a, b| a.1.total_cmp(&b.1)) {
-            product += residuals[here] * residuals[there];
-            squares += (residuals[here].powi(2) + residuals[there].powi(2)) / 2.0;
+        // Single precision makes equal steps of a grid tie, so that they rank in the file's order.
+        let distances = points.iter().map(|point| (point - points[here]).norm_squared() as f32);
+        let mut nearest = [(f32::INFINITY, here); NEIGHBOURS];
+        for (there, distance) in distances.enumerate() {
+            if distance > 0.0 && distance < nearest[NEIGHBOURS - 1].0 {
+                nearest[NEIGHBOURS - 1] = (distance, there);
+                nearest.sort_by(|a, b| a.0.total_cmp(&b.0));
+            }
+        }
+        for ((product, squares), (_, there)) in sums.iter_mut().zip(nearest) {
+            *product += residuals[here] * residuals[there] * f64::from(there != here);
+            *squares += (residuals[here].powi(2) + residuals[there].powi(2)) / 2.0;
         }
     }
-    product / squares
+    sums.iter().map(|(product, squares)| product / squares).fold(0.0, f64::max)
 }

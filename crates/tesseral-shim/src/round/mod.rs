@@ -104,6 +104,10 @@ pub fn shim_volume<'a>(
     };
     if let Some(figures) = &volume {
         let chosen_for = if is_for_volume { figures.fitted.ppm } else { shimming.after.ppm };
+        let scatters = shimming.after.ppm > 1.5 * figures.ppm + 1e-3 * figures.before.ppm;
+        if scatters && map.has_readings() {
+            cautions.push(Caution::ReadingsScatter);
+        }
         let is_in_doubt = figures.ppm > IN_DOUBT * figures.fitted.ppm;
         if is_in_doubt && figures.region.has_open_ends(known.map.points()) {
             cautions.push(Caution::OpenEnds);

@@ -72,6 +72,8 @@ pub enum Caution {
         /// The highest order that was fitted.
         max_order: usize,
     },
+    /// With the shims, the readings would span much more than the volume is expected to.
+    ReadingsScatter,
     /// The volume is much worse than the points that the shims were chosen for.
     #[non_exhaustive]
     WorseBetweenReadings {
@@ -104,6 +106,10 @@ impl fmt::Display for Caution {
             Self::OpenEnds => f.write_str(
                 "the readings lie on the side of a cylinder and say little of its ends, so the \
                  figure for the volume may be off by a factor of two; map the ends or the axis too",
+            ),
+            Self::ReadingsScatter => f.write_str(
+                "the readings scatter far more than the shimmed field is expected to; that is \
+                 taken for errors of measurement, so check that they do not repeat",
             ),
             Self::Extrapolated => {
                 f.write_str("the volume reaches past the map, where the harmonics are extrapolated")

@@ -125,6 +125,14 @@ fn a_poor_or_flat_map_is_shimmed_at_its_readings_and_gets_no_headline() {
     assert!(matches!(flat.cautions[..], [Caution::Flat]));
     let poor = shim(&measured(sphere(0.04, 30), 400.0), VolumeOptions::default());
     assert!(matches!(poor.cautions[..], [Caution::PoorFit { .. }]));
+    // Every other plane of a grid reads high, as when a robot has backlash.
+    let (cube, step) = (measured(grid(0.025, 12), 1.0), |k: usize| 3e-5 * (k / 12 % 2) as f64);
+    let values = cube.values().iter().enumerate().map(|(k, value)| value + step(k)).collect();
+    let striped = Map::new(cube.points().to_vec(), values, Vector3::z()).unwrap();
+    assert!(matches!(
+        shim(&striped, VolumeOptions::default()).cautions[..],
+        [Caution::PoorFit { .. }]
+    ));
     for round in [flat, poor] {
         assert!(round.volume.is_none() && !round.is_for_volume);
         assert!(round.shimming.after.ppm < 0.8 * round.shimming.before.ppm);
