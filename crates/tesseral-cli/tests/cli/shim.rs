@@ -258,7 +258,7 @@ fn a_noisy_map_of_the_osii_mini_is_shimmed_over_its_whole_sphere() {
     }
     let report = shim_osii_mini(&scratch, &map, "--max-pieces 78");
     let (real, claimed) = (shimmed_ppm(&scratch, &sphere), number(&report["volume_ppm"]));
-    // Other draws of the noise give 1125 to 1195 ppm; shims for the readings alone leave 1700.
-    assert!(count(&report, "insert") <= 78 && real <= 1200.0, "{real}");
+    // Other draws of the noise give 1113 to 1143 ppm; shims for the readings alone leave 1700.
+    assert!(count(&report, "insert") <= 78 && real <= 1150.0, "{real}");
     assert!((claimed / real - 1.0).abs() < 0.1, "{claimed} for {real}");
 }

@@ -17,6 +17,8 @@ use crate::{CostOptions, Error, Homogeneity, Limit, Map, Region, ShimOptions, Sh
 
 /// Shims are judged on this many times the points that they were chosen on, and on other ones.
 const JUDGING_DENSITY: usize = 3;
+/// Under a cap, searches from different seeds differ by more than further moves would gain.
+const CAPPED_SEARCHES: u64 = 3;
 /// The user is told if the volume is this much worse than what was optimised.
 const MUCH_WORSE: f64 = 1.3;
 /// What the map leaves open matters if it adds this much to the figure.
@@ -180,11 +182,26 @@ impl Round<'_> {
         let attempt = |options: &ShimOptions| {
             let found = self.tray.shim(&surface, options, self.progress)?;
             let figures = self.judge(&found, region)?;
-            let bound = found.lower_bound_ppm.map(|bound| bound.min(figures.fitted.ppm));
-            Ok::<_, Error>((found, VolumeFigures { lower_bound_ppm: bound, ..figures }))
+            Ok::<_, Error>((found, figures))
         };
         let (mut found, mut figures) = attempt(options)?;
-        let Some(goal) = options.goal_ppm else { return Ok((found, figures)) };
+        let bound = found.lower_bound_ppm;
+        let bounded = |figures: VolumeFigures| VolumeFigures {
+            lower_bound_ppm: bound.map(|bound| bound.min(figures.fitted.ppm)),
+            ..figures
+        };
+        let is_capped = options.max_pieces == Some(found.shims.len());
+        if is_capped && options.moves.is_none() && matches!(self.tray, AnyTray::Slots(_)) {
+            for search in 1..CAPPED_SEARCHES {
+                let seed = options.seed.wrapping_add(search << 32);
+                let other = attempt(&options.clone().with_seed(seed).with_lower_bound(false))?;
+                if other.1.ppm < figures.ppm {
+                    // Only the first search knew the bound, which tells what limits them all.
+                    (found, figures) = (Shimming { limit: found.limit, ..other.0 }, other.1);
+                }
+            }
+        }
+        let Some(goal) = options.goal_ppm else { return Ok((found, bounded(figures))) };
         // The least iron that reaches the goal leaves no room for what the map leaves open.
         let spends_to_goal = matches!(self.tray, AnyTray::Iron(iron) if iron.cutoff().is_none());
         if spends_to_goal && found.after.ppm <= goal && figures.ppm > goal {
@@ -196,7 +213,7 @@ impl Round<'_> {
         }
         let missed = found.limit.unwrap_or(Limit::GoalMissed);
         found.limit = (figures.ppm > goal).then_some(missed);
-        Ok((found, figures))
+        Ok((found, bounded(figures)))
     }
 
     /// `found` with its figures and its bound for the points of `map`.
