@@ -35,15 +35,19 @@ mod expansion;
 mod extremes;
 mod field;
 mod outer;
+#[doc(hidden)]
+pub mod range;
 mod recurrence;
 mod rotation;
 mod search;
 mod series;
 mod solid;
+pub mod statistics;
 #[cfg(feature = "serde")]
 mod stored;
 mod symmetry;
 mod term;
+pub mod truncation;
 
 pub use axis::Axis;
 pub use error::Error;
