@@ -30,6 +30,8 @@
 mod axis;
 mod coefficients;
 mod derivative;
+#[doc(hidden)]
+pub mod digits;
 mod error;
 mod expansion;
 mod extremes;

@@ -10,6 +10,8 @@
 
 use std::borrow::Borrow;
 
+use crate::Expansion;
+
 /// The least and the greatest value, NaN aside. Of no values, `(∞, −∞)`.
 #[inline]
 pub fn extremes(values: impl IntoIterator<Item: Borrow<f64>>) -> (f64, f64) {
@@ -78,6 +80,22 @@ pub fn nearest_rank(values: impl IntoIterator<Item: Borrow<f64>>, fraction: f64)
 
 /// The standard deviation of normal values over their median absolute deviation: `1 / Φ⁻¹(3/4)`.
 pub const SIGMA_PER_MEDIAN_DEVIATION: f64 = 1.4826;
+
+impl Expansion {
+    /// Whether Z0 is large enough for parts per million of it to mean something: over a millionth
+    /// of the largest Schmidt coefficient.
+    ///
+    /// ```
+    /// use tesseral_harmonics::{Convention, Expansion, nalgebra::Point3};
+    ///
+    /// let with_z0 = |z0| Expansion::new(Point3::origin(), 0.1, vec![z0, 1e-3, 0.0, 0.0], Convention::SCHMIDT);
+    /// assert!(with_z0(0.05)?.has_central_field() && !with_z0(1e-18)?.has_central_field());
+    /// # Ok::<(), tesseral_harmonics::Error>(())
+    /// ```
+    pub fn has_central_field(&self) -> bool {
+        self.schmidt()[0].abs() > 1e-6 * largest_size(self.schmidt())
+    }
+}
 
 fn collect(values: impl IntoIterator<Item: Borrow<f64>>) -> Vec<f64> {
     values.into_iter().map(|value| *value.borrow()).collect()
