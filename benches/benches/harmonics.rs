@@ -8,7 +8,9 @@ use std::hint::black_box;
 use std::time::Instant;
 
 use tesseral::harmonics::nalgebra::{Point3, UnitQuaternion, Vector3};
-use tesseral::harmonics::{Convention, Expansion, FieldExpansion, Term, design_matrix};
+use tesseral::harmonics::{
+    Convention, Expansion, FieldExpansion, Term, design_matrix, design_matrix_into,
+};
 use tesseral_benches::{Outcome, Timer, operation_times, run_script};
 use tesseral_lanes::Level;
 
@@ -49,7 +51,12 @@ fn solid_harmonics() -> Outcome<()> {
     for (degree, count) in [(8, 1000), (8, 10_000), (20, 1000), (20, 10_000)] {
         let points = points(count);
         let compute = || design_matrix(&points, Point3::origin(), 1.0, degree);
-        let (ours, matrix) = (best_seconds(100, compute), compute()?);
+        let (allocating, mut matrix) = (best_seconds(100, compute), compute()?);
+        // The sum below is then of what the timed calls wrote.
+        matrix.fill(0.0);
+        let ours = best_seconds(100, || {
+            design_matrix_into(&points, Point3::origin(), 1.0, degree, matrix.as_mut_slice())
+        });
         let orthonormal =
             |t: Term| Convention::ORTHONORMAL.factor(t) * matrix.column(t.index()).sum();
         let sum: f64 = Term::up_to(degree).map(orthonormal).sum();
@@ -59,11 +66,13 @@ fn solid_harmonics() -> Outcome<()> {
                 format!("our harmonics sum to {sum}, and sphericart's to {their_sum}").into()
             );
         }
-        let [ours, theirs] = [ours, theirs].map(|seconds| 1e9 * seconds / count as f64);
+        let [ours, allocating, theirs] =
+            [ours, allocating, theirs].map(|seconds| 1e9 * seconds / count as f64);
         println!(
-            "solid harmonics, degree {degree}, {count} points: {ours:.1} ns a point, \
-             sphericart {theirs:.1} ns, ratio {:.2}",
-            theirs / ours
+            "solid harmonics, degree {degree}, {count} points: sphericart {theirs:.1} ns a point; \
+             into a kept buffer {ours:.1} ns, ratio {:.2}; allocating {allocating:.1} ns, ratio {:.2}",
+            theirs / ours,
+            theirs / allocating
         );
     }
     Ok(())

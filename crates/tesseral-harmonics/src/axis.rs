@@ -33,6 +33,14 @@ impl Axis {
     }
 
     /// The axis of the component that is largest in size. A tie goes to z, then to x.
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_harmonics::nalgebra::Vector3;
+    /// use tesseral_harmonics::Axis;
+    ///
+    /// assert_eq!(Axis::strongest(&Vector3::new(0.1, -0.3, 0.2)), Axis::Y);
+    /// ```
     pub fn strongest(vector: &Vector3<f64>) -> Self {
         let size = |axis: Self| vector[axis.index()].abs();
         [Self::X, Self::Y]

@@ -94,6 +94,15 @@ pub enum Error {
         /// The number of columns.
         terms: usize,
     },
+    /// The caller's buffer is not as long as the harmonics that are to fill it.
+    #[error("the harmonics need a buffer of {needed} numbers, not {given}")]
+    #[non_exhaustive]
+    BufferLength {
+        /// The number of harmonics.
+        needed: usize,
+        /// The length of the buffer.
+        given: usize,
+    },
 }
 
 pub(crate) fn check_degree(degree: usize) -> Result<(), Error> {

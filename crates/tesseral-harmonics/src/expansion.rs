@@ -48,6 +48,18 @@ impl Expansion {
     /// # Errors
     /// [`Error::CoefficientCount`], [`Error::Degree`], [`Error::Coefficient`], [`Error::Point`],
     /// or [`Error::Length`] for a radius that is not positive and finite.
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_harmonics::nalgebra::Point3;
+    /// use tesseral_harmonics::{Convention, Expansion};
+    ///
+    /// // 50 mT, and 1 mT more at z = 0.1 m.
+    /// let terms = vec![0.05, 0.001, 0.0, 0.0];
+    /// let bz = Expansion::new(Point3::origin(), 0.1, terms, Convention::PUBLISHED)?;
+    /// assert!((bz.value(&Point3::new(0.0, 0.0, 0.05))? - 0.0505).abs() < 1e-16);
+    /// # Ok::<(), tesseral_harmonics::Error>(())
+    /// ```
     pub fn new(
         center: Point3<f64>,
         radius: f64,
@@ -65,6 +77,15 @@ impl Expansion {
     ///
     /// # Errors
     /// As [`new`](Self::new).
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_harmonics::nalgebra::Point3;
+    /// use tesseral_harmonics::Expansion;
+    ///
+    /// assert_eq!(Expansion::zero(Point3::origin(), 0.1, 2)?.schmidt(), [0.0; 9]);
+    /// # Ok::<(), tesseral_harmonics::Error>(())
+    /// ```
     pub fn zero(center: Point3<f64>, radius: f64, degree: usize) -> Result<Self, Error> {
         check_degree(degree)?;
         Self::new(center, radius, vec![0.0; Term::count(degree)], Convention::SCHMIDT)
@@ -83,6 +104,17 @@ impl Expansion {
     ///
     /// # Errors
     /// [`Error::Length`] unless the radius is positive. It may be infinite.
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_harmonics::nalgebra::Point3;
+    /// use tesseral_harmonics::{Error, Expansion};
+    ///
+    /// let f = Expansion::zero(Point3::origin(), 0.1, 2)?.with_validity(0.25)?;
+    /// let refusal = Error::OutsideValidity { distance: 0.5, validity: 0.25 };
+    /// assert_eq!(f.value(&Point3::new(0.5, 0.0, 0.0)), Err(refusal));
+    /// # Ok::<(), tesseral_harmonics::Error>(())
+    /// ```
     pub fn with_validity(self, validity: f64) -> Result<Self, Error> {
         if validity > 0.0 {
             Ok(Self { validity, ..self })
@@ -117,11 +149,37 @@ impl Expansion {
     }
 
     /// One coefficient; zero past the degree.
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_harmonics::nalgebra::Point3;
+    /// use tesseral_harmonics::{Convention, Expansion, Term};
+    ///
+    /// // X21 = 1 is ZX = 3.
+    /// let zx = Term::cos(2, 1)?;
+    /// let f = Expansion::zero(Point3::origin(), 1.0, 2)?
+    ///     .with_coefficient(zx, 1.0, Convention::PUBLISHED)?;
+    /// assert!((f.coefficient(zx, Convention::CARTESIAN) - 3.0).abs() < 1e-15);
+    /// # Ok::<(), tesseral_harmonics::Error>(())
+    /// ```
     pub fn coefficient(&self, term: Term, convention: Convention) -> f64 {
         coefficients::one_in(&self.schmidt, term, convention)
     }
 
     /// All coefficients, in the order of [`Term::index`].
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_harmonics::nalgebra::Point3;
+    /// use tesseral_harmonics::{Convention, Expansion};
+    ///
+    /// // f = 1 + 2z
+    /// let terms = vec![1.0, 2.0, 0.0, 0.0];
+    /// let f = Expansion::new(Point3::origin(), 1.0, terms, Convention::PUBLISHED)?;
+    /// let signed = Convention::FOUR_PI.with_condon_shortley(true);
+    /// assert!((f.coefficients(signed)[1] - 2.0 / 3_f64.sqrt()).abs() < 1e-15);
+    /// # Ok::<(), tesseral_harmonics::Error>(())
+    /// ```
     pub fn coefficients(&self, convention: Convention) -> Vec<f64> {
         coefficients::all_in(&self.schmidt, convention)
     }
@@ -130,6 +188,18 @@ impl Expansion {
     ///
     /// # Errors
     /// [`Error::Degree`] or [`Error::Coefficient`].
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_harmonics::nalgebra::Point3;
+    /// use tesseral_harmonics::{Convention, Expansion};
+    ///
+    /// // C2 = x² − y²
+    /// let f = Expansion::zero(Point3::origin(), 1.0, 0)?
+    ///     .with_coefficient("C2".parse()?, 1.0, Convention::CARTESIAN)?;
+    /// assert!((f.value(&Point3::new(2.0, 1.0, 7.0))? - 3.0).abs() < 1e-14);
+    /// # Ok::<(), tesseral_harmonics::Error>(())
+    /// ```
     pub fn with_coefficient(
         &self,
         term: Term,
@@ -147,6 +217,17 @@ impl Expansion {
     ///
     /// # Errors
     /// [`Error::ZeroMean`] if `Z0` is zero.
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_harmonics::nalgebra::Point3;
+    /// use tesseral_harmonics::{Convention, Expansion, Term};
+    ///
+    /// let terms = vec![0.05, 1e-6, 0.0, 0.0];
+    /// let bz = Expansion::new(Point3::origin(), 0.1, terms, Convention::PUBLISHED)?;
+    /// assert!((bz.ppm(Term::zonal(1), Convention::PUBLISHED)? - 20.0).abs() < 1e-12);
+    /// # Ok::<(), tesseral_harmonics::Error>(())
+    /// ```
     pub fn ppm(&self, term: Term, convention: Convention) -> Result<f64, Error> {
         parts_per_million(self.coefficient(term, convention), self.schmidt[0])
     }
@@ -155,6 +236,18 @@ impl Expansion {
     ///
     /// # Errors
     /// [`Error::OutsideValidity`], [`Error::Point`] or [`Error::Overflow`].
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_harmonics::nalgebra::Point3;
+    /// use tesseral_harmonics::{Convention, Expansion, Term};
+    ///
+    /// // f = z² − (x² + y²)/2
+    /// let f = Expansion::zero(Point3::origin(), 1.0, 2)?
+    ///     .with_coefficient(Term::zonal(2), 1.0, Convention::PUBLISHED)?;
+    /// assert!((f.value(&Point3::new(1.0, 1.0, 2.0))? - 3.0).abs() < 1e-14);
+    /// # Ok::<(), tesseral_harmonics::Error>(())
+    /// ```
     pub fn value(&self, point: &Point3<f64>) -> Result<f64, Error> {
         self.evaluate(self.value_series(), point).map(|[value]| value)
     }
@@ -163,6 +256,18 @@ impl Expansion {
     ///
     /// # Errors
     /// As [`value`](Self::value), for the first point that fails.
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_harmonics::nalgebra::Point3;
+    /// use tesseral_harmonics::{Convention, Expansion};
+    ///
+    /// // f = 1 + 2z
+    /// let terms = vec![1.0, 2.0, 0.0, 0.0];
+    /// let f = Expansion::new(Point3::origin(), 1.0, terms, Convention::PUBLISHED)?;
+    /// assert_eq!(f.values(&[Point3::origin(), Point3::new(0.0, 0.0, 0.5)])?, [1.0, 2.0]);
+    /// # Ok::<(), tesseral_harmonics::Error>(())
+    /// ```
     pub fn values(&self, points: &[Point3<f64>]) -> Result<Vec<f64>, Error> {
         self.evaluate_all(self.value_series(), points, |[value]| value)
     }
@@ -171,6 +276,19 @@ impl Expansion {
     ///
     /// # Errors
     /// As [`value`](Self::value).
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_harmonics::nalgebra::{Point3, Vector3};
+    /// use tesseral_harmonics::{Convention, Expansion, Term};
+    ///
+    /// // f = z² − (x² + y²)/2
+    /// let f = Expansion::zero(Point3::origin(), 1.0, 2)?
+    ///     .with_coefficient(Term::zonal(2), 1.0, Convention::PUBLISHED)?;
+    /// let gradient = f.gradient(&Point3::new(1.0, 2.0, 3.0))?;
+    /// assert!((gradient - Vector3::new(-1.0, -2.0, 6.0)).norm() < 1e-14);
+    /// # Ok::<(), tesseral_harmonics::Error>(())
+    /// ```
     pub fn gradient(&self, point: &Point3<f64>) -> Result<Vector3<f64>, Error> {
         self.evaluate(self.gradient_series(), point).map(Vector3::from)
     }
@@ -179,6 +297,18 @@ impl Expansion {
     ///
     /// # Errors
     /// As [`values`](Self::values).
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_harmonics::nalgebra::{Point3, Vector3};
+    /// use tesseral_harmonics::{Convention, Expansion};
+    ///
+    /// // f = 1 + 2z
+    /// let terms = vec![1.0, 2.0, 0.0, 0.0];
+    /// let f = Expansion::new(Point3::origin(), 1.0, terms, Convention::PUBLISHED)?;
+    /// assert_eq!(f.gradients(&[Point3::new(0.1, 0.2, 0.3)])?, [Vector3::new(0.0, 0.0, 2.0)]);
+    /// # Ok::<(), tesseral_harmonics::Error>(())
+    /// ```
     pub fn gradients(&self, points: &[Point3<f64>]) -> Result<Vec<Vector3<f64>>, Error> {
         self.evaluate_all(self.gradient_series(), points, Vector3::from)
     }
@@ -234,6 +364,20 @@ impl Expansion {
     ///
     /// # Errors
     /// [`Error::DifferentCenters`], or [`Error::Coefficient`] on overflow.
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_harmonics::nalgebra::Point3;
+    /// use tesseral_harmonics::{Convention, Expansion};
+    ///
+    /// // f = 1 + 2z
+    /// let terms = vec![1.0, 2.0, 0.0, 0.0];
+    /// let f = Expansion::new(Point3::origin(), 1.0, terms, Convention::PUBLISHED)?;
+    /// // The same numbers at half the radius are 1 + 4z.
+    /// let g = Expansion::new(Point3::origin(), 0.5, f.schmidt().to_vec(), Convention::SCHMIDT)?;
+    /// assert_eq!(f.plus(&g)?.schmidt(), [2.0, 6.0, 0.0, 0.0]);
+    /// # Ok::<(), tesseral_harmonics::Error>(())
+    /// ```
     pub fn plus(&self, other: &Self) -> Result<Self, Error> {
         coefficients::check_same_center(&self.center, &other.center, self.radius)?;
         let sum = coefficients::sum(&self.schmidt, other.with_radius(self.radius)?.schmidt)?;
@@ -244,11 +388,35 @@ impl Expansion {
     ///
     /// # Errors
     /// [`Error::Coefficient`] if a product is not finite.
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_harmonics::nalgebra::Point3;
+    /// use tesseral_harmonics::{Convention, Expansion};
+    ///
+    /// // f = 1 + 2z
+    /// let terms = vec![1.0, 2.0, 0.0, 0.0];
+    /// let f = Expansion::new(Point3::origin(), 1.0, terms, Convention::PUBLISHED)?;
+    /// assert_eq!(f.scaled(3.0)?.schmidt(), [3.0, 6.0, 0.0, 0.0]);
+    /// # Ok::<(), tesseral_harmonics::Error>(())
+    /// ```
     pub fn scaled(&self, factor: f64) -> Result<Self, Error> {
         Ok(self.with_schmidt(coefficients::scaled(&self.schmidt, factor)?))
     }
 
     /// The terms up to `degree`. A degree above the present one changes nothing.
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_harmonics::nalgebra::Point3;
+    /// use tesseral_harmonics::{Convention, Expansion};
+    ///
+    /// // f = 1 + 2z
+    /// let terms = vec![1.0, 2.0, 0.0, 0.0];
+    /// let f = Expansion::new(Point3::origin(), 1.0, terms, Convention::PUBLISHED)?;
+    /// assert_eq!(f.truncated(0).schmidt(), [1.0]);
+    /// # Ok::<(), tesseral_harmonics::Error>(())
+    /// ```
     #[must_use]
     pub fn truncated(&self, degree: usize) -> Self {
         self.with_schmidt(coefficients::truncated(&self.schmidt, degree))
@@ -258,6 +426,18 @@ impl Expansion {
     ///
     /// # Errors
     /// [`Error::Length`], or [`Error::Coefficient`] on overflow.
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_harmonics::nalgebra::Point3;
+    /// use tesseral_harmonics::{Convention, Expansion, Term};
+    ///
+    /// // f = z² − (x² + y²)/2
+    /// let f = Expansion::zero(Point3::origin(), 1.0, 2)?
+    ///     .with_coefficient(Term::zonal(2), 1.0, Convention::PUBLISHED)?;
+    /// assert_eq!(f.with_radius(0.5)?.coefficient(Term::zonal(2), Convention::PUBLISHED), 0.25);
+    /// # Ok::<(), tesseral_harmonics::Error>(())
+    /// ```
     pub fn with_radius(&self, radius: f64) -> Result<Self, Error> {
         check_radius(radius)?;
         let schmidt = coefficients::stretched(&self.schmidt, radius / self.radius, 0)?;
@@ -269,6 +449,19 @@ impl Expansion {
     ///
     /// The cost grows as the cube of the degree, or as its square for a turn about z. A
     /// quaternion that is not finite gives NaN coefficients, which evaluation refuses.
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_harmonics::nalgebra::{Point3, UnitQuaternion, Vector3};
+    /// use tesseral_harmonics::{Convention, Expansion};
+    ///
+    /// // f = 1 + 2z
+    /// let terms = vec![1.0, 2.0, 0.0, 0.0];
+    /// let f = Expansion::new(Point3::origin(), 1.0, terms, Convention::PUBLISHED)?;
+    /// let z_to_x = UnitQuaternion::from_scaled_axis(90_f64.to_radians() * Vector3::y());
+    /// assert!((f.rotated(&z_to_x).value(&Point3::new(0.5, 0.0, 0.0))? - 2.0).abs() < 1e-15);
+    /// # Ok::<(), tesseral_harmonics::Error>(())
+    /// ```
     ///
     /// # Reference
     /// T. Risbo, Journal of Geodesy 70 (1996) 383, for Wigner's matrices.
@@ -287,6 +480,18 @@ impl Expansion {
     /// [`Error::OutsideValidity`] if the shift reaches the radius of validity, [`Error::Point`],
     /// or [`Error::Coefficient`] on overflow.
     ///
+    /// # Example
+    /// ```
+    /// use tesseral_harmonics::nalgebra::Point3;
+    /// use tesseral_harmonics::{Convention, Expansion};
+    ///
+    /// // f = 1 + 2z
+    /// let terms = vec![1.0, 2.0, 0.0, 0.0];
+    /// let f = Expansion::new(Point3::origin(), 1.0, terms, Convention::PUBLISHED)?;
+    /// assert_eq!(f.translated(Point3::new(0.0, 0.0, 0.25))?.schmidt(), [1.5, 2.0, 0.0, 0.0]);
+    /// # Ok::<(), tesseral_harmonics::Error>(())
+    /// ```
+    ///
     /// # Reference
     /// Hugon, Aubert and Sakellariou (2012), eq. 28, <https://doi.org/10.1016/j.jmr.2011.10.015>,
     /// here for a shift in any direction.
@@ -302,6 +507,19 @@ impl Expansion {
     }
 
     /// The derivative along an axis, per metre. It is one degree lower, but at least degree 0.
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_harmonics::nalgebra::Point3;
+    /// use tesseral_harmonics::{Axis, Convention, Expansion, Term};
+    ///
+    /// // f = z² − (x² + y²)/2
+    /// let f = Expansion::zero(Point3::origin(), 1.0, 2)?
+    ///     .with_coefficient(Term::zonal(2), 1.0, Convention::PUBLISHED)?;
+    /// let slope = f.derivative(Axis::X);
+    /// assert!((slope.coefficient("X".parse()?, Convention::PUBLISHED) + 1.0).abs() < 1e-15);
+    /// # Ok::<(), tesseral_harmonics::Error>(())
+    /// ```
     ///
     /// # Reference
     /// Hugon, D'Amico, Aubert and Sakellariou (2010), eqs. 8-10,
@@ -320,6 +538,19 @@ impl Expansion {
     ///
     /// # Errors
     /// [`Error::Length`], [`Error::OutsideValidity`], or [`Error::Coefficient`] on overflow.
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_harmonics::nalgebra::Point3;
+    /// use tesseral_harmonics::{Convention, Expansion, Term};
+    ///
+    /// // f = z² − (x² + y²)/2
+    /// let f = Expansion::zero(Point3::origin(), 1.0, 2)?
+    ///     .with_coefficient(Term::zonal(2), 1.0, Convention::PUBLISHED)?;
+    /// let extremes = f.extremes(1.0)?;
+    /// assert!((extremes.min + 0.5).abs() < 1e-12 && (extremes.max - 1.0).abs() < 1e-12);
+    /// # Ok::<(), tesseral_harmonics::Error>(())
+    /// ```
     pub fn extremes(&self, radius: f64) -> Result<Extremes, Error> {
         extremes::of_value(&self.on_sphere(radius)?)
     }

@@ -27,6 +27,15 @@ pub struct Extremes {
 
 impl Extremes {
     /// Extremes found in some other way, each as its value and its place.
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_harmonics::nalgebra::Point3;
+    /// use tesseral_harmonics::Extremes;
+    ///
+    /// let pole = Point3::new(0.0, 0.0, 0.1);
+    /// assert_eq!(Extremes::new((0.75, -pole), (1.25, pole), 1.0).peak_to_peak(), 0.5);
+    /// ```
     pub fn new(
         (min, min_at): (f64, Point3<f64>),
         (max, max_at): (f64, Point3<f64>),
@@ -45,6 +54,17 @@ impl Extremes {
     /// # Errors
     /// [`Error::ZeroMean`] if the mean is zero, or so small beside the extremes (10⁻¹³) that it
     /// is only rounding, as in a pure gradient.
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_harmonics::nalgebra::Point3;
+    /// use tesseral_harmonics::Extremes;
+    ///
+    /// let pole = Point3::new(0.0, 0.0, 0.1);
+    /// let extremes = Extremes::new((0.049_999, -pole), (0.050_001, pole), 0.05);
+    /// assert!((extremes.ppm()? - 40.0).abs() < 1e-8);
+    /// # Ok::<(), tesseral_harmonics::Error>(())
+    /// ```
     pub fn ppm(&self) -> Result<f64, Error> {
         if self.mean.abs() < 1e-13 * self.peak_to_peak() {
             return Err(Error::ZeroMean(self.mean));

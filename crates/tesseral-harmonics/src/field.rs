@@ -33,6 +33,19 @@ pub struct FieldExpansion {
 
 impl FieldExpansion {
     /// The field of a potential, whose constant term has no effect.
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_harmonics::nalgebra::{Point3, Vector3};
+    /// use tesseral_harmonics::{Convention, Expansion, FieldExpansion};
+    ///
+    /// // Φ = −0.05 x
+    /// let terms = vec![0.0, 0.0, -0.05, 0.0];
+    /// let potential = Expansion::new(Point3::origin(), 1.0, terms, Convention::PUBLISHED)?;
+    /// let b = FieldExpansion::from_potential(potential);
+    /// assert_eq!(b.central_field(), Vector3::new(0.05, 0.0, 0.0));
+    /// # Ok::<(), tesseral_harmonics::Error>(())
+    /// ```
     pub fn from_potential(potential: Expansion) -> Self {
         let potential = match *potential.schmidt() {
             [constant] => potential.with_schmidt(vec![constant, 0.0, 0.0, 0.0]),
@@ -50,6 +63,19 @@ impl FieldExpansion {
     /// # Errors
     /// [`Error::Degree`] if the potential would pass the limit, or [`Error::Coefficient`] on
     /// overflow.
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_harmonics::nalgebra::Point3;
+    /// use tesseral_harmonics::{Convention, Expansion, FieldExpansion};
+    ///
+    /// // B = (−x, −y, 1 + 2z)
+    /// let terms = vec![1.0, 2.0, 0.0, 0.0];
+    /// let bz = Expansion::new(Point3::origin(), 1.0, terms, Convention::PUBLISHED)?;
+    /// let b = FieldExpansion::from_bz(&bz)?;
+    /// assert!((b.field(&Point3::new(0.0, 0.5, 0.0))?.y + 0.5).abs() < 1e-15);
+    /// # Ok::<(), tesseral_harmonics::Error>(())
+    /// ```
     pub fn from_bz(bz: &Expansion) -> Result<Self, Error> {
         check_degree(bz.degree() + 1)?;
         let mut potential = vec![0.0; Term::count(bz.degree() + 1)];
@@ -67,11 +93,39 @@ impl FieldExpansion {
     }
 
     /// One component of the field, in tesla.
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_harmonics::nalgebra::Point3;
+    /// use tesseral_harmonics::{Axis, Convention, Expansion, FieldExpansion};
+    ///
+    /// // B = (−x, −y, 1 + 2z)
+    /// let terms = vec![1.0, 2.0, 0.0, 0.0];
+    /// let bz = Expansion::new(Point3::origin(), 1.0, terms, Convention::PUBLISHED)?;
+    /// let b = FieldExpansion::from_bz(&bz)?;
+    /// let bx = b.component(Axis::X);
+    /// assert!((bx.coefficient("X".parse()?, Convention::PUBLISHED) + 1.0).abs() < 1e-15);
+    /// # Ok::<(), tesseral_harmonics::Error>(())
+    /// ```
     pub fn component(&self, axis: Axis) -> Expansion {
         self.along(&axis.unit())
     }
 
     /// `direction · B`: for a unit vector, the component along it.
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_harmonics::nalgebra::{Point3, Vector3};
+    /// use tesseral_harmonics::{Convention, Expansion, FieldExpansion};
+    ///
+    /// // B = (−x, −y, 1 + 2z)
+    /// let terms = vec![1.0, 2.0, 0.0, 0.0];
+    /// let bz = Expansion::new(Point3::origin(), 1.0, terms, Convention::PUBLISHED)?;
+    /// let b = FieldExpansion::from_bz(&bz)?;
+    /// let oblique = b.along(&Vector3::new(0.6, 0.0, 0.8));
+    /// assert!((oblique.value(&Point3::new(0.5, 0.0, 0.0))? - 0.5).abs() < 1e-15);
+    /// # Ok::<(), tesseral_harmonics::Error>(())
+    /// ```
     pub fn along(&self, direction: &Vector3<f64>) -> Expansion {
         self.potential.derivative_along(&-direction)
     }
@@ -97,6 +151,19 @@ impl FieldExpansion {
     }
 
     /// The field at the centre, which is also its mean over any sphere about the centre.
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_harmonics::nalgebra::{Point3, Vector3};
+    /// use tesseral_harmonics::{Convention, Expansion, FieldExpansion};
+    ///
+    /// // B = (−x, −y, 1 + 2z)
+    /// let terms = vec![1.0, 2.0, 0.0, 0.0];
+    /// let bz = Expansion::new(Point3::origin(), 1.0, terms, Convention::PUBLISHED)?;
+    /// let b = FieldExpansion::from_bz(&bz)?;
+    /// assert_eq!(b.central_field(), Vector3::z());
+    /// # Ok::<(), tesseral_harmonics::Error>(())
+    /// ```
     pub fn central_field(&self) -> Vector3<f64> {
         let linear = self.potential.schmidt();
         Vector3::zeros() - Vector3::new(linear[2], linear[3], linear[1]) / self.radius()
@@ -106,6 +173,20 @@ impl FieldExpansion {
     ///
     /// # Errors
     /// As [`Expansion::value`].
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_harmonics::nalgebra::{Point3, Vector3};
+    /// use tesseral_harmonics::{Convention, Expansion, FieldExpansion};
+    ///
+    /// // B = (−x, −y, 1 + 2z)
+    /// let terms = vec![1.0, 2.0, 0.0, 0.0];
+    /// let bz = Expansion::new(Point3::origin(), 1.0, terms, Convention::PUBLISHED)?;
+    /// let b = FieldExpansion::from_bz(&bz)?;
+    /// let field = b.field(&Point3::new(0.1, 0.2, 0.3))?;
+    /// assert!((field - Vector3::new(-0.1, -0.2, 1.6)).norm() < 1e-15);
+    /// # Ok::<(), tesseral_harmonics::Error>(())
+    /// ```
     pub fn field(&self, point: &Point3<f64>) -> Result<Vector3<f64>, Error> {
         self.potential.evaluate(self.potential.gradient_series(), point).map(opposite)
     }
@@ -114,6 +195,20 @@ impl FieldExpansion {
     ///
     /// # Errors
     /// As [`Expansion::values`].
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_harmonics::nalgebra::Point3;
+    /// use tesseral_harmonics::{Convention, Expansion, FieldExpansion};
+    ///
+    /// // B = (−x, −y, 1 + 2z)
+    /// let terms = vec![1.0, 2.0, 0.0, 0.0];
+    /// let bz = Expansion::new(Point3::origin(), 1.0, terms, Convention::PUBLISHED)?;
+    /// let b = FieldExpansion::from_bz(&bz)?;
+    /// let fields = b.fields(&[Point3::origin(), Point3::new(0.0, 0.0, 0.5)])?;
+    /// assert!((fields[0].z - 1.0).abs() < 1e-15 && (fields[1].z - 2.0).abs() < 1e-15);
+    /// # Ok::<(), tesseral_harmonics::Error>(())
+    /// ```
     pub fn fields(&self, points: &[Point3<f64>]) -> Result<Vec<Vector3<f64>>, Error> {
         self.potential.evaluate_all(self.potential.gradient_series(), points, opposite)
     }
@@ -122,6 +217,20 @@ impl FieldExpansion {
     ///
     /// # Errors
     /// As [`Expansion::value`].
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_harmonics::nalgebra::{Matrix3, Point3, Vector3};
+    /// use tesseral_harmonics::{Convention, Expansion, FieldExpansion};
+    ///
+    /// // B = (−x, −y, 1 + 2z)
+    /// let terms = vec![1.0, 2.0, 0.0, 0.0];
+    /// let bz = Expansion::new(Point3::origin(), 1.0, terms, Convention::PUBLISHED)?;
+    /// let b = FieldExpansion::from_bz(&bz)?;
+    /// let expected = Matrix3::from_diagonal(&Vector3::new(-1.0, -1.0, 2.0));
+    /// assert!((b.gradient(&Point3::origin())? - expected).norm() < 1e-14);
+    /// # Ok::<(), tesseral_harmonics::Error>(())
+    /// ```
     pub fn gradient(&self, point: &Point3<f64>) -> Result<Matrix3<f64>, Error> {
         self.potential.evaluate(self.tensor_series(), point).map(gradient_tensor)
     }
@@ -130,6 +239,20 @@ impl FieldExpansion {
     ///
     /// # Errors
     /// As [`Expansion::values`].
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_harmonics::nalgebra::Point3;
+    /// use tesseral_harmonics::{Convention, Expansion, FieldExpansion};
+    ///
+    /// // B = (−x, −y, 1 + 2z)
+    /// let terms = vec![1.0, 2.0, 0.0, 0.0];
+    /// let bz = Expansion::new(Point3::origin(), 1.0, terms, Convention::PUBLISHED)?;
+    /// let b = FieldExpansion::from_bz(&bz)?;
+    /// let tensors = b.gradients(&[Point3::origin(), Point3::new(0.1, 0.2, 0.3)])?;
+    /// assert!((tensors[1][(2, 2)] - 2.0).abs() < 1e-14);
+    /// # Ok::<(), tesseral_harmonics::Error>(())
+    /// ```
     pub fn gradients(&self, points: &[Point3<f64>]) -> Result<Vec<Matrix3<f64>>, Error> {
         self.potential.evaluate_all(self.tensor_series(), points, gradient_tensor)
     }
@@ -143,6 +266,19 @@ impl FieldExpansion {
     ///
     /// # Errors
     /// As [`Expansion::plus`].
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_harmonics::nalgebra::Point3;
+    /// use tesseral_harmonics::{Convention, Expansion, FieldExpansion};
+    ///
+    /// // B = (−x, −y, 1 + 2z)
+    /// let terms = vec![1.0, 2.0, 0.0, 0.0];
+    /// let bz = Expansion::new(Point3::origin(), 1.0, terms, Convention::PUBLISHED)?;
+    /// let b = FieldExpansion::from_bz(&bz)?;
+    /// assert_eq!(b.plus(&b.truncated(0))?.central_field().z, 2.0);
+    /// # Ok::<(), tesseral_harmonics::Error>(())
+    /// ```
     pub fn plus(&self, other: &Self) -> Result<Self, Error> {
         self.potential.plus(&other.potential).map(Self::from_potential)
     }
@@ -151,11 +287,37 @@ impl FieldExpansion {
     ///
     /// # Errors
     /// As [`Expansion::scaled`].
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_harmonics::nalgebra::Point3;
+    /// use tesseral_harmonics::{Convention, Expansion, FieldExpansion};
+    ///
+    /// // B = (−x, −y, 1 + 2z)
+    /// let terms = vec![1.0, 2.0, 0.0, 0.0];
+    /// let bz = Expansion::new(Point3::origin(), 1.0, terms, Convention::PUBLISHED)?;
+    /// let b = FieldExpansion::from_bz(&bz)?;
+    /// assert_eq!(b.scaled(-3.0)?.central_field().z, -3.0);
+    /// # Ok::<(), tesseral_harmonics::Error>(())
+    /// ```
     pub fn scaled(&self, factor: f64) -> Result<Self, Error> {
         self.potential.scaled(factor).map(Self::from_potential)
     }
 
     /// The terms of the field up to `degree`.
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_harmonics::nalgebra::{Point3, Vector3};
+    /// use tesseral_harmonics::{Convention, Expansion, FieldExpansion};
+    ///
+    /// // B = (−x, −y, 1 + 2z)
+    /// let terms = vec![1.0, 2.0, 0.0, 0.0];
+    /// let bz = Expansion::new(Point3::origin(), 1.0, terms, Convention::PUBLISHED)?;
+    /// let b = FieldExpansion::from_bz(&bz)?;
+    /// assert_eq!(b.truncated(0).field(&Point3::new(0.1, 0.2, 0.3))?, Vector3::z());
+    /// # Ok::<(), tesseral_harmonics::Error>(())
+    /// ```
     #[must_use]
     pub fn truncated(&self, degree: usize) -> Self {
         Self::from_potential(self.potential.truncated(degree.saturating_add(1)))
@@ -165,11 +327,39 @@ impl FieldExpansion {
     ///
     /// # Errors
     /// As [`Expansion::with_radius`].
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_harmonics::nalgebra::Point3;
+    /// use tesseral_harmonics::{Axis, Convention, Expansion, FieldExpansion, Term};
+    ///
+    /// // B = (−x, −y, 1 + 2z)
+    /// let terms = vec![1.0, 2.0, 0.0, 0.0];
+    /// let bz = Expansion::new(Point3::origin(), 1.0, terms, Convention::PUBLISHED)?;
+    /// let b = FieldExpansion::from_bz(&bz)?;
+    /// let near = b.with_radius(0.1)?.component(Axis::Z);
+    /// assert!((near.coefficient(Term::zonal(1), Convention::PUBLISHED) - 0.2).abs() < 1e-15);
+    /// # Ok::<(), tesseral_harmonics::Error>(())
+    /// ```
     pub fn with_radius(&self, radius: f64) -> Result<Self, Error> {
         self.potential.with_radius(radius).map(Self::from_potential)
     }
 
     /// The field of the same sources turned about the centre; its vectors turn too.
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_harmonics::nalgebra::{Point3, UnitQuaternion, Vector3};
+    /// use tesseral_harmonics::{Convention, Expansion, FieldExpansion};
+    ///
+    /// // B = (−x, −y, 1 + 2z)
+    /// let terms = vec![1.0, 2.0, 0.0, 0.0];
+    /// let bz = Expansion::new(Point3::origin(), 1.0, terms, Convention::PUBLISHED)?;
+    /// let b = FieldExpansion::from_bz(&bz)?;
+    /// let z_to_x = UnitQuaternion::from_scaled_axis(90_f64.to_radians() * Vector3::y());
+    /// assert!((b.rotated(&z_to_x).central_field() - Vector3::x()).norm() < 1e-15);
+    /// # Ok::<(), tesseral_harmonics::Error>(())
+    /// ```
     #[must_use]
     pub fn rotated(&self, rotation: &UnitQuaternion<f64>) -> Self {
         Self::from_potential(self.potential.rotated(rotation))
@@ -179,6 +369,20 @@ impl FieldExpansion {
     ///
     /// # Errors
     /// As [`Expansion::translated`].
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_harmonics::nalgebra::{Point3, Vector3};
+    /// use tesseral_harmonics::{Convention, Expansion, FieldExpansion};
+    ///
+    /// // B = (−x, −y, 1 + 2z)
+    /// let terms = vec![1.0, 2.0, 0.0, 0.0];
+    /// let bz = Expansion::new(Point3::origin(), 1.0, terms, Convention::PUBLISHED)?;
+    /// let b = FieldExpansion::from_bz(&bz)?;
+    /// let moved = b.translated(Point3::new(0.25, 0.0, 0.0))?;
+    /// assert!((moved.central_field() - Vector3::new(-0.25, 0.0, 1.0)).norm() < 1e-15);
+    /// # Ok::<(), tesseral_harmonics::Error>(())
+    /// ```
     pub fn translated(&self, center: Point3<f64>) -> Result<Self, Error> {
         self.potential.translated(center).map(Self::from_potential)
     }
@@ -190,6 +394,20 @@ impl FieldExpansion {
     ///
     /// # Errors
     /// As [`Expansion::extremes`].
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_harmonics::nalgebra::Point3;
+    /// use tesseral_harmonics::{Convention, Expansion, FieldExpansion};
+    ///
+    /// // B = (−x, −y, 1 + 2z)
+    /// let terms = vec![1.0, 2.0, 0.0, 0.0];
+    /// let bz = Expansion::new(Point3::origin(), 1.0, terms, Convention::PUBLISHED)?;
+    /// let b = FieldExpansion::from_bz(&bz)?;
+    /// let extremes = b.modulus_extremes(0.1)?;
+    /// assert!((extremes.min - 0.8).abs() < 1e-12 && (extremes.max - 1.2).abs() < 1e-12);
+    /// # Ok::<(), tesseral_harmonics::Error>(())
+    /// ```
     pub fn modulus_extremes(&self, radius: f64) -> Result<Extremes, Error> {
         extremes::of_modulus(&Self::from_potential(self.potential.on_sphere(radius)?))
     }

@@ -40,6 +40,18 @@ impl OuterExpansion {
     ///
     /// # Errors
     /// As [`Expansion::new`](crate::Expansion::new).
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_harmonics::nalgebra::Point3;
+    /// use tesseral_harmonics::{Convention, OuterExpansion};
+    ///
+    /// // A dipole along z: Bz is 2/z³ on its axis and −1/ρ³ on its equator.
+    /// let terms = vec![0.0, 1.0, 0.0, 0.0];
+    /// let dipole = OuterExpansion::new(Point3::origin(), 1.0, terms, Convention::PUBLISHED)?;
+    /// assert!((dipole.field(&Point3::new(0.0, 0.0, 2.0))?.z - 0.25).abs() < 1e-15);
+    /// # Ok::<(), tesseral_harmonics::Error>(())
+    /// ```
     pub fn new(
         center: Point3<f64>,
         radius: f64,
@@ -53,7 +65,7 @@ impl OuterExpansion {
         Ok(Self { center, radius, validity: 0.0, schmidt, field, tensor })
     }
 
-    fn with_schmidt(&self, schmidt: Vec<f64>) -> Self {
+    pub(crate) fn with_schmidt(&self, schmidt: Vec<f64>) -> Self {
         let (field, tensor) = Default::default();
         Self { schmidt, field, tensor, ..*self }
     }
@@ -62,6 +74,19 @@ impl OuterExpansion {
     ///
     /// # Errors
     /// [`Error::Length`] for a radius that is negative or not finite.
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_harmonics::nalgebra::Point3;
+    /// use tesseral_harmonics::{Convention, Error, OuterExpansion};
+    ///
+    /// // A dipole along z: Bz is 2/z³ on its axis and −1/ρ³ on its equator.
+    /// let terms = vec![0.0, 1.0, 0.0, 0.0];
+    /// let dipole = OuterExpansion::new(Point3::origin(), 1.0, terms, Convention::PUBLISHED)?;
+    /// let inside = dipole.with_validity(1.0)?.field(&Point3::new(0.5, 0.0, 0.0));
+    /// assert_eq!(inside, Err(Error::InsideValidity { distance: 0.5, validity: 1.0 }));
+    /// # Ok::<(), tesseral_harmonics::Error>(())
+    /// ```
     pub fn with_validity(self, validity: f64) -> Result<Self, Error> {
         if validity >= 0.0 && validity.is_finite() {
             Ok(Self { validity, ..self })
@@ -97,11 +122,36 @@ impl OuterExpansion {
     }
 
     /// One coefficient of the potential; zero past the degree.
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_harmonics::nalgebra::Point3;
+    /// use tesseral_harmonics::{Convention, OuterExpansion, Term};
+    ///
+    /// // A dipole along z: Bz is 2/z³ on its axis and −1/ρ³ on its equator.
+    /// let terms = vec![0.0, 1.0, 0.0, 0.0];
+    /// let dipole = OuterExpansion::new(Point3::origin(), 1.0, terms, Convention::PUBLISHED)?;
+    /// let z1 = dipole.coefficient(Term::zonal(1), Convention::FOUR_PI);
+    /// assert!((z1 - 1.0 / 3_f64.sqrt()).abs() < 1e-15);
+    /// # Ok::<(), tesseral_harmonics::Error>(())
+    /// ```
     pub fn coefficient(&self, term: Term, convention: Convention) -> f64 {
         coefficients::one_in(&self.schmidt, term, convention)
     }
 
     /// All coefficients of the potential, in the order of [`Term::index`].
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_harmonics::nalgebra::Point3;
+    /// use tesseral_harmonics::{Convention, OuterExpansion};
+    ///
+    /// // A dipole along z: Bz is 2/z³ on its axis and −1/ρ³ on its equator.
+    /// let terms = vec![0.0, 1.0, 0.0, 0.0];
+    /// let dipole = OuterExpansion::new(Point3::origin(), 1.0, terms, Convention::PUBLISHED)?;
+    /// assert_eq!(dipole.coefficients(Convention::CARTESIAN), [0.0, 1.0, 0.0, 0.0]);
+    /// # Ok::<(), tesseral_harmonics::Error>(())
+    /// ```
     pub fn coefficients(&self, convention: Convention) -> Vec<f64> {
         coefficients::all_in(&self.schmidt, convention)
     }
@@ -110,6 +160,18 @@ impl OuterExpansion {
     ///
     /// # Errors
     /// [`Error::InsideValidity`], [`Error::Point`] or [`Error::Overflow`].
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_harmonics::nalgebra::Point3;
+    /// use tesseral_harmonics::{Convention, OuterExpansion};
+    ///
+    /// // A dipole along z: Bz is 2/z³ on its axis and −1/ρ³ on its equator.
+    /// let terms = vec![0.0, 1.0, 0.0, 0.0];
+    /// let dipole = OuterExpansion::new(Point3::origin(), 1.0, terms, Convention::PUBLISHED)?;
+    /// assert!((dipole.field(&Point3::new(2.0, 0.0, 0.0))?.z + 0.125).abs() < 1e-15);
+    /// # Ok::<(), tesseral_harmonics::Error>(())
+    /// ```
     pub fn field(&self, point: &Point3<f64>) -> Result<Vector3<f64>, Error> {
         self.field_series().at_point(point, &|p| self.locate(p), &self.center).map(Vector3::from)
     }
@@ -118,6 +180,19 @@ impl OuterExpansion {
     ///
     /// # Errors
     /// As [`field`](Self::field), for the first point that fails.
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_harmonics::nalgebra::Point3;
+    /// use tesseral_harmonics::{Convention, OuterExpansion};
+    ///
+    /// // A dipole along z: Bz is 2/z³ on its axis and −1/ρ³ on its equator.
+    /// let terms = vec![0.0, 1.0, 0.0, 0.0];
+    /// let dipole = OuterExpansion::new(Point3::origin(), 1.0, terms, Convention::PUBLISHED)?;
+    /// let fields = dipole.fields(&[Point3::new(0.0, 0.0, 1.0), Point3::new(0.0, 1.0, 0.0)])?;
+    /// assert!((fields[0].z - 2.0).abs() < 1e-14 && (fields[1].z + 1.0).abs() < 1e-14);
+    /// # Ok::<(), tesseral_harmonics::Error>(())
+    /// ```
     pub fn fields(&self, points: &[Point3<f64>]) -> Result<Vec<Vector3<f64>>, Error> {
         self.field_series().at_points(points, &|p| self.locate(p), &self.center, &Vector3::from)
     }
@@ -126,6 +201,18 @@ impl OuterExpansion {
     ///
     /// # Errors
     /// As [`field`](Self::field).
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_harmonics::nalgebra::Point3;
+    /// use tesseral_harmonics::{Convention, OuterExpansion};
+    ///
+    /// // A dipole along z: Bz is 2/z³ on its axis and −1/ρ³ on its equator.
+    /// let terms = vec![0.0, 1.0, 0.0, 0.0];
+    /// let dipole = OuterExpansion::new(Point3::origin(), 1.0, terms, Convention::PUBLISHED)?;
+    /// assert!((dipole.gradient(&Point3::new(0.0, 0.0, 1.0))?[(2, 2)] + 6.0).abs() < 1e-14);
+    /// # Ok::<(), tesseral_harmonics::Error>(())
+    /// ```
     pub fn gradient(&self, point: &Point3<f64>) -> Result<Matrix3<f64>, Error> {
         let entry =
             |i, j: Axis| derivative::of_irregular(&self.component(i), &(j.unit() / self.radius));
@@ -133,7 +220,8 @@ impl OuterExpansion {
         series.at_point(point, &|p| self.locate(p), &self.center).map(gradient_tensor)
     }
 
-    fn component(&self, axis: Axis) -> Vec<f64> {
+    /// The coefficients of one component of the field, in tesla.
+    pub(crate) fn component(&self, axis: Axis) -> Vec<f64> {
         derivative::of_irregular(&self.schmidt, &(-axis.unit() / self.radius))
     }
 
@@ -162,6 +250,18 @@ impl OuterExpansion {
     ///
     /// # Errors
     /// [`Error::DifferentCenters`], or [`Error::Coefficient`] on overflow.
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_harmonics::nalgebra::Point3;
+    /// use tesseral_harmonics::{Convention, OuterExpansion};
+    ///
+    /// // A dipole along z: Bz is 2/z³ on its axis and −1/ρ³ on its equator.
+    /// let terms = vec![0.0, 1.0, 0.0, 0.0];
+    /// let dipole = OuterExpansion::new(Point3::origin(), 1.0, terms, Convention::PUBLISHED)?;
+    /// assert_eq!(dipole.plus(&dipole.with_radius(2.0)?)?.schmidt(), [0.0, 2.0, 0.0, 0.0]);
+    /// # Ok::<(), tesseral_harmonics::Error>(())
+    /// ```
     pub fn plus(&self, other: &Self) -> Result<Self, Error> {
         coefficients::check_same_center(&self.center, &other.center, self.radius)?;
         let sum = coefficients::sum(&self.schmidt, other.with_radius(self.radius)?.schmidt)?;
@@ -172,11 +272,35 @@ impl OuterExpansion {
     ///
     /// # Errors
     /// [`Error::Coefficient`] if a product is not finite.
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_harmonics::nalgebra::Point3;
+    /// use tesseral_harmonics::{Convention, OuterExpansion};
+    ///
+    /// // A dipole along z: Bz is 2/z³ on its axis and −1/ρ³ on its equator.
+    /// let terms = vec![0.0, 1.0, 0.0, 0.0];
+    /// let dipole = OuterExpansion::new(Point3::origin(), 1.0, terms, Convention::PUBLISHED)?;
+    /// assert_eq!(dipole.scaled(3.0)?.schmidt(), [0.0, 3.0, 0.0, 0.0]);
+    /// # Ok::<(), tesseral_harmonics::Error>(())
+    /// ```
     pub fn scaled(&self, factor: f64) -> Result<Self, Error> {
         Ok(self.with_schmidt(coefficients::scaled(&self.schmidt, factor)?))
     }
 
     /// The terms of the potential up to `degree`.
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_harmonics::nalgebra::Point3;
+    /// use tesseral_harmonics::{Convention, OuterExpansion};
+    ///
+    /// // A dipole along z: Bz is 2/z³ on its axis and −1/ρ³ on its equator.
+    /// let terms = vec![0.0, 1.0, 0.0, 0.0];
+    /// let dipole = OuterExpansion::new(Point3::origin(), 1.0, terms, Convention::PUBLISHED)?;
+    /// assert_eq!(dipole.truncated(0).schmidt(), [0.0]);
+    /// # Ok::<(), tesseral_harmonics::Error>(())
+    /// ```
     #[must_use]
     pub fn truncated(&self, degree: usize) -> Self {
         self.with_schmidt(coefficients::truncated(&self.schmidt, degree))
@@ -186,6 +310,18 @@ impl OuterExpansion {
     ///
     /// # Errors
     /// [`Error::Length`], or [`Error::Coefficient`] on overflow.
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_harmonics::nalgebra::Point3;
+    /// use tesseral_harmonics::{Convention, OuterExpansion};
+    ///
+    /// // A dipole along z: Bz is 2/z³ on its axis and −1/ρ³ on its equator.
+    /// let terms = vec![0.0, 1.0, 0.0, 0.0];
+    /// let dipole = OuterExpansion::new(Point3::origin(), 1.0, terms, Convention::PUBLISHED)?;
+    /// assert_eq!(dipole.with_radius(2.0)?.schmidt(), [0.0, 0.25, 0.0, 0.0]);
+    /// # Ok::<(), tesseral_harmonics::Error>(())
+    /// ```
     pub fn with_radius(&self, radius: f64) -> Result<Self, Error> {
         check_radius(radius)?;
         let schmidt = coefficients::stretched(&self.schmidt, self.radius / radius, 1)?;
@@ -194,6 +330,20 @@ impl OuterExpansion {
 
     /// The field of the same sources turned about the centre, as in
     /// [`Expansion::rotated`](crate::Expansion::rotated).
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_harmonics::nalgebra::{Point3, UnitQuaternion, Vector3};
+    /// use tesseral_harmonics::{Convention, OuterExpansion};
+    ///
+    /// // A dipole along z: Bz is 2/z³ on its axis and −1/ρ³ on its equator.
+    /// let terms = vec![0.0, 1.0, 0.0, 0.0];
+    /// let dipole = OuterExpansion::new(Point3::origin(), 1.0, terms, Convention::PUBLISHED)?;
+    /// let z_to_x = UnitQuaternion::from_scaled_axis(90_f64.to_radians() * Vector3::y());
+    /// let field = dipole.rotated(&z_to_x).field(&Point3::new(1.0, 0.0, 0.0))?;
+    /// assert!((field - Vector3::new(2.0, 0.0, 0.0)).norm() < 1e-14);
+    /// # Ok::<(), tesseral_harmonics::Error>(())
+    /// ```
     #[must_use]
     pub fn rotated(&self, rotation: &UnitQuaternion<f64>) -> Self {
         self.with_schmidt(rotation::rotated(&self.schmidt, rotation))

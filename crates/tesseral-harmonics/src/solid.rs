@@ -30,7 +30,26 @@ use crate::{Error, Term};
 /// # Reference
 /// NIST Digital Library of Mathematical Functions, eq. 14.10.3.
 pub fn regular(offset: &Vector3<f64>, degree: usize) -> Result<Vec<f64>, Error> {
-    harmonics(offset, degree, |offset| (*offset, 1.0))
+    allocated(degree, |values| regular_into(offset, degree, values))
+}
+
+/// As [`regular`], into the caller's buffer of [`Term::count`] numbers.
+///
+/// # Errors
+/// As [`regular`], or [`Error::BufferLength`]. After an error the buffer holds nothing of use.
+///
+/// # Example
+/// ```
+/// use tesseral_harmonics::nalgebra::Vector3;
+/// use tesseral_harmonics::regular_into;
+///
+/// let mut values = [0.0; 4];
+/// regular_into(&Vector3::new(2.0, 3.0, 4.0), 1, &mut values)?;
+/// assert_eq!(values, [1.0, 4.0, 2.0, 3.0]);
+/// # Ok::<(), tesseral_harmonics::Error>(())
+/// ```
+pub fn regular_into(offset: &Vector3<f64>, degree: usize, values: &mut [f64]) -> Result<(), Error> {
+    harmonics(offset, degree, values, |offset| (*offset, 1.0))
 }
 
 /// The irregular solid harmonics `r⁻⁽ⁿ⁺¹⁾ Sₙᵐ(cos θ) {cos, sin} mφ`, laid out as [`regular`].
@@ -39,8 +58,41 @@ pub fn regular(offset: &Vector3<f64>, degree: usize) -> Result<Vec<f64>, Error> 
 ///
 /// # Errors
 /// As [`regular`]; at the origin, [`Error::Overflow`].
+///
+/// # Example
+/// ```
+/// use tesseral_harmonics::nalgebra::Vector3;
+/// use tesseral_harmonics::irregular;
+///
+/// // 1/r, z/r³, x/r³, y/r³
+/// assert_eq!(irregular(&Vector3::new(0.0, 0.0, 2.0), 1)?, [0.5, 0.25, 0.0, 0.0]);
+/// # Ok::<(), tesseral_harmonics::Error>(())
+/// ```
 pub fn irregular(offset: &Vector3<f64>, degree: usize) -> Result<Vec<f64>, Error> {
-    harmonics(offset, degree, |offset| {
+    allocated(degree, |values| irregular_into(offset, degree, values))
+}
+
+/// As [`irregular`], into the caller's buffer of [`Term::count`] numbers.
+///
+/// # Errors
+/// As [`irregular`], or [`Error::BufferLength`]. After an error the buffer holds nothing of use.
+///
+/// # Example
+/// ```
+/// use tesseral_harmonics::nalgebra::Vector3;
+/// use tesseral_harmonics::irregular_into;
+///
+/// let mut values = [0.0; 4];
+/// irregular_into(&Vector3::new(2.0, 0.0, 0.0), 1, &mut values)?;
+/// assert_eq!(values, [0.5, 0.0, 0.25, 0.0]);
+/// # Ok::<(), tesseral_harmonics::Error>(())
+/// ```
+pub fn irregular_into(
+    offset: &Vector3<f64>,
+    degree: usize,
+    values: &mut [f64],
+) -> Result<(), Error> {
+    harmonics(offset, degree, values, |offset| {
         let square = offset.norm_squared();
         if square.is_normal() {
             return (offset / square, 1.0 / square.sqrt());
@@ -59,6 +111,17 @@ pub fn irregular(offset: &Vector3<f64>, degree: usize) -> Result<Vec<f64>, Error
 /// # Errors
 /// As [`regular`].
 ///
+/// # Example
+/// ```
+/// use tesseral_harmonics::nalgebra::Vector3;
+/// use tesseral_harmonics::regular_complex;
+///
+/// // For n = m = 1 it is −(x + iy)/√2.
+/// let value = regular_complex(&Vector3::new(2.0, 3.0, 4.0), 1)?[3] * 2_f64.sqrt();
+/// assert!((value.re + 2.0).hypot(value.im + 3.0) < 1e-14);
+/// # Ok::<(), tesseral_harmonics::Error>(())
+/// ```
+///
 /// # Reference
 /// NIST Digital Library of Mathematical Functions, eq. 14.30.1.
 pub fn regular_complex(offset: &Vector3<f64>, degree: usize) -> Result<Vec<Complex64>, Error> {
@@ -70,6 +133,17 @@ pub fn regular_complex(offset: &Vector3<f64>, degree: usize) -> Result<Vec<Compl
 ///
 /// # Errors
 /// As [`irregular`].
+///
+/// # Example
+/// ```
+/// use tesseral_harmonics::nalgebra::Vector3;
+/// use tesseral_harmonics::irregular_complex;
+///
+/// // For n = 1 and m = −1 it is (x − iy)/(√2 r³).
+/// let value = irregular_complex(&Vector3::new(0.0, 2.0, 0.0), 1)?[1] * 2_f64.sqrt();
+/// assert!(value.re.hypot(value.im + 0.25) < 1e-15);
+/// # Ok::<(), tesseral_harmonics::Error>(())
+/// ```
 pub fn irregular_complex(offset: &Vector3<f64>, degree: usize) -> Result<Vec<Complex64>, Error> {
     irregular(offset, degree).map(|real| complex(&real))
 }
@@ -87,20 +161,35 @@ fn complex(real: &[f64]) -> Vec<Complex64> {
     values
 }
 
+fn allocated(
+    degree: usize,
+    fill: impl FnOnce(&mut [f64]) -> Result<(), Error>,
+) -> Result<Vec<f64>, Error> {
+    check_degree(degree)?;
+    let mut values = vec![0.0; Term::count(degree)];
+    fill(&mut values).map(|()| values)
+}
+
+fn check_buffer(buffer: &[f64], needed: usize) -> Result<(), Error> {
+    let given = buffer.len();
+    if given == needed { Ok(()) } else { Err(Error::BufferLength { needed, given }) }
+}
+
 /// `prepare` gives the point at which the polynomials are taken, and the value of degree 0.
 fn harmonics(
     offset: &Vector3<f64>,
     degree: usize,
+    values: &mut [f64],
     prepare: impl Fn(&Vector3<f64>) -> (Vector3<f64>, f64),
-) -> Result<Vec<f64>, Error> {
+) -> Result<(), Error> {
     check_degree(degree)?;
+    check_buffer(values, Term::count(degree))?;
     let point = Point3::from(*offset);
     check_point(&point)?;
     let (argument, first) = prepare(offset);
-    let mut values = vec![0.0; Term::count(degree)];
     walk([argument.into()], first, degree, |index, [value]| values[index] = value);
     if values.iter().all(|value| value.is_finite()) {
-        Ok(values)
+        Ok(())
     } else {
         Err(Error::Overflow { distance: distance(&Point3::origin(), &point) })
     }
@@ -157,6 +246,17 @@ fn walk<V: Lanes, const U: usize>(
 /// # Errors
 /// [`Error::Degree`], [`Error::Point`], [`Error::Length`], [`Error::Overflow`], or
 /// [`Error::MatrixSize`] past 2²⁸ entries.
+///
+/// # Example
+/// ```
+/// use tesseral_harmonics::nalgebra::{DMatrix, Point3};
+/// use tesseral_harmonics::design_matrix;
+///
+/// // 1, z, x, y in units of the radius
+/// let matrix = design_matrix(&[Point3::new(2.0, 3.0, 4.0)], Point3::origin(), 2.0, 1)?;
+/// assert_eq!(matrix, DMatrix::from_row_slice(1, 4, &[1.0, 2.0, 1.0, 1.5]));
+/// # Ok::<(), tesseral_harmonics::Error>(())
+/// ```
 pub fn design_matrix(
     points: &[Point3<f64>],
     center: Point3<f64>,
@@ -164,12 +264,48 @@ pub fn design_matrix(
     degree: usize,
 ) -> Result<DMatrix<f64>, Error> {
     check_degree(degree)?;
-    check_point(&center)?;
-    check_radius(radius)?;
     let terms = Term::count(degree);
     if points.len().saturating_mul(terms) > 1 << 28 {
         return Err(Error::MatrixSize { points: points.len(), terms });
     }
+    let mut entries = vec![0.0; points.len() * terms];
+    design_matrix_into(points, center, radius, degree, &mut entries)?;
+    Ok(DMatrix::from_vec(points.len(), terms, entries))
+}
+
+/// As [`design_matrix`], into the caller's buffer: term `t` of point `p` is at
+/// `t × points.len() + p`, as in a `DMatrix`.
+///
+/// Use it to fill a large matrix more than once: the system takes longer to hand out fresh pages
+/// than the harmonics take to compute.
+///
+/// # Errors
+/// [`Error::Degree`], [`Error::Point`], [`Error::Length`], [`Error::Overflow`], or
+/// [`Error::BufferLength`] unless the buffer holds [`Term::count`] numbers for each point. An
+/// error leaves the buffer as it was.
+///
+/// # Example
+/// ```
+/// use tesseral_harmonics::nalgebra::{DMatrix, Point3};
+/// use tesseral_harmonics::{Term, design_matrix_into};
+///
+/// let points = [Point3::new(2.0, 3.0, 4.0), Point3::new(5.0, 6.0, 7.0)];
+/// let mut matrix = DMatrix::zeros(points.len(), Term::count(1));
+/// design_matrix_into(&points, Point3::origin(), 1.0, 1, matrix.as_mut_slice())?;
+/// assert_eq!(matrix, DMatrix::from_row_slice(2, 4, &[1.0, 4.0, 2.0, 3.0, 1.0, 7.0, 5.0, 6.0]));
+/// # Ok::<(), tesseral_harmonics::Error>(())
+/// ```
+pub fn design_matrix_into(
+    points: &[Point3<f64>],
+    center: Point3<f64>,
+    radius: f64,
+    degree: usize,
+    entries: &mut [f64],
+) -> Result<(), Error> {
+    check_degree(degree)?;
+    check_point(&center)?;
+    check_radius(radius)?;
+    check_buffer(entries, points.len().saturating_mul(Term::count(degree)))?;
     // No harmonic exceeds rⁿ, and no factor of one exceeds 10³⁰ rⁿ.
     let farthest = 1e270_f64.powf(1.0 / degree.max(2) as f64);
     let in_range =
@@ -178,9 +314,8 @@ pub fn design_matrix(
         check_point(point)?;
         return Err(Error::Overflow { distance: distance(&center, point) });
     }
-    let mut entries = vec![0.0; points.len() * terms];
-    tesseral_lanes::run(Rows { points, center, radius, degree, entries: &mut entries });
-    Ok(DMatrix::from_vec(points.len(), terms, entries))
+    tesseral_lanes::run(Rows { points, center, radius, degree, entries });
+    Ok(())
 }
 
 struct Rows<'a> {

@@ -51,11 +51,25 @@ impl Default for Symmetry {
 
 impl Symmetry {
     /// No symmetry: every term is allowed.
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_harmonics::{Axis, Symmetry};
+    ///
+    /// assert_eq!(Symmetry::none().terms(2, Axis::Z).len(), 9);
+    /// ```
     pub const fn none() -> Self {
         Self { rotation: Rotation::Fold(1), mirrors: [None; 3] }
     }
 
     /// Unchanged by any turn about z.
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_harmonics::{Axis, Symmetry, Term};
+    ///
+    /// assert_eq!(Symmetry::axial().terms(2, Axis::Z), [0, 1, 2].map(Term::zonal));
+    /// ```
     pub const fn axial() -> Self {
         Self { rotation: Rotation::Axial, mirrors: [None; 3] }
     }
@@ -65,6 +79,15 @@ impl Symmetry {
     ///
     /// # Errors
     /// [`Error::ZeroFold`].
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_harmonics::{Axis, Symmetry, Term};
+    ///
+    /// let square = Symmetry::none().with_fold(4)?;
+    /// assert!(square.allows(Term::cos(4, 4)?, Axis::Z) && !square.allows(Term::cos(4, 2)?, Axis::Z));
+    /// # Ok::<(), tesseral_harmonics::Error>(())
+    /// ```
     pub fn with_fold(self, fold: usize) -> Result<Self, Error> {
         if fold == 0 {
             return Err(Error::ZeroFold);
@@ -81,6 +104,16 @@ impl Symmetry {
     ///
     /// # Errors
     /// [`Error::ZeroFold`].
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_harmonics::{Symmetry, Term};
+    ///
+    /// let ring = Symmetry::none().with_halbach_fold(8)?;
+    /// let orders = (0..=9).filter(|m| Term::cos(9, *m).is_ok_and(|t| ring.allows_in_potential(t)));
+    /// assert_eq!(orders.collect::<Vec<_>>(), [1, 7, 9]);
+    /// # Ok::<(), tesseral_harmonics::Error>(())
+    /// ```
     pub fn with_halbach_fold(self, fold: usize) -> Result<Self, Error> {
         if fold == 0 {
             return Err(Error::ZeroFold);
@@ -89,6 +122,15 @@ impl Symmetry {
     }
 
     /// Adds a mirror in the plane normal to `axis`.
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_harmonics::{Axis, Mirror, Symmetry, Term};
+    ///
+    /// // Between opposed coils, Bz is odd in z.
+    /// let opposed = Symmetry::axial().with_mirror(Axis::Z, Mirror::TangentialField);
+    /// assert_eq!(opposed.terms(4, Axis::Z), [1, 3].map(Term::zonal));
+    /// ```
     #[must_use]
     pub const fn with_mirror(mut self, axis: Axis, mirror: Mirror) -> Self {
         self.mirrors[axis.index()] = Some(mirror);
@@ -96,6 +138,16 @@ impl Symmetry {
     }
 
     /// Whether the term can be non-zero in the expansion of a field component.
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_harmonics::{Axis, Symmetry, Term};
+    ///
+    /// // The radial field of a solenoid has order 1 in Bx.
+    /// assert!(Symmetry::axial().allows(Term::cos(1, 1)?, Axis::X));
+    /// assert!(!Symmetry::axial().allows(Term::zonal(0), Axis::X));
+    /// # Ok::<(), tesseral_harmonics::Error>(())
+    /// ```
     pub fn allows(&self, term: Term, component: Axis) -> bool {
         // The terms of the potential whose derivative holds this one.
         let order = term.order();
@@ -112,6 +164,15 @@ impl Symmetry {
     }
 
     /// Whether the term can be non-zero in the expansion of the potential.
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_harmonics::{Axis, Mirror, Symmetry, Term};
+    ///
+    /// let helmholtz = Symmetry::axial().with_mirror(Axis::Z, Mirror::NormalField);
+    /// assert!(helmholtz.allows_in_potential(Term::zonal(1)));
+    /// assert!(!helmholtz.allows_in_potential(Term::zonal(2)));
+    /// ```
     pub fn allows_in_potential(&self, term: Term) -> bool {
         let order = term.order();
         let turns = match self.rotation {
@@ -129,6 +190,14 @@ impl Symmetry {
 
     /// The allowed terms of a field component in order, up to `degree` or [`MAX_DEGREE`],
     /// whichever is lower.
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_harmonics::{Axis, Symmetry, Term};
+    ///
+    /// assert_eq!(Symmetry::axial().terms(2, Axis::Y), [Term::sin(1, 1)?, Term::sin(2, 1)?]);
+    /// # Ok::<(), tesseral_harmonics::Error>(())
+    /// ```
     pub fn terms(&self, degree: usize, component: Axis) -> Vec<Term> {
         Term::up_to(degree.min(MAX_DEGREE)).filter(|term| self.allows(*term, component)).collect()
     }

@@ -32,6 +32,13 @@ const SHIM_NAMES: [&str; 25] = [
 
 impl Term {
     /// The term `Zₙ` of order 0.
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_harmonics::Term;
+    ///
+    /// assert_eq!(Term::zonal(2).to_string(), "Z2");
+    /// ```
     pub const fn zonal(degree: usize) -> Self {
         Self { degree, order: 0, sine: false }
     }
@@ -40,6 +47,14 @@ impl Term {
     ///
     /// # Errors
     /// [`Error::NoSuchTerm`] for an order above the degree.
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_harmonics::Term;
+    ///
+    /// assert_eq!(Term::cos(12, 3)?.to_string(), "X12_3");
+    /// # Ok::<(), tesseral_harmonics::Error>(())
+    /// ```
     pub fn cos(degree: usize, order: usize) -> Result<Self, Error> {
         Self::new(degree, order, false)
     }
@@ -48,6 +63,14 @@ impl Term {
     ///
     /// # Errors
     /// [`Error::NoSuchTerm`] for order 0 or an order above the degree.
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_harmonics::Term;
+    ///
+    /// assert_eq!(Term::sin(2, 1)?.to_string(), "Y21");
+    /// # Ok::<(), tesseral_harmonics::Error>(())
+    /// ```
     pub fn sin(degree: usize, order: usize) -> Result<Self, Error> {
         Self::new(degree, order, true)
     }
@@ -76,12 +99,27 @@ impl Term {
 
     /// The place in a coefficient vector: `n²` for order 0, `n² + 2m − 1` for a cosine and
     /// `n² + 2m` for a sine.
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_harmonics::Term;
+    ///
+    /// assert_eq!(Term::sin(2, 2)?.index(), 8);
+    /// # Ok::<(), tesseral_harmonics::Error>(())
+    /// ```
     pub const fn index(self) -> usize {
         let offset = self.order.saturating_mul(2).saturating_sub(!self.sine as usize);
         self.degree.saturating_mul(self.degree).saturating_add(offset)
     }
 
     /// The term at a place in a coefficient vector.
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_harmonics::Term;
+    ///
+    /// assert_eq!(Term::from_index(9), Term::zonal(3));
+    /// ```
     pub const fn from_index(index: usize) -> Self {
         let degree = index.isqrt();
         let offset = index - degree * degree;
@@ -89,6 +127,14 @@ impl Term {
     }
 
     /// All terms up to and including a degree, in order.
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_harmonics::Term;
+    ///
+    /// let names: Vec<_> = Term::up_to(1).map(|term| term.to_string()).collect();
+    /// assert_eq!(names, ["Z0", "Z1", "X11", "Y11"]);
+    /// ```
     pub fn up_to(
         degree: usize,
     ) -> impl ExactSizeIterator<Item = Self> + DoubleEndedIterator + Clone {
@@ -96,6 +142,13 @@ impl Term {
     }
 
     /// The number of terms up to and including a degree: `(degree + 1)²`.
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_harmonics::Term;
+    ///
+    /// assert_eq!(Term::count(8), 81);
+    /// ```
     pub const fn count(degree: usize) -> usize {
         degree.saturating_add(1).saturating_pow(2)
     }
@@ -104,6 +157,14 @@ impl Term {
     ///
     /// The named polynomial is this term in [`Convention::CARTESIAN`](crate::Convention::CARTESIAN),
     /// and differs by a factor from the published one: X21 is 3 ZX.
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_harmonics::Term;
+    ///
+    /// assert_eq!(Term::cos(2, 2)?.shim_name(), Some("C2"));
+    /// # Ok::<(), tesseral_harmonics::Error>(())
+    /// ```
     pub fn shim_name(self) -> Option<&'static str> {
         SHIM_NAMES.get(self.index()).copied()
     }

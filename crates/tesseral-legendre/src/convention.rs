@@ -55,6 +55,15 @@ impl Convention {
     }
 
     /// The same normalisation with or without the sign `(−1)ᵐ`.
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_legendre::{Convention, associated};
+    ///
+    /// let signed = Convention::PUBLISHED.with_condon_shortley(true);
+    /// assert_eq!(associated(1, 1, 0.0, signed)?, -1.0);
+    /// # Ok::<(), tesseral_legendre::Error>(())
+    /// ```
     #[must_use]
     pub const fn with_condon_shortley(self, condon_shortley: bool) -> Self {
         Self { condon_shortley, ..self }
@@ -70,6 +79,14 @@ impl Convention {
     /// A Schmidt coefficient is a coefficient in this convention times the factor. It is NaN for
     /// an order above the degree or a degree above [`MAX_DEGREE`]. Past degree 150 the factor of
     /// [`PUBLISHED`](Self::PUBLISHED) can be infinite.
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_legendre::Convention;
+    ///
+    /// // P₂¹ = √3 S₂¹
+    /// assert!((Convention::PUBLISHED.factor((2, 1)) - 3_f64.sqrt()).abs() < 1e-15);
+    /// ```
     pub fn factor(self, term: impl Into<(usize, usize)>) -> f64 {
         let (degree, order) = term.into();
         if order > degree || degree > MAX_DEGREE {

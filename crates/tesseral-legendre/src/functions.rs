@@ -7,6 +7,15 @@ use crate::{Convention, Error};
 /// # Errors
 /// [`Error::Argument`] or [`Error::Degree`] outside the domain.
 ///
+/// # Example
+/// ```
+/// use tesseral_legendre::legendre;
+///
+/// // P₃(x) = (5x³ − 3x)/2
+/// assert!((legendre(3, 0.5)? + 0.4375).abs() < 1e-15);
+/// # Ok::<(), tesseral_legendre::Error>(())
+/// ```
+///
 /// # Reference
 /// NIST Digital Library of Mathematical Functions (DLMF), eq. 14.10.3.
 pub fn legendre(degree: usize, x: f64) -> Result<f64, Error> {
@@ -17,6 +26,15 @@ pub fn legendre(degree: usize, x: f64) -> Result<f64, Error> {
 ///
 /// # Errors
 /// As [`legendre`].
+///
+/// # Example
+/// ```
+/// use tesseral_legendre::legendre_derivative;
+///
+/// assert_eq!(legendre_derivative(4, 1.0)?, 10.0);
+/// assert!((legendre_derivative(2, 0.5)? - 1.5).abs() < 1e-15);
+/// # Ok::<(), tesseral_legendre::Error>(())
+/// ```
 pub fn legendre_derivative(degree: usize, x: f64) -> Result<f64, Error> {
     associated_derivative(degree, 0, x, Convention::PUBLISHED)
 }
@@ -40,7 +58,7 @@ pub fn legendre_derivative(degree: usize, x: f64) -> Result<f64, Error> {
 /// ```
 ///
 /// # Reference
-/// DLMF, eqs. 14.6.1 (less its sign) and 14.10.3.
+/// DLMF, eq. 14.10.3. Its functions carry the Condon-Shortley sign.
 pub fn associated(
     degree: usize,
     order: usize,
@@ -57,8 +75,14 @@ pub fn associated(
 /// # Errors
 /// As [`associated`], and [`Error::InfiniteDerivative`] for order 1 at a pole.
 ///
-/// # Reference
-/// The derivative of DLMF eq. 14.6.1.
+/// # Example
+/// ```
+/// use tesseral_legendre::{Convention, associated_derivative};
+///
+/// // P₂²(x) = 3 (1 − x²)
+/// assert!((associated_derivative(2, 2, 0.5, Convention::PUBLISHED)? + 3.0).abs() < 1e-14);
+/// # Ok::<(), tesseral_legendre::Error>(())
+/// ```
 pub fn associated_derivative(
     degree: usize,
     order: usize,

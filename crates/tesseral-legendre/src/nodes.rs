@@ -34,6 +34,16 @@ impl Quadrature {
 /// # Errors
 /// [`Error::NodeCount`] for no nodes or more than [`MAX_DEGREE`].
 ///
+/// # Example
+/// ```
+/// use tesseral_legendre::gauss_legendre;
+///
+/// let rule = gauss_legendre(2)?;
+/// assert!((rule.nodes()[1] - 1.0 / 3_f64.sqrt()).abs() < 1e-15);
+/// assert!((rule.weights()[1] - 1.0).abs() < 1e-15);
+/// # Ok::<(), tesseral_legendre::Error>(())
+/// ```
+///
 /// # Reference
 /// DLMF, section 3.5(v).
 pub fn gauss_legendre(count: usize) -> Result<Quadrature, Error> {
@@ -76,8 +86,15 @@ fn value_and_polar_slope(degree: usize, angle: f64) -> (f64, f64) {
 /// # Errors
 /// [`Error::NodeCount`] for no nodes or more than [`MAX_DEGREE`].
 ///
-/// # Reference
-/// DLMF, section 3.5(v).
+/// # Example
+/// ```
+/// use tesseral_legendre::chebyshev_nodes;
+///
+/// // T₃(x) = 4x³ − 3x
+/// let nodes = chebyshev_nodes(3)?;
+/// assert!(nodes[1] == 0.0 && (nodes[2] - 0.75_f64.sqrt()).abs() < 1e-15);
+/// # Ok::<(), tesseral_legendre::Error>(())
+/// ```
 pub fn chebyshev_nodes(count: usize) -> Result<Vec<f64>, Error> {
     check_count(count)?;
     let n = count as f64;

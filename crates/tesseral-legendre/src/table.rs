@@ -32,6 +32,16 @@ impl Table {
     ///
     /// # Errors
     /// As [`associated`](crate::associated), for any value in the table.
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_legendre::{Convention, Table};
+    ///
+    /// // P₂¹(x) = 3x √(1 − x²)
+    /// let table = Table::new(2, 0.6, Convention::PUBLISHED)?;
+    /// assert!((table.value(2, 1) - 1.44).abs() < 1e-15);
+    /// # Ok::<(), tesseral_legendre::Error>(())
+    /// ```
     pub fn new(degree: usize, x: f64, convention: Convention) -> Result<Self, Error> {
         check(degree, 0, x)?;
         let mut values = vec![0.0; index(degree + 1, 0)];
@@ -65,6 +75,16 @@ impl Table {
     ///
     /// # Errors
     /// As [`associated_derivative`](crate::associated_derivative), and [`Error::BeyondTable`].
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_legendre::{Convention, Table};
+    ///
+    /// // P₂(x) = (3x² − 1)/2
+    /// let table = Table::new(2, 0.6, Convention::PUBLISHED)?;
+    /// assert!((table.derivative(2, 0)? - 1.8).abs() < 1e-15);
+    /// # Ok::<(), tesseral_legendre::Error>(())
+    /// ```
     pub fn derivative(&self, degree: usize, order: usize) -> Result<f64, Error> {
         self.check_held(degree, order)?;
         derivative(degree, order, self.x, self.convention, |m| self.value(degree, m))
@@ -75,8 +95,14 @@ impl Table {
     /// # Errors
     /// [`Error::Order`], [`Error::BeyondTable`] or [`Error::Overflow`].
     ///
-    /// # Reference
-    /// DLMF, eqs. 14.6.1 and 14.10.1.
+    /// # Example
+    /// ```
+    /// use tesseral_legendre::{Convention, Table};
+    ///
+    /// // P₁¹ = sin θ, whose slope at the pole is 1.
+    /// assert_eq!(Table::new(1, 1.0, Convention::PUBLISHED)?.polar_derivative(1, 1)?, 1.0);
+    /// # Ok::<(), tesseral_legendre::Error>(())
+    /// ```
     pub fn polar_derivative(&self, degree: usize, order: usize) -> Result<f64, Error> {
         self.check_held(degree, order)?;
         let ladder = |m| self.convention.ladder(degree, m);

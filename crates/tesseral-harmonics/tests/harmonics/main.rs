@@ -10,3 +10,4 @@ mod solid;
 #[cfg(feature = "serde")]
 mod stored;
 mod terms;
+mod traits;
