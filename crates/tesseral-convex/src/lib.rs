@@ -1,5 +1,7 @@
 //! Dense linear and convex quadratic programmes, for the solvers of Tesseral.
 //!
+//! **Internal to Tesseral:** this API serves its other crates. Depend on `tesseral` instead.
+//!
 //! ```text
 //! minimise    ½ xᵀ H x + cᵀ x + price · t
 //! subject to  lower ≤ x ≤ upper

@@ -1,5 +1,7 @@
 //! The number types that Tesseral's kernels are generic over.
 //!
+//! **Internal to Tesseral:** this API serves its other crates. Depend on `tesseral` instead.
+//!
 //! A formula is written once for any [`Real`], and then runs on
 //!
 //! - `f64`, or a SIMD vector that [`run`] chooses for the processor ([`Lanes`]);

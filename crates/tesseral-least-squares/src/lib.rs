@@ -1,5 +1,7 @@
 //! Bounded non-linear least squares, for the solvers of Tesseral.
 //!
+//! **Internal to Tesseral:** this API serves its other crates. Depend on `tesseral` instead.
+//!
 //! [`minimize`] and [`minimize_with_jacobian`] find a local minimum of `Σ rᵢ(x)²` within a box.
 //! There may be fewer residuals than parameters: each step is then the shortest that does the job.
 //! A residual function returns `None` where it has no value, and the solver steps back from there.

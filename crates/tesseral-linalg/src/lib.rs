@@ -1,5 +1,7 @@
 //! Large dense factorisations on nalgebra matrices, for the solvers of Tesseral.
 //!
+//! **Internal to Tesseral:** this API serves its other crates. Depend on `tesseral` instead.
+//!
 //! The work is done by faer's vector kernels. No function here is generic, so those kernels are
 //! compiled once. Each runs on the calling thread, so a result never depends on the number of
 //! threads; call them from several threads on blocks of a fixed size to use more cores.

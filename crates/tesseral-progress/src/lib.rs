@@ -1,5 +1,7 @@
 //! Progress reports and cancellation for long computations.
 //!
+//! **Internal to Tesseral:** this API serves its other crates. Depend on `tesseral` instead.
+//!
 //! ```
 //! use std::ops::ControlFlow;
 //! use tesseral_progress::Progress;
