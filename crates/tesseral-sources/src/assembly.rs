@@ -24,6 +24,7 @@ use crate::{Axis, Dipole, Error, MAX_PARTS, Mirror, Part, Polarization, Shape, e
 /// # Ok::<(), tesseral_sources::Error>(())
 /// ```
 #[derive(Debug, Clone, Default, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(transparent))]
 pub struct Assembly {
     pub(crate) parts: Vec<Part>,
 }

@@ -29,15 +29,18 @@
 //! # Features
 //! - `parallel` (default): many points or many parts are spread over rayon's threads. Results do
 //!   not depend on the number of threads.
+//! - `serde`: shapes, parts and assemblies serialise as the arguments of their constructors, in SI
+//!   units and radians, and are checked again when read. A custom source gives an error.
 
 mod assembly;
 mod error;
 mod expansion;
 mod field;
 mod formulas;
+#[doc(hidden)]
+pub mod geometry;
 mod halbach;
 mod homogeneity;
-mod mirror;
 mod overlap;
 mod parallel;
 mod part;
@@ -45,20 +48,26 @@ mod quadrature;
 mod shape;
 mod shapes;
 mod source;
+mod sweep;
+mod through_expansion;
 
 pub use assembly::Assembly;
 pub use error::{Error, PartName};
-pub use field::{FieldOptions, Fields};
 pub use halbach::HalbachRing;
 pub use nalgebra;
+pub use num_complex;
 pub use part::Part;
 pub use shape::Shape;
 pub use shapes::{
     Cuboid, Cylinder, Dipole, Loop, Polarization, Prism, Ring, Solenoid, Sphere, Tile, Wire,
 };
 pub use source::Source;
-pub use tesseral_harmonics::{Axis, Expansion, Extremes, FieldExpansion, Mirror, OuterExpansion};
-pub use tesseral_progress::Progress;
+pub use tesseral_harmonics::{
+    Axis, Convention, Error as HarmonicsError, Expansion, Extremes, FieldExpansion, Mirror,
+    OuterExpansion, Symmetry, Term,
+};
+pub use tesseral_progress::{Cancelled, Progress};
+pub use through_expansion::{FieldOptions, Fields};
 
 /// The magnetic constant μ₀ in T·m/A (CODATA 2022).
 pub const MU0: f64 = 1.256_637_061_27e-6;

@@ -1,8 +1,10 @@
 //! A shape in a pose.
 
-use nalgebra::{Isometry3, Point3, UnitQuaternion};
+use nalgebra::{Isometry3, Point3, Quaternion, UnitQuaternion};
 
-use crate::{Error, Shape, error};
+use crate::geometry::Reflection;
+use crate::shapes::record;
+use crate::{Axis, Error, Mirror, Shape, error};
 
 /// A shape placed in the world, with an optional label.
 ///
@@ -23,6 +25,19 @@ pub struct Part {
     pub(crate) pose: Isometry3<f64>,
     pub(crate) label: Option<String>,
 }
+
+record!(
+    Part,
+    |part| {
+        shape: Shape = part.shape.clone(),
+        position: [f64; 3] = part.position().into(),
+        quaternion_xyzw: [f64; 4] = part.pose.rotation.coords.into(),
+        label: Option<String> = part.label.clone(),
+    } => Part { shape, pose: Isometry3::identity(), label }.with_pose(Isometry3::from_parts(
+        position.into(),
+        UnitQuaternion::new_unchecked(quaternion_xyzw.into()),
+    ))
+);
 
 impl Part {
     /// The shape at the origin, unrotated.
@@ -86,6 +101,22 @@ impl Part {
         self.clone().with_pose(motion * self.pose)
     }
 
+    /// The image in the plane through the origin normal to `axis`, with the sign that makes the
+    /// field of the pair on that plane as `mirror` says.
+    pub fn image(&self, axis: Axis, mirror: Mirror) -> Self {
+        let reflection =
+            Reflection { axis, sign: if mirror == Mirror::NormalField { -1.0 } else { 1.0 } };
+        // The shape is mirrored in its own frame, so its rotation R becomes M R M.
+        let turn = self.pose.rotation.into_inner();
+        let rotation = UnitQuaternion::new_unchecked(Quaternion::from_parts(
+            turn.w,
+            -reflection.flip(turn.imag()),
+        ));
+        let pose =
+            Isometry3::from_parts(reflection.flip(self.pose.translation.vector).into(), rotation);
+        Self { shape: self.shape.reflected(reflection), pose, label: self.label.clone() }
+    }
+
     /// The source in its own frame.
     pub fn shape(&self) -> &Shape {
         &self.shape
@@ -128,6 +159,15 @@ impl Part {
         } else {
             f64::INFINITY
         }
+    }
+
+    /// The points at which current leaves it, each with that current.
+    pub(crate) fn loose_ends(&self) -> Vec<(Point3<f64>, f64)> {
+        self.shape
+            .loose_ends()
+            .into_iter()
+            .map(|(end, current)| (self.pose * end, current))
+            .collect()
     }
 
     pub(crate) fn local(&self, point: &Point3<f64>) -> Point3<f64> {

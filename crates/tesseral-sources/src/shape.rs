@@ -1,25 +1,61 @@
-//! Any one source in its own frame, and its geometry.
+//! Any one source in its own frame: the list of shapes, and the way from it to each one's model.
 
-use std::f64::consts::PI;
 use std::sync::Arc;
 
 use nalgebra::{Point3, Vector3};
 
-use crate::shapes::Revolved;
+use crate::geometry::{Cell, Patch, Pieces, Reflection, RoundBody, Solid};
+use crate::quadrature::{Demand, Emit};
+use crate::shapes::{Model, Nature};
+use crate::sweep::Sweep;
 use crate::{
     Cuboid, Cylinder, Dipole, Error, Loop, Polarization, Prism, Ring, Solenoid, Source, Sphere,
-    Tile, Wire, error,
+    Tile, Wire,
 };
 
 macro_rules! shapes {
     ($($variant:ident $name:literal,)*) => {
         /// A source in its own frame. Put it in a [`Part`](crate::Part) to get its field.
         #[derive(Debug, Clone)]
+        #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
         #[non_exhaustive]
         pub enum Shape {
-            $(#[doc = concat!("A [`", stringify!($variant), "`].")] $variant($variant),)*
-            /// A user's own [`Source`].
+            $(
+                #[doc = concat!("A [`", stringify!($variant), "`].")]
+                #[cfg_attr(feature = "serde", serde(rename = $name))]
+                $variant($variant),
+            )*
+            /// A user's own [`Source`]. Serialising it is an error.
+            #[cfg_attr(feature = "serde", serde(serialize_with = "refuse", skip_deserializing))]
             Custom(Arc<dyn Source>),
+        }
+
+        /// A [`Shape`] for a match that may leave none out.
+        #[doc(hidden)]
+        #[derive(Debug, Clone, Copy)]
+        pub enum Variant<'a> {
+            $($variant(&'a $variant),)*
+            Custom(&'a dyn Source),
+        }
+
+        /// The name of every shape but the custom one.
+        #[doc(hidden)]
+        pub const NAMES: &[&str] = &[$($name),*];
+
+        /// `$call` on the model of whichever shape it is; with `wrapped`, the result is one again.
+        macro_rules! each {
+            ($shape:expr, |$model:ident| $call:expr) => {
+                match $shape {
+                    $(Shape::$variant($model) => $call,)*
+                    Shape::Custom($model) => $call,
+                }
+            };
+            ($shape:expr, wrapped |$model:ident| $call:expr) => {
+                match $shape {
+                    $(Shape::$variant($model) => Shape::$variant($call),)*
+                    Shape::Custom($model) => Shape::Custom($call),
+                }
+            };
         }
 
         $(impl From<$variant> for Shape {
@@ -47,6 +83,14 @@ macro_rules! shapes {
                     Self::Custom(source) => source.name(),
                 }
             }
+
+            #[doc(hidden)]
+            pub fn variant(&self) -> Variant<'_> {
+                match self {
+                    $(Self::$variant(shape) => Variant::$variant(shape),)*
+                    Self::Custom(source) => Variant::Custom(source.as_ref()),
+                }
+            }
         }
     };
 }
@@ -64,73 +108,39 @@ shapes! {
     Wire "wire",
 }
 
-/// The shapes grouped by their geometry.
-pub(crate) enum Geometry<'a> {
-    Dipole(&'a Dipole),
-    Cuboid(&'a Cuboid),
-    Sphere(&'a Sphere),
-    Prism(&'a Prism),
-    Round(Revolved),
-    Wire(&'a Wire),
-    Custom(&'a dyn Source),
+#[cfg(feature = "serde")]
+fn refuse<S: serde::Serializer>(source: &Arc<dyn Source>, _: S) -> Result<S::Ok, S::Error> {
+    Err(serde::ser::Error::custom(format_args!(
+        "cannot serialise `{}`: of a custom source only the field is known",
+        source.name()
+    )))
 }
 
 impl Shape {
-    /// Wraps a user's own source.
+    /// Wraps a user's own source. See [`Source`] for an example.
     pub fn custom(source: impl Source + 'static) -> Self {
         Self::Custom(Arc::new(source))
     }
 
-    pub(crate) fn geometry(&self) -> Geometry<'_> {
-        match self {
-            Self::Dipole(dipole) => Geometry::Dipole(dipole),
-            Self::Cuboid(cuboid) => Geometry::Cuboid(cuboid),
-            Self::Sphere(sphere) => Geometry::Sphere(sphere),
-            Self::Prism(prism) => Geometry::Prism(prism),
-            Self::Cylinder(cylinder) => Geometry::Round(cylinder.body()),
-            Self::Ring(ring) => Geometry::Round(ring.body()),
-            Self::Tile(tile) => Geometry::Round(tile.body()),
-            Self::Loop(turn) => Geometry::Round(turn.body()),
-            Self::Solenoid(solenoid) => Geometry::Round(solenoid.body()),
-            Self::Wire(wire) => Geometry::Wire(wire),
-            Self::Custom(source) => Geometry::Custom(source.as_ref()),
-        }
-    }
-
     /// The volume in m³ of a magnet or a thick winding; 0 for other shapes.
     pub fn volume(&self) -> f64 {
-        match self.geometry() {
-            Geometry::Cuboid(cuboid) => cuboid.size.product(),
-            Geometry::Sphere(sphere) => 4.0 / 3.0 * PI * sphere.radius.powi(3),
-            Geometry::Prism(prism) => prism.outline.area * prism.height,
-            Geometry::Round(body) => body.volume(),
-            Geometry::Dipole(_) | Geometry::Wire(_) | Geometry::Custom(_) => 0.0,
-        }
+        each!(self, |shape| Model::volume(shape))
     }
 
     /// The centre of mass, in the shape's own frame. Only a tile, a prism or a wire has it off
     /// the origin.
     pub fn centroid(&self) -> Point3<f64> {
-        match self.geometry() {
-            Geometry::Prism(prism) => {
-                Point3::new(prism.outline.centroid.x, prism.outline.centroid.y, 0.0)
-            }
-            Geometry::Round(body) => body.centroid(),
-            Geometry::Wire(wire) => wire.centroid(),
-            _ => Point3::origin(),
-        }
+        each!(self, |shape| Model::centroid(shape))
+    }
+
+    /// The radius in metres of the smallest sphere about the centroid that holds the shape.
+    pub fn bounding_radius(&self) -> f64 {
+        self.reach(&self.centroid())
     }
 
     /// The polarization of a magnet; none for a dipole, a current or a custom source.
     pub fn polarization(&self) -> Option<Polarization> {
-        match self {
-            Self::Cuboid(Cuboid { polarization, .. })
-            | Self::Sphere(Sphere { polarization, .. })
-            | Self::Cylinder(Cylinder { polarization, .. })
-            | Self::Prism(Prism { polarization, .. }) => Some(Polarization::Uniform(*polarization)),
-            Self::Ring(ring) | Self::Tile(Tile { ring, .. }) => Some(ring.polarization),
-            _ => None,
-        }
+        each!(self, |shape| Model::polarization(shape))
     }
 
     /// The same magnet with another polarization.
@@ -139,66 +149,87 @@ impl Shape {
     /// [`Error::Polarization`] if the shape is no magnet, or is not a ring or a tile and the
     /// polarization is radial; [`Error::Value`] if the polarization is not finite.
     pub fn with_polarization(&self, polarization: impl Into<Polarization>) -> Result<Self, Error> {
-        let mut shape = self.clone();
-        match (&mut shape, polarization.into()) {
-            (Self::Ring(ring) | Self::Tile(Tile { ring, .. }), new) => {
-                *ring = Ring::new(ring.inner_radius, ring.outer_radius, ring.height, new)?;
-            }
-            (
-                Self::Cuboid(Cuboid { polarization, .. })
-                | Self::Sphere(Sphere { polarization, .. })
-                | Self::Cylinder(Cylinder { polarization, .. })
-                | Self::Prism(Prism { polarization, .. }),
-                Polarization::Uniform(new),
-            ) => {
-                error::numbers("polarization", new.as_slice())?;
-                *polarization = new;
-            }
-            (_, new) => {
-                let kind =
-                    if matches!(new, Polarization::Radial(_)) { "radial" } else { "uniform" };
-                return Err(Error::Polarization { shape: self.name().to_owned(), kind });
-            }
-        }
-        Ok(shape)
+        let new = polarization.into();
+        let refusal = || {
+            let kind = match new {
+                Polarization::Uniform(_) => "uniform",
+                Polarization::Radial(_) => "radial",
+            };
+            Error::Polarization { shape: self.name().to_owned(), kind }
+        };
+        let shape =
+            each!(self, wrapped | shape | shape.with_polarization(new).ok_or_else(refusal)?);
+        new.checked().map(|_| shape)
+    }
+}
+
+/// For Tesseral's other crates; no part of the API.
+#[doc(hidden)]
+impl Shape {
+    pub fn solid(&self) -> Option<Solid<'_>> {
+        each!(self, |shape| Model::solid(shape))
     }
 
-    /// The distance from `point` to the nearest point of the shape.
+    pub fn surface(&self) -> Vec<Patch> {
+        each!(self, |shape| Model::surface(shape))
+    }
+
+    pub fn cell_count(&self, divisions: [usize; 3]) -> usize {
+        each!(self, |shape| Model::cell_count(shape, divisions))
+    }
+
+    pub fn cells(&self, divisions: [usize; 3]) -> Result<Vec<Cell>, Error> {
+        each!(self, |shape| Model::cells(shape, divisions))
+    }
+}
+
+impl Shape {
+    pub(crate) fn reflected(&self, reflection: Reflection) -> Self {
+        each!(self, wrapped | shape | shape.reflected(reflection))
+    }
+
     pub(crate) fn clearance(&self, point: &Point3<f64>) -> f64 {
-        match self.geometry() {
-            Geometry::Dipole(_) => point.coords.norm(),
-            Geometry::Cuboid(cuboid) => {
-                (point.coords.abs() - cuboid.size * 0.5).sup(&Vector3::zeros()).norm()
-            }
-            Geometry::Sphere(sphere) => (point.coords.norm() - sphere.radius).max(0.0),
-            Geometry::Prism(prism) => prism
-                .outline
-                .clearance(point.xy())
-                .hypot((point.z.abs() - 0.5 * prism.height).max(0.0)),
-            Geometry::Round(body) => body.clearance(point),
-            Geometry::Wire(wire) => wire.clearance(point),
-            Geometry::Custom(source) => source.clearance(point).max(0.0),
-        }
+        each!(self, |shape| Model::clearance(shape, point))
     }
 
-    /// The distance from `point` to the farthest point of the shape.
     pub(crate) fn reach(&self, point: &Point3<f64>) -> f64 {
-        match self.geometry() {
-            Geometry::Dipole(_) => point.coords.norm(),
-            Geometry::Cuboid(cuboid) => (point.coords.abs() + cuboid.size * 0.5).norm(),
-            Geometry::Sphere(sphere) => point.coords.norm() + sphere.radius,
-            Geometry::Prism(prism) => {
-                let across =
-                    prism.outline.corners.iter().map(|corner| (corner - point.xy()).norm());
-                across.fold(0.0, f64::max).hypot(point.z.abs() + 0.5 * prism.height)
-            }
-            Geometry::Round(body) => body.reach(point),
-            Geometry::Wire(wire) => {
-                wire.points.iter().map(|corner| (corner - point).norm()).fold(0.0, f64::max)
-            }
-            Geometry::Custom(source) => {
-                point.coords.norm() + source.extent().abs().min(f64::INFINITY)
-            }
-        }
+        each!(self, |shape| Model::reach(shape, point))
     }
+
+    pub(crate) fn face_distance(&self) -> f64 {
+        each!(self, |shape| Model::face_distance(shape))
+    }
+
+    pub(crate) fn polarization_at(&self, point: &Point3<f64>, slack: f64) -> Vector3<f64> {
+        each!(self, |shape| Model::polarization_at(shape, point, slack))
+    }
+
+    pub(crate) fn sweep(&self, sweep: &mut impl Sweep) {
+        each!(self, |shape| Model::sweep(shape, sweep))
+    }
+
+    pub(crate) fn nature(&self) -> Nature {
+        each!(self, |shape| Model::nature(shape))
+    }
+
+    pub(crate) fn for_each_element(&self, demand: &Demand<'_>, emit: &mut impl Emit) {
+        each!(self, |shape| Model::for_each_element(shape, demand, emit))
+    }
+
+    pub(crate) fn loose_ends(&self) -> Vec<(Point3<f64>, f64)> {
+        each!(self, |shape| Model::loose_ends(shape))
+    }
+
+    pub(crate) fn round_body(&self) -> Option<RoundBody> {
+        each!(self, |shape| Model::round_body(shape))
+    }
+
+    pub(crate) fn pieces(&self, tolerance: f64) -> Pieces {
+        each!(self, |shape| Model::pieces(shape, tolerance))
+    }
+}
+
+/// Rough nanoseconds for B at one point, for choosing between methods.
+pub(crate) fn cost_per_point(shape: &Shape) -> f64 {
+    each!(shape, |shape| shape.cost_per_point())
 }

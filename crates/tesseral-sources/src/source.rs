@@ -4,7 +4,7 @@ use std::fmt::Debug;
 
 use nalgebra::{Matrix3, Point3, Vector3};
 
-use crate::expansion::gradient_by_projection;
+use crate::quadrature::gradient_by_projection;
 
 /// A source of magnetic field, in its own frame. [`Shape::custom`](crate::Shape::custom) makes it
 /// a shape, which can be placed, repeated, mirrored and expanded like any other.

@@ -3,13 +3,13 @@
 use std::f64::consts::{PI, TAU};
 
 use nalgebra::{Point2, Point3, Vector3};
-use tesseral_sources::{Assembly, Part, Shape};
+use tesseral_sources::geometry::{Sector, Solid};
+use tesseral_sources::{Assembly, Part};
 
 use super::contour::{Contour, arc, chords, heading};
 use super::footprint::{prism_corners, rectangle, sector_corners};
 use super::mesh::{Mesh, Step};
 use crate::Error;
-use crate::body::Sector;
 
 /// A million cuboids.
 const MAX_TRIANGLES: usize = 12_000_000;
@@ -75,7 +75,7 @@ pub fn bodies(magnet: &Assembly, tolerance: f64) -> Result<Bodies, Error> {
 }
 
 fn with_and_without_body(magnet: &Assembly) -> Result<(Vec<usize>, Vec<usize>), Error> {
-    let has_body = |source: &usize| magnet.parts()[*source].shape().volume() > 0.0;
+    let has_body = |source: &usize| magnet.parts()[*source].shape().solid().is_some();
     let (solid, left_out): (Vec<_>, _) = (0..magnet.len()).partition(has_body);
     if solid.is_empty() { Err(Error::NoBodies) } else { Ok((solid, left_out)) }
 }
@@ -110,28 +110,16 @@ fn shell(part: &Part, inset: f64, tolerance: f64) -> Result<Mesh, Error> {
         let tip = Point2::from(tip.coords.cap_magnitude(outer / 20.0));
         extruded(arc(outer, start, span, count).chain([tip]).collect(), None, height)
     };
-    let mut mesh = match (part.shape(), Sector::of(part.shape())) {
-        (_, Some(sector)) => round(sector)?,
-        (Shape::Cuboid(cuboid), _) => {
-            let size = cuboid.size().map(less);
-            extruded(rectangle(size.x, size.y), None, size.z)?
-        }
-        (Shape::Prism(prism), _) => {
-            let outline = Contour::Polygon(prism_corners(prism));
+    let mut mesh = match part.shape().solid().ok_or(Error::NoBodies)? {
+        Solid::Sector(sector) => round(sector)?,
+        Solid::Cuboid(size) => extruded(rectangle(less(size.x), less(size.y)), None, less(size.z))?,
+        Solid::Prism { outline, height } => {
+            let outline = Contour::Polygon(prism_corners(outline));
             let drawn = (inset > 0.0).then(|| outline.offset(-inset)).flatten();
-            extruded(drawn.unwrap_or(outline).corners(), None, less(prism.height()))?
+            extruded(drawn.unwrap_or(outline).corners(), None, less(height))?
         }
         // A facet of a ball is curved both ways, so its chords have half the tolerance.
-        (Shape::Sphere(sphere), _) => {
-            ball(less(2.0 * sphere.radius()) / 2.0, count(2.0 * sphere.radius(), TAU)?)
-        }
-        (Shape::Solenoid(coil), _) => {
-            let (inner, outer) = (coil.radius(), coil.outer_radius().unwrap_or(coil.radius()));
-            round(Sector { inner, outer, height: coil.length(), start: 0.0, span: TAU })?
-        }
-        (other, _) => {
-            return Err(Error::Numerical { reason: format!("a {} has no mesh", other.name()) });
-        }
+        Solid::Ball(radius) => ball(less(2.0 * radius) / 2.0, count(2.0 * radius, TAU)?),
     };
     mesh.vertices.iter_mut().for_each(|vertex| *vertex = part.pose() * *vertex);
     Ok(mesh)

@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use nalgebra::{Point2, Vector2};
 
-use crate::body::turning;
+use tesseral_sources::geometry::turning;
 
 /// How far the chords of a holder's arcs may lie from them.
 pub(super) const CHORD_ERROR: f64 = 5e-6;

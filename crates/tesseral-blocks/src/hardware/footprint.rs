@@ -4,11 +4,11 @@ use std::f64::consts::PI;
 
 use nalgebra::{Isometry3, Point2, Point3, UnitQuaternion, Vector3};
 use tesseral_harmonics::Axis;
-use tesseral_sources::{Assembly, Part, Polarization, Prism, Shape};
+use tesseral_sources::geometry::{Sector, Solid, anticlockwise};
+use tesseral_sources::{Assembly, Part, Polarization};
 
 use super::contour::{CHORD_ERROR, Contour, Region, TOUCHING, arc, chords, heading};
 use crate::Error;
-use crate::body::{Sector, anticlockwise};
 
 /// A tilt of this many radians moves a corner of a 10 mm block by 1 µm.
 const UPRIGHT: f64 = 1e-4;
@@ -88,28 +88,30 @@ impl Footprint {
         };
         let flat = [Vector3::x(), Vector3::y()];
         let (mut site, mut islands) = (part.shape().centroid(), Vec::new());
-        let (rim, height, kind) = match (part.shape(), Sector::of(part.shape())) {
-            (Shape::Sphere(ball), _) => (circle(ball.radius()), 2.0 * ball.radius(), Kind::Disc),
-            (Shape::Cuboid(cuboid), _) => {
+        let (rim, height, kind) = match part.shape().solid()? {
+            Solid::Ball(radius) => (circle(radius), 2.0 * radius, Kind::Disc),
+            Solid::Cuboid(size) => {
                 let own = (0..3).find(|&own| is_upright(own))?;
                 let across = [(own + 1) % 3, (own + 2) % 3];
-                let [x, y] = across.map(|k| cuboid.size()[k]);
+                let [x, y] = across.map(|k| size[k]);
                 let rim = polygon(rectangle(x, y), across.map(|k| Vector3::ith(k, 1.0)));
-                (rim, cuboid.size()[own], Kind::Rectangle([x, y]))
+                (rim, size[own], Kind::Rectangle([x, y]))
             }
-            (Shape::Cylinder(lying), _) if up.z.abs() < UPRIGHT => {
-                let (x, y) = (lying.height(), 2.0 * lying.radius());
+            Solid::Sector(lying)
+                if lying.is_closed() && lying.inner == 0.0 && up.z.abs() < UPRIGHT =>
+            {
+                let (x, y) = (lying.height, 2.0 * lying.outer);
                 let rim = polygon(rectangle(x, y), [Vector3::z(), up.cross(&Vector3::z())]);
                 (rim, y, Kind::Rectangle([x, y]))
             }
-            _ if !is_upright(2) => return None,
-            (Shape::Prism(prism), _) => {
-                (polygon(prism_corners(prism), flat), prism.height(), Kind::Wedge)
+            Solid::Prism { .. } | Solid::Sector(_) if !is_upright(2) => return None,
+            Solid::Prism { outline, height } => {
+                (polygon(prism_corners(outline), flat), height, Kind::Wedge)
             }
-            (_, Some(sector)) if sector.is_closed() && sector.inner == 0.0 => {
+            Solid::Sector(sector) if sector.is_closed() && sector.inner == 0.0 => {
                 (circle(sector.outer), sector.height, Kind::Disc)
             }
-            (_, Some(sector)) => {
+            Solid::Sector(sector) => {
                 let middle =
                     if sector.is_closed() { 0.0 } else { sector.start + sector.span / 2.0 };
                 site = (heading(middle) * sector.inner.midpoint(sector.outer)).push(0.0).into();
@@ -122,13 +124,10 @@ impl Footprint {
                 };
                 (rim, sector.height, Kind::Curved(center))
             }
-            _ => return None,
         };
-        let polarization = match part.shape().polarization()? {
-            Polarization::Uniform(own) => own,
-            Polarization::Radial(own) => site.coords.try_normalize(0.0).unwrap_or(flat[0]) * own,
-            _ => return None,
-        };
+        // A radial polarization has no direction on the axis itself.
+        let off_axis = if site == Point3::origin() { flat[0].into() } else { site };
+        let polarization = part.shape().polarization()?.at(&off_axis);
         Some(Self {
             source,
             above: Vec::new(),
@@ -170,8 +169,8 @@ pub(super) fn rectangle(x: f64, y: f64) -> Vec<Point2<f64>> {
 }
 
 /// Anticlockwise, and each once.
-pub(super) fn prism_corners(prism: &Prism) -> Vec<Point2<f64>> {
-    let mut corners = anticlockwise(prism.outline());
+pub(super) fn prism_corners(outline: &[Point2<f64>]) -> Vec<Point2<f64>> {
+    let mut corners = anticlockwise(outline);
     corners.dedup();
     if corners.first() == corners.last() {
         corners.pop();

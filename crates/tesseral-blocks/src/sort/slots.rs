@@ -1,10 +1,11 @@
 //! The places that a batch of blocks is to fill.
 
 use nalgebra::{Matrix3, Vector3};
-use tesseral_sources::{Assembly, Part, Shape};
+use tesseral_sources::geometry::Solid;
+use tesseral_sources::{Assembly, Part};
 
 use crate::Error;
-use crate::body::{Sector, across, repolarized, uniform_polarization};
+use crate::body::{across, repolarized, uniform_polarization};
 
 /// Sizes, strengths and directions that agree to this fraction are the same, rounded differently.
 const SAME: f64 = 2e-3;
@@ -34,29 +35,27 @@ impl<'a> Slot<'a> {
             outline.extend(z.iter().map(|component| component + 2.0));
             outline
         };
-        let (order, outline) = match part.shape() {
-            Shape::Sphere(sphere) => (4, vec![sphere.radius()]),
-            Shape::Cuboid(cuboid) if is_aligned => {
+        let (order, outline) = match part.shape().solid()? {
+            Solid::Ball(radius) => (4, vec![radius]),
+            Solid::Cuboid(size) if is_aligned => {
                 z = body_axis;
                 [x, y] = across(&z);
-                let side = |direction: &Vector3<f64>| cuboid.size().dot(direction).abs();
+                let side = |direction: &Vector3<f64>| size.dot(direction).abs();
                 let is_square = is_same(side(&x), side(&y));
                 if !is_square && side(&x) < side(&y) {
                     (x, y) = (y, -x);
                 }
                 (if is_square { 4 } else { 2 }, vec![side(&x), side(&y), side(&z)])
             }
-            Shape::Cuboid(cuboid) => (1, with_direction(cuboid.size().as_slice().to_vec())),
-            Shape::Prism(prism) => {
-                let corners = prism.outline();
+            Solid::Cuboid(size) => (1, with_direction(size.as_slice().to_vec())),
+            Solid::Prism { outline: corners, height } => {
                 let lengths = corners
                     .iter()
                     .map(|corner| corner.coords.norm())
-                    .chain([prism.height(), part.shape().volume()]);
+                    .chain([height, part.shape().volume()]);
                 (1, with_direction(lengths.collect()))
             }
-            shape => {
-                let sector = Sector::of(shape)?;
+            Solid::Sector(sector) => {
                 let outline = vec![sector.inner, sector.outer, sector.height, sector.span];
                 if sector.is_closed() && is_aligned && axis == 2 {
                     (4, outline)

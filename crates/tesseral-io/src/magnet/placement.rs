@@ -2,7 +2,8 @@
 
 use nalgebra::{Isometry3, UnitQuaternion, Vector3};
 use tesseral_harmonics::{Axis, Mirror};
-use tesseral_sources::{Assembly, Part, Shape};
+use tesseral_sources::geometry::Variant;
+use tesseral_sources::{Assembly, Part};
 
 use super::MAX_SOURCES;
 use crate::Result;
@@ -28,10 +29,18 @@ pub(super) struct Size {
 
 impl Size {
     pub(super) fn add(&mut self, entry: Section<'_>, parts: &[Part], copies: usize) -> Result<()> {
-        let vertices = parts.iter().map(|part| match part.shape() {
-            Shape::Wire(wire) => wire.points().len(),
-            Shape::Prism(prism) => prism.outline().len(),
-            _ => 0,
+        let vertices = parts.iter().map(|part| match part.shape().variant() {
+            Variant::Wire(wire) => wire.points().len(),
+            Variant::Prism(prism) => prism.outline().len(),
+            Variant::Dipole(_)
+            | Variant::Cuboid(_)
+            | Variant::Sphere(_)
+            | Variant::Cylinder(_)
+            | Variant::Ring(_)
+            | Variant::Tile(_)
+            | Variant::Loop(_)
+            | Variant::Solenoid(_)
+            | Variant::Custom(_) => 0,
         });
         self.sources = self.sources.saturating_add(parts.len().saturating_mul(copies));
         self.vertices =

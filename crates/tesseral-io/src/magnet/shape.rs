@@ -1,6 +1,7 @@
 //! The keys of each shape.
 
 use nalgebra::{Point2, Vector3};
+use tesseral_sources::geometry::NAMES;
 use tesseral_sources::{
     Cuboid, Cylinder, Dipole, Loop, MU0, Polarization, Prism, Ring, Shape, Solenoid, Sphere, Tile,
     Wire,
@@ -30,7 +31,8 @@ const TILE_KEYS: [&str; 7] = {
     [inner, outer, height, "start_deg", "end_deg", uniform, radial]
 };
 
-const KINDS: [(&str, Kind); 10] = [
+/// Its length is that of the list of shapes, so that none can be left out.
+const KINDS: [(&str, Kind); NAMES.len()] = [
     ("dipole", kind(&["moment"], dipole)),
     ("cuboid", kind(&["size", "polarization"], cuboid)),
     ("sphere", kind(&["radius", "polarization"], sphere)),

@@ -1,4 +1,5 @@
 use nalgebra::{Point, UnitQuaternion, Vector3};
+use tesseral_sources::geometry::Variant;
 use tesseral_sources::{Assembly, Part, Polarization, Shape};
 
 use crate::document::{number_list, quoted};
@@ -53,39 +54,39 @@ fn shape_keys(shape: &Shape) -> Option<Keys> {
     let numbers = |pairs: &[(&'static str, f64)]| -> Keys {
         pairs.iter().map(|&(key, value)| (key, round_trip(value))).collect()
     };
-    Some(match shape {
-        Shape::Dipole(dipole) => vec![("moment", number_list(dipole.moment().iter()))],
-        Shape::Cuboid(cuboid) => vec![("size", number_list(cuboid.size().iter()))],
-        Shape::Sphere(sphere) => numbers(&[("radius", sphere.radius())]),
-        Shape::Cylinder(cylinder) => {
+    Some(match shape.variant() {
+        Variant::Dipole(dipole) => vec![("moment", number_list(dipole.moment().iter()))],
+        Variant::Cuboid(cuboid) => vec![("size", number_list(cuboid.size().iter()))],
+        Variant::Sphere(sphere) => numbers(&[("radius", sphere.radius())]),
+        Variant::Cylinder(cylinder) => {
             numbers(&[("radius", cylinder.radius()), ("height", cylinder.height())])
         }
-        Shape::Ring(ring) => numbers(&[
+        Variant::Ring(ring) => numbers(&[
             ("inner_radius", ring.inner_radius()),
             ("outer_radius", ring.outer_radius()),
             ("height", ring.height()),
         ]),
-        Shape::Tile(tile) => numbers(&[
+        Variant::Tile(tile) => numbers(&[
             ("inner_radius", tile.inner_radius()),
             ("outer_radius", tile.outer_radius()),
             ("height", tile.height()),
             ("start_deg", degrees(tile.start())),
             ("end_deg", degrees(tile.end())),
         ]),
-        Shape::Prism(prism) => {
+        Variant::Prism(prism) => {
             vec![("outline", point_list(prism.outline())), ("height", round_trip(prism.height()))]
         }
-        Shape::Loop(turn) => numbers(&[("radius", turn.radius()), ("current", turn.current())]),
-        Shape::Solenoid(coil) => {
+        Variant::Loop(turn) => numbers(&[("radius", turn.radius()), ("current", turn.current())]),
+        Variant::Solenoid(coil) => {
             let mut pairs = vec![("radius", coil.radius())];
             pairs.extend(coil.outer_radius().map(|radius| ("outer_radius", radius)));
             pairs.extend([("length", coil.length()), ("ampere_turns", coil.ampere_turns())]);
             numbers(&pairs)
         }
-        Shape::Wire(wire) => {
+        Variant::Wire(wire) => {
             vec![("current", round_trip(wire.current())), ("points", point_list(wire.points()))]
         }
-        _ => return None,
+        Variant::Custom(_) => return None,
     })
 }
 

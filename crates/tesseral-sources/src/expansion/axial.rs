@@ -5,22 +5,10 @@
 
 use nalgebra::{Point3, Vector3};
 
-use super::rule::Rule;
 use crate::Part;
-use crate::quadrature::nodes_in;
-use crate::shape::Geometry;
-use crate::shapes::Drive;
-
-/// `P'₀(u)`, `P'₁(u)` and so on.
-pub(crate) fn legendre_slopes(u: f64) -> impl Iterator<Item = f64> {
-    let higher = (1_u32..).map(f64::from).scan((0.0, 1.0), move |(lower, slope), n| {
-        let current = *slope;
-        (*lower, *slope) =
-            (current, ((2.0 * n + 1.0) * u * current - (n + 1.0) * *lower) * (1.0 / n));
-        Some(current)
-    });
-    std::iter::once(0.0).chain(higher)
-}
+use crate::formulas::legendre_slopes;
+use crate::geometry::Drive;
+use crate::quadrature::{Rule, nodes_in};
 
 /// `Zₙ Rⁿ` of Bz, summed over loops and sheets. Heights are measured from the centre.
 struct Series<'a> {
@@ -90,7 +78,7 @@ pub(super) fn on_own_axis(
     degree: usize,
     rule: &Rule,
 ) -> Option<(Vector3<f64>, Vec<f64>)> {
-    let Geometry::Round(body) = part.shape.geometry() else { return None };
+    let body = part.shape.round_body()?;
     let local = part.local(center);
     let rounding = 4.0 * f64::EPSILON * local.z.abs().min(body.clearance(&local));
     let transverse =

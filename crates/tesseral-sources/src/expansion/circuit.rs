@@ -2,22 +2,11 @@
 
 use nalgebra::{Point3, Vector3};
 
-use crate::{Error, Part, PartName, Shape};
-
-/// Ends this near, relative to the lengths involved, are joined.
-const JOINED: f64 = 1e-13;
-
-/// The ends of an open wire, each with the current that leaves the wire there.
-fn loose_ends(part: &Part) -> Option<[(Point3<f64>, f64); 2]> {
-    let Shape::Wire(wire) = &part.shape else { return None };
-    let (first, last) = (wire.points.first()?, wire.points.last()?);
-    let open = wire.current != 0.0
-        && (last - first).norm() > JOINED * (wire.length() + first.coords.norm());
-    open.then(|| [(part.pose * first, -wire.current), (part.pose * last, wire.current)])
-}
+use crate::shapes::JOINED;
+use crate::{Error, Part, PartName};
 
 pub(super) fn is_open(part: &Part) -> bool {
-    loose_ends(part).is_some()
+    !part.shape.loose_ends().is_empty()
 }
 
 /// Checks that the currents add to zero wherever wires end.
@@ -27,9 +16,8 @@ pub(super) fn check_closed(parts: &[Part]) -> Result<(), Error> {
     let mut ends: Vec<(f64, Point3<f64>, f64, usize)> = Vec::new();
     for (index, part) in parts.iter().enumerate() {
         ends.extend(
-            loose_ends(part)
+            part.loose_ends()
                 .into_iter()
-                .flatten()
                 .map(|(end, current)| (skew.dot(&end.coords), end, current, index)),
         );
     }

@@ -3,14 +3,15 @@
 use nalgebra::{Point3, Vector3};
 use tesseral_harmonics::{Convention, Term};
 
-use super::elements::is_current;
 use super::moments::Harmonics;
 use super::potential::Potential;
 use super::projection::{Lies, add_projection};
-use super::{EXACT, Rule, axial, check_arguments, circuit};
+use super::{EXACT, axial, check_arguments, circuit};
 use crate::field::cost_per_point;
+use crate::quadrature::Rule;
+use crate::shapes::Nature;
 use crate::{
-    Axis, Error, Expansion, FieldExpansion, Part, PartName, Polarization, Progress, Shape, parallel,
+    Axis, Error, Expansion, FieldExpansion, Part, PartName, Polarization, Progress, parallel,
 };
 
 /// At this many sizes, elements that cancel lose three digits.
@@ -75,10 +76,14 @@ pub(super) fn group_size(parts: usize) -> usize {
 /// A custom source has no elements. Those of a wire or a radial magnet cancel from far away,
 /// where their field is still exact.
 fn needs_projection(part: &Part, clearance: f64) -> bool {
-    let is_radial = matches!(part.shape.polarization(), Some(Polarization::Radial(_)));
-    let cancels = is_radial || is_current(&part.shape);
-    matches!(part.shape, Shape::Custom(_))
-        || (cancels && clearance > FAR * part.shape.reach(&part.shape.centroid()))
+    let is_far = || clearance > FAR * part.shape.bounding_radius();
+    match part.shape.nature() {
+        Nature::Dipoles(_) => {
+            matches!(part.shape.polarization(), Some(Polarization::Radial(_))) && is_far()
+        }
+        Nature::Currents(_) => is_far(),
+        Nature::FieldOnly => true,
+    }
 }
 
 /// The potential's coefficients for one group.

@@ -6,23 +6,18 @@
 
 mod axial;
 mod circuit;
-mod elements;
 mod interior;
 mod moments;
 mod outer;
 mod potential;
 mod projection;
-mod rule;
 
 use std::slice;
 
-pub(crate) use axial::legendre_slopes;
-pub(crate) use elements::{dipole_bound, for_each_element};
 pub(crate) use interior::{check_sphere, expand_coarsely};
 use nalgebra::Point3;
-pub(crate) use projection::{gradient_by_projection, sphere_grid};
-pub(crate) use rule::Rule;
 
+use crate::shapes::Nature;
 use crate::{
     Assembly, Axis, Error, Expansion, FieldExpansion, MAX_DEGREE, OuterExpansion, Part, error,
 };
@@ -35,6 +30,17 @@ fn check_arguments(center: &Point3<f64>, radius: f64, degree: usize) -> Result<(
     error::numbers("center", center.coords.as_slice())?;
     error::length("radius", radius)?;
     if degree > MAX_DEGREE { Err(Error::Degree(degree)) } else { Ok(()) }
+}
+
+/// The strength in T·m³ of a dipole at `clearance` whose terms bound those of the part; none for
+/// a part that has no elements or no potential.
+pub(crate) fn dipole_bound(part: &Part, clearance: f64) -> Option<f64> {
+    match part.shape.nature() {
+        Nature::Dipoles(strength) => Some(strength),
+        // The field of a current element falls by one power less than a dipole's.
+        Nature::Currents(strength) => (!circuit::is_open(part)).then_some(strength * clearance),
+        Nature::FieldOnly => None,
+    }
 }
 
 macro_rules! expansion_methods {

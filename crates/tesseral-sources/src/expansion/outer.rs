@@ -7,8 +7,10 @@ use super::interior::{add_groups, group_size};
 use super::moments::Harmonics;
 use super::potential::Potential;
 use super::projection::{Lies, add_projection};
-use super::{EXACT, Rule, check_arguments, circuit};
-use crate::{Error, OuterExpansion, Part, PartName, Shape, parallel};
+use super::{EXACT, check_arguments, circuit};
+use crate::quadrature::Rule;
+use crate::shapes::Nature;
+use crate::{Error, OuterExpansion, Part, PartName, parallel};
 
 pub(super) fn expand(
     parts: &[Part],
@@ -36,15 +38,17 @@ pub(super) fn expand(
         let mut potential = Potential::new(Harmonics::Regular, center, radius, degree);
         for &(index, reach) in group {
             let part = &parts[index];
-            match part.shape {
-                Shape::Custom(_) => add_projection(
+            match part.shape.nature() {
+                Nature::FieldOnly => add_projection(
                     (index, part),
                     center,
                     radius,
                     Lies::Within(reach),
                     &mut coefficients,
                 )?,
-                _ => potential.add(part, &rule.beyond(reach)),
+                Nature::Dipoles(_) | Nature::Currents(_) => {
+                    potential.add(part, &rule.beyond(reach))
+                }
             }
         }
         potential.finish(radius, &mut coefficients);

@@ -9,10 +9,10 @@ use std::f64::consts::{PI, SQRT_2};
 use nalgebra::{Point3, Vector3};
 use num_complex::Complex64;
 
-use super::elements::{for_each_element, is_current};
 use super::moments::{Harmonics, Moments, Sums};
-use super::rule::Demand;
 use crate::Part;
+use crate::quadrature::Demand;
+use crate::shapes::Nature;
 
 /// Collects parts into the Schmidt coefficients of one potential.
 pub(super) struct Potential {
@@ -67,13 +67,14 @@ impl Potential {
     }
 
     pub(super) fn add(&mut self, part: &Part, demand: &Demand<'_>) {
-        if is_current(&part.shape) {
-            let unit = self.unit;
-            self.add_elements(part, demand, true, |position, direction| {
+        let unit = self.unit;
+        match part.shape.nature() {
+            Nature::Currents(_) => self.add_elements(part, demand, true, |position, direction| {
                 position.cross(&direction) * unit
-            });
-        } else {
-            self.add_elements(part, demand, false, |_, direction| direction);
+            }),
+            Nature::Dipoles(_) => self.add_elements(part, demand, false, |_, direction| direction),
+            // It has no elements, and is projected from its field instead.
+            Nature::FieldOnly => {}
         }
     }
 
@@ -94,10 +95,13 @@ impl Potential {
         let moments = slot.get_or_insert_with(|| Moments::new(self.harmonics, self.degree + 1));
         let rotation = part.pose.rotation.to_rotation_matrix().into_inner();
         let (scaled, offset) = (rotation / self.unit, (part.position() - self.center) / self.unit);
-        for_each_element(&part.shape, demand, &mut |position, direction, weight| {
-            let position = scaled * position.coords + offset;
-            moments.push(position, moment(position, rotation * direction), weight);
-        });
+        part.shape.for_each_element(
+            demand,
+            &mut |position: Point3<f64>, direction: Vector3<f64>, weight| {
+                let position = scaled * position.coords + offset;
+                moments.push(position, moment(position, rotation * direction), weight);
+            },
+        );
     }
 
     /// Adds the result to `coefficients`, whose reference radius is `radius`.

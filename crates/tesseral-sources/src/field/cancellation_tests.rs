@@ -5,10 +5,8 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use tesseral_lanes::{Double, Dual, Scalar};
 
-use super::point_set::PointSet;
-use super::sweep::{Pending, Sweep};
-use super::{Frame, choice};
 use crate::formulas::{Formula, PointFormula};
+use crate::sweep::{Frame, Pending, PointSet, Sweep};
 use crate::*;
 
 /// Refuses every formula in `f64`, and keeps the field and the gradient of the precise one.
@@ -72,7 +70,7 @@ proptest! {
         for part in shapes([a, b, h], 10_f64.powf(width), j.into()).map(Part::new) {
             let pending = Pending { points: &[point], set: PointSet::first(1), frame: Frame::new(&part) };
             let mut precise = Precise { pending, result: None };
-            choice::sweep(part.shape(), &mut precise);
+            part.shape.sweep( &mut precise);
             let exact = precise.result.unwrap();
             let field = Vector3::from(exact.map(Dual::value));
             let gradient = nalgebra::Matrix3::from(exact.map(Dual::slopes)).transpose();

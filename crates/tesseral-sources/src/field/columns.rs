@@ -3,7 +3,7 @@
 use nalgebra::{Point3, Vector3};
 use tesseral_lanes::{Kernel, Lanes, MAX_LANES};
 
-use super::point_set::BLOCK;
+use crate::sweep::BLOCK;
 
 #[repr(align(64))]
 pub(super) struct Columns(pub(super) [[f64; BLOCK]; 3]);

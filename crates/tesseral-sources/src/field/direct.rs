@@ -5,8 +5,8 @@
 use nalgebra::{Matrix3, Point3, SMatrix, Vector3};
 use tesseral_progress::{Cancelled, Progress};
 
-use super::point_set::BLOCK;
-use super::{Frame, choice, cost_per_point, gradient_sweep, vector_sweep};
+use super::{cost_per_point, gradient_sweep, vector_sweep};
+use crate::sweep::{BLOCK, Frame};
 use crate::{Part, parallel};
 
 /// With fewer blocks of points than this, many parts are cut into groups as well.
@@ -55,7 +55,7 @@ fn sum_all<const C: usize>(
     Ok(values)
 }
 
-pub(super) fn fields_reporting(
+pub(crate) fn fields_reporting(
     parts: &[Part],
     points: &[Point3<f64>],
     progress: Progress<'_>,
@@ -63,16 +63,16 @@ pub(super) fn fields_reporting(
     sum_all(vector_sweep::sum, parts, points, progress)
 }
 
-pub(super) fn fields(parts: &[Part], points: &[Point3<f64>]) -> Vec<Vector3<f64>> {
+pub(crate) fn fields(parts: &[Part], points: &[Point3<f64>]) -> Vec<Vector3<f64>> {
     fields_reporting(parts, points, Progress::none()).unwrap_or_default()
 }
 
-pub(super) fn gradients(parts: &[Part], points: &[Point3<f64>]) -> Vec<Matrix3<f64>> {
+pub(crate) fn gradients(parts: &[Part], points: &[Point3<f64>]) -> Vec<Matrix3<f64>> {
     sum_all(gradient_sweep::sum, parts, points, Progress::none()).unwrap_or_default()
 }
 
 /// Turns B into μ₀H.
-pub(super) fn subtract_polarization(
+pub(crate) fn subtract_polarization(
     parts: &[Part],
     points: &[Point3<f64>],
     fields: &mut [Vector3<f64>],
@@ -94,11 +94,7 @@ pub(super) fn subtract_polarization(
                 for (point, field) in points.iter().zip(fields.iter_mut()) {
                     if (point - frame.origin).norm_squared() <= *bound_squared {
                         *field -= frame.rotation
-                            * choice::polarization_at(
-                                &part.shape,
-                                &frame.local(point),
-                                frame.slack,
-                            );
+                            * part.shape.polarization_at(&frame.local(point), frame.slack);
                     }
                 }
             }

@@ -3,10 +3,8 @@
 use nalgebra::{Matrix3, Point3};
 use tesseral_lanes::{Double, Dual, Scalar};
 
-use super::point_set::{BLOCK, PointSet};
-use super::sweep::{Pending, Sweep};
-use super::{Frame, choice};
 use crate::formulas::{Formula, PointFormula};
+use crate::sweep::{BLOCK, Frame, Pending, PointSet, Sweep};
 use crate::{Part, Source};
 
 /// As for B, but for an error within about 1e-11.
@@ -77,7 +75,7 @@ pub(super) fn sum(parts: &[Part], points: &[Point3<f64>], gradients: &mut [Matri
         let finite = PointSet::finite(points);
         for part in parts {
             let pending = Pending { points, set: finite, frame: Frame::new(part) };
-            choice::sweep(&part.shape, &mut GradientSweep { pending, sums });
+            part.shape.sweep(&mut GradientSweep { pending, sums });
         }
         PointSet::first(points.len())
             .without(finite)

@@ -2,30 +2,23 @@
 
 #[cfg(test)]
 mod cancellation_tests;
-mod choice;
 mod columns;
-mod direct;
-mod frame;
+pub(crate) mod direct;
 mod gradient_sweep;
-mod point_set;
-mod sweep;
-mod through_expansion;
 mod vector_sweep;
 
 use std::slice;
 
-pub(crate) use choice::cost_per_point;
-use frame::Frame;
 use nalgebra::{Matrix3, Point3, Vector3};
-pub(crate) use through_expansion::expand_within;
-pub use through_expansion::{FieldOptions, Fields};
 
+pub(crate) use crate::shape::cost_per_point;
+use crate::sweep::Frame;
 use crate::{Assembly, MU0, Part};
 
 fn polarization_at(parts: &[Part], point: &Point3<f64>) -> Vector3<f64> {
     let in_world = |part: &Part| {
         let frame = Frame::new(part);
-        frame.rotation * choice::polarization_at(&part.shape, &frame.local(point), frame.slack)
+        frame.rotation * part.shape.polarization_at(&frame.local(point), frame.slack)
     };
     parts.iter().map(in_world).sum()
 }

@@ -4,10 +4,8 @@ use nalgebra::{Matrix3, Point3, Vector3};
 use tesseral_lanes::{Double, Kernel, Lanes, Mask, Real, Scalar};
 
 use super::columns::Columns;
-use super::point_set::{BLOCK, PointSet};
-use super::sweep::{Pending, Sweep};
-use super::{Frame, choice};
 use crate::formulas::{Estimate, Formula, PointFormula, magnitude};
+use crate::sweep::{BLOCK, Frame, Pending, PointSet, Sweep};
 use crate::{Part, Source};
 
 /// A result is accepted if its terms are at most this many times as large. Each term is good to
@@ -150,10 +148,7 @@ pub(super) fn sum(parts: &[Part], points: &[Point3<f64>], fields: &mut [Vector3<
         let finite = if columns.load(points) { all } else { PointSet::finite(points) };
         for part in parts {
             let pending = Pending { points, set: finite, frame: Frame::new(part) };
-            choice::sweep(
-                &part.shape,
-                &mut VectorSweep { pending, columns: &columns, sums: &mut sums },
-            );
+            part.shape.sweep(&mut VectorSweep { pending, columns: &columns, sums: &mut sums });
         }
         sums.drain_into(fields);
         all.without(finite).iter().for_each(|index| fields[index].fill(f64::NAN));

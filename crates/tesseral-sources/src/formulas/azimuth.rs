@@ -7,8 +7,8 @@ use tesseral_lanes::Real;
 
 use super::section::{View, analytic_width};
 use super::{Estimate, FOUR_PI, Formula};
+use crate::geometry::RoundBody;
 use crate::quadrature::nodes_in;
-use crate::shapes::Revolved;
 
 /// The quadrature error is to stay e to the minus this below the terms.
 const DECAY: f64 = 36.0;
@@ -16,7 +16,7 @@ const DECAY: f64 = 36.0;
 const WIDEST_STRIP: f64 = 3.0;
 
 pub(crate) struct AzimuthSum<'a> {
-    body: &'a Revolved,
+    body: &'a RoundBody,
     /// The sine, the cosine and the weight.
     nodes: Vec<[f64; 3]>,
     /// The sine, the cosine and the sign of the outward normal.
@@ -28,7 +28,7 @@ impl<'a> AzimuthSum<'a> {
     pub(crate) const COUNTS: [usize; 9] = [10, 14, 20, 28, 40, 56, 80, 128, 200];
 
     /// The index in [`Self::COUNTS`] of the first rule that serves `point`, if any does.
-    pub(crate) fn tier(body: &Revolved, point: &Point3<f64>, slack: f64) -> Option<usize> {
+    pub(crate) fn tier(body: &RoundBody, point: &Point3<f64>, slack: f64) -> Option<usize> {
         let rho = point.xy().coords.norm();
         let margin = 2.0 * slack + 1e-9 * body.radii[1];
         let in_section = body.radii[0] - margin <= rho
@@ -52,7 +52,7 @@ impl<'a> AzimuthSum<'a> {
         Self::COUNTS.iter().position(|&count| count as f64 * rate >= DECAY + 2.0 * strip)
     }
 
-    pub(crate) fn new(body: &'a Revolved, count: usize) -> Self {
+    pub(crate) fn new(body: &'a RoundBody, count: usize) -> Self {
         let node = |(angle, weight): (f64, f64)| [angle.sin(), angle.cos(), weight];
         let step = TAU / count as f64;
         let (nodes, ends) = match body.span {

@@ -8,7 +8,7 @@ use tesseral_lanes::{Double, Real};
 
 use super::rectangle::rectangle;
 use super::{Estimate, FOUR_PI, Formula};
-use crate::shapes::Side;
+use crate::geometry::Side;
 
 pub(crate) struct Extrusion<'a> {
     pub(crate) sides: &'a [Side],

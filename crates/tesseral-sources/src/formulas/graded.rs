@@ -7,8 +7,8 @@ use tesseral_lanes::{Double, Scalar};
 
 use super::section::{View, analytic_width};
 use super::{Estimate, FOUR_PI, PointFormula};
+use crate::geometry::{Drive, Location, RoundBody};
 use crate::quadrature::panel_rule;
-use crate::shapes::{Drive, Location, Revolved};
 
 /// On a face the singularity is real. Panels that mirror each other then give the principal
 /// value, which is the mean of both sides, and the innermost of them is too short to matter.
@@ -17,14 +17,14 @@ const NARROWEST_PANEL: f64 = 1e-17;
 const SIDE_STEP: f64 = 1e-14;
 
 pub(crate) struct GradedSum<'a> {
-    body: &'a Revolved,
+    body: &'a RoundBody,
     place: Location,
     /// Whether the point is exactly on an edge, where the field has no value.
     on_edge: bool,
 }
 
 impl<'a> GradedSum<'a> {
-    pub(crate) fn new(body: &'a Revolved, point: &Point3<f64>, slack: f64) -> Self {
+    pub(crate) fn new(body: &'a RoundBody, point: &Point3<f64>, slack: f64) -> Self {
         let place = body.locate(point, slack);
         let on_end = place.span.is_some_and(|span| span.contains(&0.0));
         let faces = [place.on_wall == Some(place.rho), place.on_cap == Some(point.z), on_end];

@@ -23,7 +23,7 @@ pub(crate) use dipoles::{Ball, DipoleSum};
 pub(crate) use extrusion::Extrusion;
 pub(crate) use graded::GradedSum;
 use tesseral_lanes::{Real, Scalar};
-pub(crate) use zonal::ZonalSeries;
+pub(crate) use zonal::{ZonalSeries, legendre_slopes};
 
 const FOUR_PI: f64 = 4.0 * std::f64::consts::PI;
 

@@ -10,7 +10,7 @@ use tesseral_lanes::Real;
 use super::rectangle::rectangle;
 use super::segment::Segment;
 use super::{Estimate, magnitude};
-use crate::shapes::{Drive, Revolved};
+use crate::geometry::{Drive, RoundBody};
 
 /// The observer as one section sees it.
 #[derive(Clone, Copy)]
@@ -29,26 +29,26 @@ pub(super) struct View<R> {
 
 impl<R: Real> View<R> {
     #[inline(always)]
-    pub(super) fn new(body: &Revolved, [x, y, z]: [R; 3], sin: R, cos: R) -> Self {
+    pub(super) fn new(body: &RoundBody, [x, y, z]: [R; 3], sin: R, cos: R) -> Self {
         let radial = x.mul_add(cos, y * sin);
         let from_walls = [radial - body.radii[0], radial - body.radii[1]];
         Self { sin, cos, radial, from_walls, normal: y.mul_sub(cos, x * sin), z }
     }
 
     #[inline(always)]
-    fn width(&self, body: &Revolved) -> R {
+    fn width(&self, body: &RoundBody) -> R {
         self.z.constant(body.radii[1]) - body.radii[0]
     }
 
     #[inline(always)]
-    fn sheet(&self, body: &Revolved, slack: f64) -> Estimate<R> {
+    fn sheet(&self, body: &RoundBody, slack: f64) -> Estimate<R> {
         let point = [(self.from_walls[0] + self.from_walls[1]) * 0.5, self.normal, self.z];
         rectangle(point, [self.width(body) * 0.5, self.z.constant(body.half_height)], slack)
     }
 
     /// The top (`side` = 1) or bottom (-1) edge, the height above it and the squared distance from its line.
     #[inline(always)]
-    fn cap(&self, body: &Revolved, side: f64) -> (Segment<R>, R, R) {
+    fn cap(&self, body: &RoundBody, side: f64) -> (Segment<R>, R, R) {
         let above = self.z - side * body.half_height;
         let across_squared = above.mul_add(above, self.normal * self.normal);
         (Segment::new(self.from_walls, self.width(body), across_squared), above, across_squared)
@@ -56,7 +56,7 @@ impl<R: Real> View<R> {
 
     /// 4π B per radian.
     #[inline(always)]
-    pub(super) fn slice(&self, body: &Revolved) -> Estimate<R> {
+    pub(super) fn slice(&self, body: &RoundBody) -> Estimate<R> {
         let (zero, u, h) = (self.z.constant(0.0), self.radial, body.half_height);
         let mut total = Estimate::zero(zero);
         match body.drive {
@@ -118,7 +118,7 @@ impl<R: Real> View<R> {
 
     /// 4π B of a tile's end face, if its outward normal is towards rising azimuth.
     #[inline(always)]
-    pub(super) fn end_face(&self, body: &Revolved, slack: f64) -> Estimate<R> {
+    pub(super) fn end_face(&self, body: &RoundBody, slack: f64) -> Estimate<R> {
         let Estimate { field: [radial, normal, up], scale } = self.sheet(body, slack);
         let zero = scale.constant(0.0);
         let field = match body.drive {
@@ -139,7 +139,7 @@ impl<R: Real> View<R> {
 
 /// How far from the real axis the integrand over azimuth is singular, for an observer at (ρ, z):
 /// the least `2 asinh(distance / 2√(ρr))` over the edges that carry charge or current.
-pub(super) fn analytic_width(body: &Revolved, rho: f64, z: f64) -> f64 {
+pub(super) fn analytic_width(body: &RoundBody, rho: f64, z: f64) -> f64 {
     let ([inner, outer], above) = (body.radii, z.abs() - body.half_height);
     let measure = |r: f64, height: f64| ((rho - r).powi(2) + height * height) / (rho * r);
     let walls = measure(inner, above.max(0.0)).min(measure(outer, above.max(0.0)));

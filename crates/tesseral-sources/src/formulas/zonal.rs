@@ -9,9 +9,8 @@ use nalgebra::Vector3;
 use tesseral_lanes::{Mask, Real};
 
 use super::{Estimate, Formula, dot};
-use crate::expansion::legendre_slopes;
+use crate::geometry::{Drive, RoundBody};
 use crate::quadrature::nodes_in;
-use crate::shapes::{Drive, Revolved};
 
 /// Terms are added until `(R/r)ⁿ` falls below this.
 const NEGLIGIBLE: f64 = 5e-17;
@@ -29,6 +28,17 @@ const RECURRENCE: [(f64, f64); MOST_TERMS + 2] = {
     table
 };
 
+/// `P'₀(u)`, `P'₁(u)` and so on.
+pub(crate) fn legendre_slopes(u: f64) -> impl Iterator<Item = f64> {
+    let higher = (1_u32..).map(f64::from).scan((0.0, 1.0), move |(lower, slope), n| {
+        let current = *slope;
+        (*lower, *slope) =
+            (current, ((2.0 * n + 1.0) * u * current - (n + 1.0) * *lower) * (1.0 / n));
+        Some(current)
+    });
+    std::iter::once(0.0).chain(higher)
+}
+
 pub(crate) struct ZonalSeries {
     radius: f64,
     coefficients: Vec<f64>,
@@ -37,12 +47,12 @@ pub(crate) struct ZonalSeries {
 
 impl ZonalSeries {
     /// The distance from the origin beyond which the series is used.
-    pub(crate) fn start(body: &Revolved) -> f64 {
+    pub(crate) fn start(body: &RoundBody) -> f64 {
         START * body.radii[1].hypot(body.half_height)
     }
 
     /// The series of a whole turn, with enough terms for points at `distance` and beyond.
-    pub(crate) fn new(body: &Revolved, distance: f64) -> Self {
+    pub(crate) fn new(body: &RoundBody, distance: f64) -> Self {
         let radius = body.radii[1].hypot(body.half_height);
         let count = ((NEGLIGIBLE.ln() / (radius / distance).ln()) as usize + 3).min(MOST_TERMS);
         let (radii, h) = (body.radii.map(|r| r / radius), body.half_height / radius);

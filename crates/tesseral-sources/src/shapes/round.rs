@@ -1,193 +1,142 @@
-//! The cylinder, the ring and the tile.
+//! The model that all shapes share which are a rectangle swept about the z axis.
 
-use std::f64::consts::TAU;
+use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
-use nalgebra::Vector3;
+use nalgebra::{Point3, Vector3};
 
-use super::{Drive, Revolved, getters};
-use crate::error::{self, Error};
+use super::{Model, Nature, Polarization, Tile};
+use crate::Error;
+use crate::geometry::{
+    Cell, Drive, Layer, Patch, Pieces, Reflection, RoundBody, Sector, Solid, grid,
+};
+use crate::quadrature::{Base, Demand, Emit, centered};
+use crate::sweep::Sweep;
 
-/// A span this near a whole turn is one: degrees turn into radians with some rounding.
-const TURN_ROUNDING: f64 = 1e-13;
+/// What differs between round shapes. The methods are those of [`Model`].
+pub(crate) trait RoundShape: Sized {
+    const COST_PER_POINT: f64;
 
-/// The polarization J = μ₀M of a magnet, in tesla, in the magnet's own frame.
-#[derive(Debug, Clone, Copy, PartialEq)]
-#[non_exhaustive]
-pub enum Polarization {
-    /// The same vector everywhere.
-    Uniform(Vector3<f64>),
-    /// Away from the z axis, or towards it if negative. For rings and tiles.
-    Radial(f64),
+    fn body(&self) -> RoundBody;
+    fn repolarized(&self, polarization: Polarization) -> Option<Self>;
+    fn image(&self, reflection: Reflection) -> Self;
+    fn offer_formulas(&self, sweep: &mut impl Sweep);
 }
 
-impl From<Vector3<f64>> for Polarization {
-    fn from(vector: Vector3<f64>) -> Self {
-        Self::Uniform(vector)
+/// Cells span a quarter turn at most.
+fn quadrants(sector: &Sector) -> usize {
+    (sector.span / FRAC_PI_2 - 1e-9).ceil().max(1.0) as usize
+}
+
+impl<T: RoundShape> Model for T {
+    fn volume(&self) -> f64 {
+        self.body().volume()
     }
-}
 
-impl Polarization {
-    fn checked(self) -> Result<Self, Error> {
-        match self {
-            Self::Uniform(vector) => error::numbers("polarization", vector.as_slice()),
-            Self::Radial(strength) => error::numbers("radial_polarization", &[strength]),
+    fn centroid(&self) -> Point3<f64> {
+        self.body().centroid()
+    }
+
+    fn clearance(&self, point: &Point3<f64>) -> f64 {
+        self.body().clearance(point)
+    }
+
+    fn reach(&self, point: &Point3<f64>) -> f64 {
+        self.body().reach(point)
+    }
+
+    fn face_distance(&self) -> f64 {
+        let body = self.body();
+        body.radii[1] + body.half_height
+    }
+
+    fn polarization(&self) -> Option<Polarization> {
+        match self.body().drive {
+            Drive::Uniform(vector) => Some(Polarization::Uniform(vector)),
+            Drive::Radial(strength) => Some(Polarization::Radial(strength)),
+            Drive::Winding(_) => None,
         }
-        .map(|()| self)
-    }
-}
-
-/// A uniformly polarized solid cylinder about the z axis.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Cylinder {
-    pub(crate) radius: f64,
-    pub(crate) height: f64,
-    pub(crate) polarization: Vector3<f64>,
-}
-
-impl Cylinder {
-    /// A cylinder of `radius` and full `height` in metres, and `polarization` in tesla.
-    ///
-    /// # Errors
-    /// [`Error::Value`] if a length is not positive or a number is not finite.
-    pub fn new(radius: f64, height: f64, polarization: Vector3<f64>) -> Result<Self, Error> {
-        error::numbers("polarization", polarization.as_slice())?;
-        Ok(Self {
-            radius: error::length("radius", radius)?,
-            height: error::length("height", height)?,
-            polarization,
-        })
     }
 
-    getters! {
-        /// The radius in metres.
-        radius: f64,
-        /// The full height in metres.
-        height: f64,
-        /// The polarization in tesla.
-        polarization: Vector3<f64>,
+    fn with_polarization(&self, polarization: Polarization) -> Option<Self> {
+        self.repolarized(polarization)
     }
 
-    pub(crate) fn body(&self) -> Revolved {
-        Revolved::whole([0.0, self.radius], self.height, Drive::Uniform(self.polarization))
-    }
-}
-
-/// A hollow cylinder about the z axis.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Ring {
-    pub(crate) inner_radius: f64,
-    pub(crate) outer_radius: f64,
-    pub(crate) height: f64,
-    pub(crate) polarization: Polarization,
-}
-
-impl Ring {
-    /// A ring with radii and full `height` in metres. The inner radius may be 0.
-    ///
-    /// # Errors
-    /// [`Error::Radii`] unless the outer radius is the larger; [`Error::Value`] if a length is not
-    /// positive or a number is not finite.
-    pub fn new(
-        inner_radius: f64,
-        outer_radius: f64,
-        height: f64,
-        polarization: impl Into<Polarization>,
-    ) -> Result<Self, Error> {
-        error::radii(inner_radius, outer_radius)?;
-        error::length("height", height)?;
-        Ok(Self {
-            inner_radius,
-            outer_radius,
-            height,
-            polarization: polarization.into().checked()?,
-        })
+    fn polarization_at(&self, point: &Point3<f64>, slack: f64) -> Vector3<f64> {
+        self.body().polarization_at(point, slack)
     }
 
-    getters! {
-        /// The radius of the bore in metres.
-        inner_radius: f64,
-        /// The outer radius in metres.
-        outer_radius: f64,
-        /// The full height in metres.
-        height: f64,
-        /// The polarization.
-        polarization: Polarization,
+    fn reflected(&self, reflection: Reflection) -> Self {
+        self.image(reflection)
     }
 
-    pub(crate) fn body(&self) -> Revolved {
-        let drive = match self.polarization {
-            Polarization::Uniform(vector) => Drive::Uniform(vector),
-            Polarization::Radial(strength) => Drive::Radial(strength),
-        };
-        Revolved::whole([self.inner_radius, self.outer_radius], self.height, drive)
+    fn sweep(&self, sweep: &mut impl Sweep) {
+        self.offer_formulas(sweep);
     }
-}
 
-/// The part of a ring between two azimuths. Its origin is on the ring's axis.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Tile {
-    pub(crate) ring: Ring,
-    pub(crate) start: f64,
-    pub(crate) end: f64,
-}
+    fn cost_per_point(&self) -> f64 {
+        T::COST_PER_POINT
+    }
 
-impl Tile {
-    /// A tile from azimuth `start` to `end`, in radians. The angles may be negative or above 2π.
-    ///
-    /// # Errors
-    /// [`Error::Angles`] unless `start < end ≤ start + 2π`; otherwise as for [`Ring::new`].
-    pub fn new(
-        inner_radius: f64,
-        outer_radius: f64,
-        height: f64,
-        start: f64,
-        end: f64,
-        polarization: impl Into<Polarization>,
-    ) -> Result<Self, Error> {
-        let ring = Ring::new(inner_radius, outer_radius, height, polarization)?;
-        for (name, angle) in [("start", start), ("end", end)] {
-            error::require(
-                angle.abs() <= 10.0 * TAU,
-                name,
-                "finite and within ten turns (in radians)",
-                angle,
-            )?;
+    fn nature(&self) -> Nature {
+        let body = self.body();
+        match body.drive {
+            Drive::Uniform(_) | Drive::Radial(_) => {
+                Nature::Dipoles(body.drive.strength() * body.volume())
+            }
+            Drive::Winding(density) => {
+                let extents = [body.radii[1] - body.radii[0], 2.0 * body.half_height];
+                let section: f64 = extents.into_iter().filter(|&extent| extent > 0.0).product();
+                Nature::Currents(TAU * body.radii[1] * density.abs() * section)
+            }
         }
-        if end - start < TURN_ROUNDING || end - start > TAU + TURN_ROUNDING {
-            return Err(Error::Angles { start, end });
+    }
+
+    fn for_each_element(&self, demand: &Demand<'_>, emit: &mut impl Emit) {
+        let body = self.body();
+        let cell = [body.radii, body.span.unwrap_or([-PI, PI]), centered(2.0 * body.half_height)];
+        Base::Sector(body.drive).integrate(cell, demand, emit);
+    }
+
+    fn loose_ends(&self) -> Vec<(Point3<f64>, f64)> {
+        Vec::new()
+    }
+
+    fn round_body(&self) -> Option<RoundBody> {
+        Some(self.body())
+    }
+
+    fn solid(&self) -> Option<Solid<'_>> {
+        (self.volume() > 0.0).then(|| Solid::Sector(self.body().sector()))
+    }
+
+    fn surface(&self) -> Vec<Patch> {
+        if self.volume() > 0.0 { Patch::of_sector(&self.body().sector()) } else { Vec::new() }
+    }
+
+    fn cell_count(&self, divisions: [usize; 3]) -> usize {
+        self.polarization()
+            .map_or(0, |_| quadrants(&self.body().sector()) * divisions.iter().product::<usize>())
+    }
+
+    fn cells(&self, divisions: [usize; 3]) -> Result<Vec<Cell>, Error> {
+        let Some(polarization) = self.polarization() else { return Ok(Vec::new()) };
+        let ([nx, ny, nz], sector, none) = (divisions, self.body().sector(), Vector3::zeros());
+        let (arcs, mut layer) = (ny * quadrants(&sector), Layer::new(polarization));
+        let radius = |i: f64| sector.inner + (sector.outer - sector.inner) * i / nx as f64;
+        let azimuth = |j: f64| sector.start + sector.span * j / arcs as f64;
+        for (i, j) in grid(nx, arcs).map(|(i, j)| (i as f64, j as f64)) {
+            let (inner, outer, height) = (radius(i), radius(i + 1.0), sector.height / nz as f64);
+            let tile = Tile::new(inner, outer, height, azimuth(j), azimuth(j + 1.0), none)?;
+            // The mean radius, not the centroid, which lies outside a thin arc.
+            let mean =
+                2.0 / 3.0 * (inner * inner + inner * outer + outer * outer) / (inner + outer);
+            let (sin, cos) = azimuth(j + 0.5).sin_cos();
+            layer.push(tile, none, Point3::new(mean * cos, mean * sin, 0.0));
         }
-        Ok(Self { ring, start, end })
+        Ok(layer.stacked(sector.height, nz))
     }
 
-    getters! {
-        /// The azimuth of the first end face, in radians.
-        start: f64,
-        /// The azimuth of the second end face, in radians.
-        end: f64,
-    }
-
-    /// The radius of the inner wall in metres.
-    pub fn inner_radius(&self) -> f64 {
-        self.ring.inner_radius
-    }
-
-    /// The radius of the outer wall in metres.
-    pub fn outer_radius(&self) -> f64 {
-        self.ring.outer_radius
-    }
-
-    /// The full height in metres.
-    pub fn height(&self) -> f64 {
-        self.ring.height
-    }
-
-    /// The polarization.
-    pub fn polarization(&self) -> Polarization {
-        self.ring.polarization
-    }
-
-    pub(crate) fn body(&self) -> Revolved {
-        let span = (self.end - self.start < TAU - TURN_ROUNDING).then_some([self.start, self.end]);
-        Revolved { span, ..self.ring.body() }
+    fn pieces(&self, tolerance: f64) -> Pieces {
+        Pieces::of_sector(&self.body().sector(), tolerance)
     }
 }

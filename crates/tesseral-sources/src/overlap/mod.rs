@@ -5,11 +5,10 @@
 //! for as long as that hull meets the other piece and differs from the sector.
 
 mod convex;
-mod piece;
 
 use nalgebra::{Isometry3, Point3, Vector3};
 
-use self::piece::{Piece, Sector, pieces};
+use crate::geometry::{Piece, Pieces, Slice};
 use crate::{Assembly, Part, Shape};
 
 /// How deep two parts may reach into each other, as a fraction of their least dimension.
@@ -65,7 +64,7 @@ impl Assembly {
 
 impl<'a> Body<'a> {
     fn new(part: &'a Part) -> Self {
-        let (pieces, margin) = pieces(part.shape(), TOLERANCE);
+        let Pieces { pieces, margin } = part.shape.pieces(TOLERANCE);
         let reach = |direction: Vector3<f64>| {
             let each = pieces.iter().map(|p| support(p, part.pose(), &direction).dot(&direction));
             each.reduce(f64::max).unwrap_or(f64::INFINITY)
@@ -119,7 +118,7 @@ fn support(piece: &Piece, pose: &Isometry3<f64>, direction: &Vector3<f64>) -> Ve
 
 /// Whether `a` meets `b`, which has `pose` in the frame of `a`.
 fn pieces_meet(a: &Piece, b: &Piece, pose: &Isometry3<f64>, margin: f64) -> bool {
-    if let (Piece::Sector(a), Piece::Sector(b)) = (a, b)
+    if let (Piece::Slice(a), Piece::Slice(b)) = (a, b)
         && let Some(meets) = coaxial_sectors_meet(a, b, pose, margin)
     {
         return meets;
@@ -130,10 +129,10 @@ fn pieces_meet(a: &Piece, b: &Piece, pose: &Isometry3<f64>, margin: f64) -> bool
         return false;
     }
     match (a, b) {
-        (Piece::Sector(sector), _) if a.excess() > b.excess().max(margin / 8.0) => {
+        (Piece::Slice(sector), _) if a.excess() > b.excess().max(margin / 8.0) => {
             sector.halves().iter().any(|half| pieces_meet(half, b, pose, margin))
         }
-        (_, Piece::Sector(sector)) if b.excess() > margin / 8.0 => {
+        (_, Piece::Slice(sector)) if b.excess() > margin / 8.0 => {
             sector.halves().iter().any(|half| pieces_meet(a, half, pose, margin))
         }
         _ => true,
@@ -141,12 +140,7 @@ fn pieces_meet(a: &Piece, b: &Piece, pose: &Isometry3<f64>, margin: f64) -> bool
 }
 
 /// Nested rings touch all the way round, which halving would take thousands of steps to settle.
-fn coaxial_sectors_meet(
-    a: &Sector,
-    b: &Sector,
-    pose: &Isometry3<f64>,
-    margin: f64,
-) -> Option<bool> {
+fn coaxial_sectors_meet(a: &Slice, b: &Slice, pose: &Isometry3<f64>, margin: f64) -> Option<bool> {
     use std::f64::consts::TAU;
 
     let (axis, shift) = (pose * Vector3::z(), pose.translation.vector);

@@ -8,8 +8,8 @@ use std::f64::consts::PI;
 
 use nalgebra::{Point3, Vector3};
 
-use super::{cost_per_point, direct};
 use crate::expansion::{dipole_bound, expand_coarsely};
+use crate::field::{cost_per_point, direct};
 use crate::{Assembly, Error, FieldExpansion, MAX_DEGREE, Part, Progress, error, parallel};
 
 /// The shares of the error allowed; the rest is left for rounding.

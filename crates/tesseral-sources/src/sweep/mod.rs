@@ -1,32 +1,37 @@
 //! One part's pass over a block of points, in which each point takes the first formula that is
 //! accurate for it.
 
-use nalgebra::Point3;
+mod choice;
+mod frame;
+mod point_set;
 
-use super::Frame;
-use super::point_set::PointSet;
+pub(crate) use choice::{offer_dipoles, sweep_round};
+pub(crate) use frame::Frame;
+use nalgebra::Point3;
+pub(crate) use point_set::{BLOCK, PointSet};
+
 use crate::Source;
 use crate::formulas::{Formula, PointFormula};
 
 /// The points of a block, and which of them still lack the current part's share.
-pub(super) struct Pending<'a> {
-    pub(super) points: &'a [Point3<f64>],
-    pub(super) set: PointSet,
-    pub(super) frame: Frame,
+pub(crate) struct Pending<'a> {
+    pub(crate) points: &'a [Point3<f64>],
+    pub(crate) set: PointSet,
+    pub(crate) frame: Frame,
 }
 
 impl Pending<'_> {
-    pub(super) fn local(&self, index: usize) -> Point3<f64> {
+    pub(crate) fn local(&self, index: usize) -> Point3<f64> {
         self.frame.local(&self.points[index])
     }
 
     /// The pending points, in the part's frame.
-    pub(super) fn iter(&self) -> impl Iterator<Item = (usize, Point3<f64>)> {
+    pub(crate) fn iter(&self) -> impl Iterator<Item = (usize, Point3<f64>)> {
         self.set.iter().map(|index| (index, self.local(index)))
     }
 
     /// The least distance from the part's origin that is at least `start`.
-    pub(super) fn nearest_beyond(&self, start: f64) -> Option<f64> {
+    pub(crate) fn nearest_beyond(&self, start: f64) -> Option<f64> {
         // The margin covers the rounding of the same distance in the part's frame.
         let (bound, origin) = (start * start * (1.0 - 1e-12), self.frame.origin);
         let squares = self.points.iter().map(|point| (point - origin).norm_squared());
@@ -37,7 +42,7 @@ impl Pending<'_> {
     }
 }
 
-pub(super) trait Sweep {
+pub(crate) trait Sweep {
     fn pending(&self) -> &Pending<'_>;
 
     /// Adds the formula's result at those of `points` where it is accurate.
@@ -48,6 +53,11 @@ pub(super) trait Sweep {
 
     /// Adds a user's source at all pending points.
     fn add_custom(&mut self, source: &dyn Source);
+
+    /// How near a face a point counts as on it.
+    fn slack(&self) -> f64 {
+        self.pending().frame.slack
+    }
 
     fn is_done(&self) -> bool {
         self.pending().set.is_empty()

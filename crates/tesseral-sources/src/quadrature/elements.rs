@@ -1,21 +1,15 @@
-//! Each shape as the dipoles or current elements at the nodes of a quadrature.
-
-use std::f64::consts::PI;
+//! A region as the dipoles or current elements at the nodes of a quadrature.
 
 use nalgebra::{Point3, Vector3};
 
-use super::circuit;
-use super::rule::Demand;
-use crate::quadrature::nodes_in;
-use crate::shape::Geometry;
-use crate::shapes::{Drive, Trapezoid};
-use crate::{MU0, Part, Shape};
+use super::{Demand, nodes_in};
+use crate::geometry::{Drive, Trapezoid};
 
 /// Beyond this the sines and cosines along an arc grow faster than distance gains.
 const WIDEST_STRIP: f64 = 1.5;
 
 /// A surface with the coordinates (u, v), which is swept along z to make the shape.
-enum Base {
+pub(crate) enum Base {
     /// u is x, and v runs from -1 on the lower line to 1 on the upper.
     Trapezoid(Trapezoid, Vector3<f64>),
     /// u is the radius and v the azimuth.
@@ -24,7 +18,18 @@ enum Base {
     Segment(Point3<f64>, Vector3<f64>, f64),
 }
 
+/// Takes an element's position, direction and weight, in the shape's frame. The product of the
+/// last two is J dV for a magnet, and μ₀ I dl for a current.
+pub(crate) trait Emit: FnMut(Point3<f64>, Vector3<f64>, f64) {}
+
+impl<F: FnMut(Point3<f64>, Vector3<f64>, f64)> Emit for F {}
+
+/// The ranges of u, v and z.
 type Cell = [[f64; 2]; 3];
+
+pub(crate) fn centered(length: f64) -> [f64; 2] {
+    [-0.5 * length, 0.5 * length]
+}
 
 fn half(range: [f64; 2]) -> f64 {
     0.5 * (range[1] - range[0])
@@ -80,12 +85,7 @@ impl Base {
         }
     }
 
-    fn integrate(
-        &self,
-        cell: Cell,
-        demand: &Demand<'_>,
-        emit: &mut impl FnMut(Point3<f64>, Vector3<f64>, f64),
-    ) {
+    pub(crate) fn integrate(&self, cell: Cell, demand: &Demand<'_>, emit: &mut impl Emit) {
         let ([along_u, along_v], extra) = self.measure(cell);
         let center =
             self.place(middle(cell[0]), middle(cell[1])).0 + Vector3::z() * middle(cell[2]);
@@ -130,67 +130,5 @@ impl Base {
                 }
             }
         }
-    }
-}
-
-/// Calls `emit` with each element's position, direction and weight, in the shape's frame. The
-/// product of the last two is J dV for a magnet, and μ₀ I dl for a current.
-pub(crate) fn for_each_element(
-    shape: &Shape,
-    demand: &Demand<'_>,
-    emit: &mut impl FnMut(Point3<f64>, Vector3<f64>, f64),
-) {
-    let centered = |length: f64| [-0.5 * length, 0.5 * length];
-    match shape.geometry() {
-        Geometry::Dipole(dipole) => emit(Point3::origin(), dipole.moment, MU0),
-        Geometry::Sphere(sphere) => emit(Point3::origin(), sphere.polarization, shape.volume()),
-        Geometry::Cuboid(cuboid) => {
-            let [x, y, z] = [0, 1, 2].map(|axis| centered(cuboid.size[axis]));
-            let face = Trapezoid { x, low: [y[0]; 2], high: [y[1]; 2] };
-            Base::Trapezoid(face, cuboid.polarization).integrate([x, [-1.0, 1.0], z], demand, emit);
-        }
-        Geometry::Prism(prism) => {
-            for piece in prism.outline.trapezoids() {
-                let cell = [piece.x, [-1.0, 1.0], centered(prism.height)];
-                Base::Trapezoid(piece, prism.polarization).integrate(cell, demand, emit);
-            }
-        }
-        Geometry::Round(body) => {
-            let cell =
-                [body.radii, body.span.unwrap_or([-PI, PI]), centered(2.0 * body.half_height)];
-            Base::Sector(body.drive).integrate(cell, demand, emit);
-        }
-        Geometry::Wire(wire) => {
-            for ends in wire.points.windows(2) {
-                let segment = Base::Segment(ends[0], ends[1] - ends[0], MU0 * wire.current);
-                segment.integrate([[0.0, 1.0], [0.0; 2], [0.0; 2]], demand, emit);
-            }
-        }
-        Geometry::Custom(_) => {}
-    }
-}
-
-pub(super) fn is_current(shape: &Shape) -> bool {
-    matches!(shape, Shape::Loop(_) | Shape::Solenoid(_) | Shape::Wire(_))
-}
-
-/// The strength in T·m³ of a dipole at `clearance` whose terms bound those of the part; none for
-/// a part that has no elements or no potential.
-pub(crate) fn dipole_bound(part: &Part, clearance: f64) -> Option<f64> {
-    // The field of a current element falls by one power less than a dipole's.
-    let of_current = |ampere_metres: f64| MU0 * ampere_metres.abs() * clearance;
-    match &part.shape {
-        Shape::Dipole(dipole) => Some(MU0 * dipole.moment.norm()),
-        Shape::Loop(turn) => Some(of_current(2.0 * PI * turn.radius * turn.current)),
-        Shape::Solenoid(coil) => Some(of_current(
-            2.0 * PI * coil.outer_radius.unwrap_or(coil.radius) * coil.ampere_turns,
-        )),
-        Shape::Wire(wire) => {
-            (!circuit::is_open(part)).then(|| of_current(wire.length() * wire.current))
-        }
-        shape => shape.polarization().map(|polarization| match polarization {
-            crate::Polarization::Uniform(vector) => vector.norm() * shape.volume(),
-            crate::Polarization::Radial(strength) => strength.abs() * shape.volume(),
-        }),
     }
 }

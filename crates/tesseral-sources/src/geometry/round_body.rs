@@ -4,6 +4,8 @@ use std::f64::consts::{PI, TAU};
 
 use nalgebra::{Point3, Vector3};
 
+use super::Sector;
+
 /// What makes the field of a round body.
 #[derive(Debug, Clone, Copy)]
 pub(crate) enum Drive {
@@ -23,11 +25,13 @@ impl Drive {
 }
 
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Revolved {
+pub(crate) struct RoundBody {
     pub(crate) radii: [f64; 2],
     pub(crate) half_height: f64,
     /// The azimuths of the end faces; none for a whole turn.
     pub(crate) span: Option<[f64; 2]>,
+    /// The azimuth from which it is cut into cells and patches.
+    pub(crate) seam: f64,
     pub(crate) drive: Drive,
 }
 
@@ -47,9 +51,14 @@ pub(crate) struct Location {
     pub(crate) on_end: [bool; 2],
 }
 
-impl Revolved {
+impl RoundBody {
     pub(crate) fn whole(radii: [f64; 2], height: f64, drive: Drive) -> Self {
-        Self { radii, half_height: 0.5 * height, span: None, drive }
+        Self { radii, half_height: 0.5 * height, span: None, seam: 0.0, drive }
+    }
+
+    pub(crate) fn sector(&self) -> Sector {
+        let ([inner, outer], height) = (self.radii, 2.0 * self.half_height);
+        Sector { inner, outer, height, start: self.seam, span: self.angle() }
     }
 
     pub(crate) fn angle(&self) -> f64 {

@@ -28,7 +28,7 @@ impl Rule {
     }
 
     /// For interior coefficients of B up to `degree`, each relative to its own size.
-    pub(super) fn for_degree(degree: usize, tolerance: f64) -> Self {
+    pub(crate) fn for_degree(degree: usize, tolerance: f64) -> Self {
         Self {
             power: degree as f64 + 3.0,
             log_tolerance: tolerance.ln(),
@@ -38,7 +38,7 @@ impl Rule {
     }
 
     /// For outer coefficients up to `degree`. They grow as `(1 + t)ᴺ`, which the same bound covers.
-    pub(super) fn for_outer_degree(degree: usize, tolerance: f64) -> Self {
+    pub(crate) fn for_outer_degree(degree: usize, tolerance: f64) -> Self {
         Self {
             exact_count: Some(degree / 2 + 1).filter(|&count| count <= MOST_NODES),
             ..Self::for_degree(degree, tolerance)
@@ -51,13 +51,13 @@ impl Rule {
     }
 
     /// For observers within `radius` of `center`, which is `clearance` from the shape.
-    pub(super) fn around(&self, center: Point3<f64>, radius: f64, clearance: f64) -> Demand<'_> {
+    pub(crate) fn around(&self, center: Point3<f64>, radius: f64, clearance: f64) -> Demand<'_> {
         Demand { rule: self, least: clearance - radius, sphere: Some((center, radius)) }
     }
 
     /// The nodes for an interval whose half length is `ratio` times its distance; none if it has
     /// to be halved.
-    pub(super) fn count(&self, ratio: f64, straight: bool) -> Option<usize> {
+    pub(crate) fn count(&self, ratio: f64, straight: bool) -> Option<usize> {
         let serves = |&count: &usize| {
             ratio <= *self.ratios[count - 1].get_or_init(|| self.largest_ratio(count))
         };
@@ -75,14 +75,14 @@ impl Rule {
 
 /// A rule together with where the observers are, in a shape's frame.
 pub(crate) struct Demand<'a> {
-    pub(super) rule: &'a Rule,
+    pub(crate) rule: &'a Rule,
     least: f64,
     sphere: Option<(Point3<f64>, f64)>,
 }
 
 impl Demand<'_> {
     /// A lower bound on the distance to the observers from a piece within `size` of `middle`.
-    pub(super) fn distance(&self, middle: &Point3<f64>, size: f64) -> f64 {
+    pub(crate) fn distance(&self, middle: &Point3<f64>, size: f64) -> f64 {
         self.sphere.map_or(self.least, |(center, radius)| {
             self.least.max((middle - center).norm() - size - radius)
         })

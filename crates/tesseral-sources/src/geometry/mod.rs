@@ -1,0 +1,25 @@
+//! The bodies of shapes: their faces, cells and convex pieces.
+//!
+//! What is public here is shared with Tesseral's other crates, and is no part of the API. Its enums
+//! are exhaustive on purpose, so that a new variant stops the build wherever it is not handled.
+
+mod cell;
+mod outline;
+mod patch;
+mod piece;
+mod polygon;
+mod reflection;
+mod round_body;
+mod solid;
+
+pub use cell::Cell;
+pub(crate) use cell::{Layer, grid, middle_of};
+pub(crate) use outline::{Outline, Side, Trapezoid};
+pub use patch::{Patch, SurfaceElement};
+pub(crate) use piece::{Piece, Pieces, Slice};
+pub use polygon::{Quadrilateral, anticlockwise, bilinear, convex_pieces, turning};
+pub(crate) use reflection::Reflection;
+pub(crate) use round_body::{Drive, Location, RoundBody};
+pub use solid::{Sector, Solid};
+
+pub use crate::shape::{NAMES, Variant};
