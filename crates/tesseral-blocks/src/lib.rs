@@ -6,7 +6,7 @@
 //! | Remanence and permeability from a map of a finished magnet | [`calibrate_material`] |
 //! | Which block goes where | [`sort`] |
 //! | What errors of manufacture cost | [`tolerance`], [`as_built`] |
-//! | How blocks weaken each other | [`Permeability`] |
+//! | How blocks weaken each other | [`Permeability`], [`MagnetModel`] |
 //! | Forces and torques | [`forces`] |
 //! | Bodies as a mesh, and plates to hold them | [`hardware`] |
 //!
@@ -31,6 +31,7 @@ mod block;
 mod calibrate;
 mod forces;
 mod material;
+mod model;
 mod permeability;
 mod rings;
 mod scatter;
@@ -49,12 +50,16 @@ pub use calibrate::{
 };
 pub use forces::{BlockLoad, ForceOptions, Forces, Load, RingLoad, forces};
 pub use material::{Estimate, Material, MaterialOptions, Sensed, calibrate_material};
+pub use model::MagnetModel;
 pub use nalgebra;
 pub use rings::{StackedRing, Stacking};
 pub use scatter::{Cause, Scatter};
 pub use sort::{Placement, SortOptions, Sorted, sort};
 pub use statistics::{Distribution, Histogram};
+pub use tesseral_harmonics::{self as harmonics, Axis, FieldExpansion, Term};
+pub use tesseral_legendre as legendre;
 pub use tesseral_materials::{BlockResponse, Error, Permeability, Response};
-pub use tesseral_progress::Progress;
+pub use tesseral_progress::{Cancelled, Progress};
+pub use tesseral_sources::{self as sources, Assembly, Part};
 pub use tolerance::{CauseEffect, TermSpread, Tolerance, ToleranceOptions, as_built, tolerance};
 pub use yardstick::Yardstick;

@@ -3,6 +3,7 @@
 use std::f64::consts::PI;
 
 use nalgebra::{Point3, Vector3};
+use tesseral_harmonics::truncation::geometric_degree;
 use tesseral_sources::Assembly;
 
 use crate::Error;
@@ -70,7 +71,7 @@ impl WorkingSphere {
     /// The degree by which the terms of the nearest source have fallen a thousandfold, with two to spare
     /// for the polynomial growth that precedes their geometric decay.
     pub(crate) fn degree(&self) -> usize {
-        ((1e-3_f64.ln() / (self.radius / self.clearance).ln()).ceil() as usize).max(2) + 2
+        geometric_degree(self.radius / self.clearance, 1e-3).max(2) + 2
     }
 
     pub(crate) fn points(&self, degree: usize) -> Vec<Point3<f64>> {
@@ -89,17 +90,4 @@ pub(crate) fn lattice(center: Point3<f64>, radius: f64, degree: usize) -> Vec<Po
         center + radius * Vector3::new(flat * cos, flat * sin, z)
     };
     (0..count).map(point).collect()
-}
-
-/// The least and the greatest of `values`.
-pub(crate) fn range(values: &[f64]) -> (f64, f64) {
-    values.iter().fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), &value| {
-        (low.min(value), high.max(value))
-    })
-}
-
-/// `(max − min) / |mean|` in parts per million.
-pub(crate) fn peak_to_peak_ppm(values: &[f64]) -> f64 {
-    let (low, high) = range(values);
-    1e6 * (high - low) * values.len() as f64 / values.iter().sum::<f64>().abs()
 }

@@ -1,5 +1,7 @@
 //! Summaries of a sample.
 
+use tesseral_harmonics::statistics::{SIGMA_PER_MEDIAN_DEVIATION, mean, quantile_of_sorted};
+
 /// A sample of one quantity. It is never empty.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Distribution {
@@ -30,7 +32,7 @@ impl Distribution {
 
     /// The arithmetic mean.
     pub fn mean(&self) -> f64 {
-        self.ascending.iter().sum::<f64>() / self.ascending.len() as f64
+        mean(&self.ascending)
     }
 
     /// The sample standard deviation; zero for a single value.
@@ -43,10 +45,7 @@ impl Distribution {
     /// The value below which `fraction` of the sample lies, interpolated linearly.
     /// A fraction of 0 or less gives the minimum, and 1 or more the maximum.
     pub fn quantile(&self, fraction: f64) -> f64 {
-        let place = fraction.clamp(0.0, 1.0) * (self.ascending.len() - 1) as f64;
-        let (below, above) =
-            (self.ascending[place.floor() as usize], self.ascending[place.ceil() as usize]);
-        below + (above - below) * place.fract()
+        quantile_of_sorted(&self.ascending, fraction).unwrap_or(f64::NAN)
     }
 
     /// The median.
@@ -69,7 +68,8 @@ impl Distribution {
     /// The median absolute deviation, scaled to estimate a normal σ. Outliers do not inflate it.
     pub(crate) fn robust_deviation(&self) -> f64 {
         let median = self.median();
-        1.4826 * Self::new(self.ascending.iter().map(|value| (value - median).abs())).median()
+        SIGMA_PER_MEDIAN_DEVIATION
+            * Self::new(self.ascending.iter().map(|value| (value - median).abs())).median()
     }
 }
 

@@ -1,10 +1,11 @@
 //! How far a field is from the one wanted, as one figure.
 
 use nalgebra::{Point3, Vector3};
+use tesseral_harmonics::statistics::peak_to_peak_ppm;
 use tesseral_harmonics::{Convention, Expansion, FieldExpansion, MAX_DEGREE, Term};
 
 use crate::Error;
-use crate::sphere::{lattice, peak_to_peak_ppm};
+use crate::sphere::lattice;
 
 /// Points at which a field is judged, and the figure taken there: the peak-to-peak of |B|, or the
 /// departure from a pure multipole. Neither changes when the whole field is scaled.

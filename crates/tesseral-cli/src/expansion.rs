@@ -1,6 +1,7 @@
 //! An expansion as JSON, as a table and as plots, for every command that shows one.
 
 use serde_json::{Value, json};
+use tesseral::harmonics::statistics::largest_size;
 use tesseral::harmonics::{Convention, Expansion, Term};
 use tesseral::io::coefficients::{Pair, pairs};
 use tesseral::nalgebra::{Point3, Vector3};
@@ -35,7 +36,7 @@ pub(crate) fn describe(
         .set("terms", terms_json(expansion.degree(), &value, sigma));
 
     let shown = significant_terms(expansion.schmidt());
-    let (z0, has_ppm) = (expansion.schmidt()[0], has_central_field(expansion));
+    let (z0, has_ppm) = (expansion.schmidt()[0], expansion.has_central_field());
     let radius = millimetres(expansion.radius());
     let name = if component.len() == 1 { format!("B{component}") } else { component.to_owned() };
     report
@@ -79,17 +80,12 @@ pub(crate) fn terms_json(
 
 /// The terms that stand out from rounding error, given all Schmidt coefficients.
 pub(crate) fn significant_terms(schmidt: &[f64]) -> Vec<Term> {
-    let floor = NEGLIGIBLE * largest(schmidt);
+    let floor = NEGLIGIBLE * largest_size(schmidt);
     (0..schmidt.len()).filter(|&index| schmidt[index].abs() > floor).map(Term::from_index).collect()
 }
 
-/// Whether Z0 is large enough for parts per million of it to mean something.
 pub(crate) fn has_central_field(expansion: &Expansion) -> bool {
-    expansion.schmidt()[0].abs() > 1e-6 * largest(expansion.schmidt())
-}
-
-fn largest(values: &[f64]) -> f64 {
-    values.iter().fold(0.0, |largest, value| value.abs().max(largest))
+    expansion.has_central_field()
 }
 
 /// Contours of `field` in the three planes through `center`, on one colour scale: in ppm from
@@ -108,7 +104,7 @@ pub(crate) fn planes(
     };
     let grids = [sample(AXES[0])?, sample(AXES[1])?, sample(AXES[2])?];
     let (unit, scale) = if reference == 0.0 {
-        field_scale(largest(&Grid::common_range(&grids)))
+        field_scale(largest_size(Grid::common_range(&grids)))
     } else {
         ("ppm", 1e6 / reference)
     };
@@ -141,7 +137,7 @@ pub(crate) fn term_bars(expansions: &[(&str, &Expansion)], convention: Conventio
     terms.truncate(MAX_BARS);
     terms.sort_by_key(|term| term.index());
 
-    let has_ppm = all().all(has_central_field);
+    let has_ppm = all().all(Expansion::has_central_field);
     let (unit, scale) = field_scale(terms.iter().map(size).fold(0.0, f64::max));
     let unit = if has_ppm { "ppm of Z0" } else { unit };
     let panel = Panel::new(format!("{title}, in the {convention} convention"), "", unit);

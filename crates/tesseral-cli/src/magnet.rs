@@ -2,38 +2,29 @@
 
 use std::path::Path;
 
-use tesseral::blocks::{Permeability, Response};
-use tesseral::io::{document, magnet};
+use tesseral::blocks::{MagnetModel, Response};
+use tesseral::io::document;
+use tesseral::io::magnet::{self, MagnetFile};
 use tesseral::sources::Assembly;
 
 use crate::Result;
 use crate::context::Context;
 
-/// The magnet of a file, with its permeability solved for.
+/// The sources that make the field of a file, with its permeability solved for.
 pub(crate) fn load(context: &Context, path: &Path) -> Result<Assembly> {
-    let file = read(context, path)?;
-    match &file.permeability {
-        Some(material) => Ok(respond(context, &file.assembly, material)?.assembly),
-        None => Ok(file.assembly),
-    }
+    let magnet = read(context, path)?;
+    context.with_progress(|progress| {
+        let warning = magnet.response(progress)?.and_then(Response::warning);
+        warning.into_iter().for_each(|warning| context.warn(warning));
+        Ok(magnet.sources(progress)?.clone())
+    })
 }
 
-/// The file as it stands, for the commands that work on whole blocks.
-pub(crate) fn read(context: &Context, path: &Path) -> Result<magnet::Magnet> {
-    let magnet = magnet::read(context.files(), path)?;
-    magnet.notes.iter().for_each(|note| context.note(note));
-    Ok(magnet)
-}
-
-/// Solves for `material`, and warns of blocks that it puts past their coercivity.
-pub(crate) fn respond(
-    context: &Context,
-    blocks: &Assembly,
-    material: &Permeability,
-) -> Result<Response> {
-    let response = context.with_progress(|progress| material.solve(blocks, progress))?;
-    response.warning().into_iter().for_each(|warning| context.warn(warning));
-    Ok(response)
+/// The blocks of a file and their permeability.
+pub(crate) fn read(context: &Context, path: &Path) -> Result<MagnetModel> {
+    let file = MagnetFile::read(context.files(), path)?;
+    file.notes.iter().for_each(|note| context.note(note));
+    Ok(file.magnet)
 }
 
 /// Writes `assembly` as a flat list of sources, under `comment`.

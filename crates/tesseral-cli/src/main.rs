@@ -13,6 +13,7 @@ mod plot;
 mod report;
 mod rings;
 mod statistics;
+mod wording;
 
 use std::any::TypeId;
 use std::io::{self, Write};

@@ -1,3 +1,5 @@
+use tesseral_harmonics::range::between;
+
 use crate::Target;
 
 /// Why a coil could not be designed, joined or measured. Lengths are in metres.
@@ -110,7 +112,7 @@ pub enum Error {
     },
     /// From the wires' fields.
     #[error(transparent)]
-    Sources(#[from] tesseral_sources::Error),
+    Sources(tesseral_sources::Error),
     /// From the harmonics.
     #[error(transparent)]
     Harmonics(#[from] tesseral_harmonics::Error),
@@ -122,6 +124,15 @@ pub enum Error {
     Cancelled(#[from] tesseral_progress::Cancelled),
 }
 
+impl From<tesseral_sources::Error> for Error {
+    fn from(error: tesseral_sources::Error) -> Self {
+        match error {
+            tesseral_sources::Error::Cancelled(cancelled) => Self::Cancelled(cancelled),
+            error => Self::Sources(error),
+        }
+    }
+}
+
 /// Four significant digits.
 fn short(value: f64) -> String {
     let rounded: f64 = format!("{value:.3e}").parse().unwrap_or(value);
@@ -131,12 +142,7 @@ fn short(value: f64) -> String {
 
 /// Refuses a value outside `min..=max`, allowing for the rounding in computed limits.
 pub(crate) fn within(name: &'static str, value: f64, min: f64, max: f64) -> Result<f64, Error> {
-    let inside = value >= min - 1e-12 * min.abs() && value <= max + 1e-12 * max.abs();
-    if inside && value.is_finite() {
-        Ok(value)
-    } else {
-        Err(Error::OutOfRange { name, value, min, max })
-    }
+    between(name, value, min, max).map_err(|_| Error::OutOfRange { name, value, min, max })
 }
 
 pub(crate) fn solver(cause: impl ToString) -> Error {

@@ -6,6 +6,7 @@ use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
 use nalgebra::{DMatrix, DVector, Matrix3xX, Point2, Point3, Vector3};
 use rayon::prelude::*;
+use tesseral_harmonics::truncation::geometric_degree;
 use tesseral_harmonics::{Convention, Expansion, FieldExpansion, Term, irregular};
 use tesseral_legendre::{Table, gauss_legendre};
 
@@ -211,7 +212,7 @@ pub(crate) fn dipole_fields(
 }
 
 fn degree_for(tolerance: f64, target: Target, sphere: f64) -> usize {
-    ((tolerance.ln() / sphere.ln()) as usize + target.term().degree() + 6).min(90)
+    geometric_degree(sphere, tolerance).saturating_add(target.term().degree() + 5).min(90)
 }
 
 fn field_of(potential: Vec<f64>, target: Target) -> Result<Expansion, Error> {

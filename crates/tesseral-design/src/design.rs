@@ -125,6 +125,25 @@ impl Design {
         self.measure(&self.region.expand(sources, self.center)?)
     }
 
+    /// The gradient of a multipole of order `m`, in T/mᵐ⁻¹; none for any other magnet.
+    pub fn multipole_gradient(&self) -> Option<f64> {
+        (self.order > 1).then(|| self.strength() / self.region.radius().powi(self.order as i32 - 1))
+    }
+
+    /// The departure from the ideal field at `point`, in ppm of the [`strength`](Self::strength):
+    /// |B| less the central field, or for a multipole |B − P|, where P is the pure one.
+    ///
+    /// # Errors
+    /// [`Error::Harmonics`] beyond the nearest source. Outside the region the figure loses accuracy.
+    pub fn deviation(&self, point: &Point3<f64>) -> Result<f64, Error> {
+        let (field, strength) = (self.field.field(point)?, self.strength());
+        let excess = match self.order {
+            1 => field.norm() - strength,
+            order => (field - self.field.truncated(order - 1).field(point)?).norm(),
+        };
+        Ok(1e6 * excess / strength)
+    }
+
     pub(crate) fn measure(&self, field: &FieldExpansion) -> Result<f64, Error> {
         self.region.measure(field, self.order)
     }

@@ -42,19 +42,37 @@ pub enum Error {
     },
     /// A source could not be built or expanded.
     #[error(transparent)]
-    Sources(#[from] tesseral_sources::Error),
+    Sources(tesseral_sources::Error),
     /// An expansion could not be worked with.
     #[error(transparent)]
     Harmonics(#[from] tesseral_harmonics::Error),
     /// A flat gradient could not be worked out.
     #[error(transparent)]
-    Modulus(#[from] tesseral_modulus::Error),
+    Modulus(tesseral_modulus::Error),
     /// The response of the material, or the effect of errors, could not be worked out.
     #[error(transparent)]
     Material(tesseral_materials::Error),
     /// The progress callback stopped the search.
     #[error(transparent)]
     Cancelled(#[from] tesseral_progress::Cancelled),
+}
+
+impl From<tesseral_sources::Error> for Error {
+    fn from(error: tesseral_sources::Error) -> Self {
+        match error {
+            tesseral_sources::Error::Cancelled(cancelled) => Self::Cancelled(cancelled),
+            error => Self::Sources(error),
+        }
+    }
+}
+
+impl From<tesseral_modulus::Error> for Error {
+    fn from(error: tesseral_modulus::Error) -> Self {
+        match error {
+            tesseral_modulus::Error::Cancelled(cancelled) => Self::Cancelled(cancelled),
+            error => Self::Modulus(error),
+        }
+    }
 }
 
 impl From<tesseral_materials::Error> for Error {

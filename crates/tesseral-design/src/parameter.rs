@@ -17,7 +17,7 @@ impl Parameter {
     pub fn new(name: impl Into<String>, lower: f64, upper: f64) -> Result<Self, Error> {
         let name = name.into();
         range::within(&format!("the lower bound of {name}"), lower, -1e12, 1e12)?;
-        range::within(&format!("the upper bound of {name}"), upper, lower, 1e12)?;
+        let upper = range::within(&format!("the upper bound of {name}"), upper, lower, 1e12)?;
         Ok(Self { name, lower, upper, start: None })
     }
 

@@ -1,15 +1,18 @@
 //! The ranges that inputs must lie in.
 
+use tesseral_harmonics::range::between;
+
 use crate::Error;
 
 /// Checks that `value` lies from `least` to `most`.
 pub(crate) fn within(name: &str, value: f64, least: f64, most: f64) -> Result<f64, Error> {
-    if (least..=most).contains(&value) {
-        return Ok(value);
-    }
-    // Bounds that were computed would show their rounding error.
-    let [least, most] = [least, most].map(|bound| format!("{bound:.11e}").parse().unwrap_or(bound));
-    Err(Error::OutOfRange { name: name.into(), value, expected: format!("from {least} to {most}") })
+    between(name, value, least, most).map_err(|_| {
+        // Bounds that were computed would show their rounding error.
+        let [least, most] =
+            [least, most].map(|bound| format!("{bound:.11e}").parse().unwrap_or(bound));
+        Error::OutOfRange { name: name.into(), value, expected: format!("from {least} to {most}") }
+    })?;
+    Ok(value.clamp(least.min(most), most))
 }
 
 /// Checks a whole number.

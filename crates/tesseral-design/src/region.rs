@@ -3,6 +3,8 @@ use std::fmt;
 
 use nalgebra::{Point3, Vector3};
 use tesseral_blocks::Yardstick;
+use tesseral_harmonics::statistics::peak_to_peak_ppm;
+use tesseral_harmonics::truncation::geometric_degree;
 use tesseral_harmonics::{FieldExpansion, MAX_DEGREE};
 use tesseral_sources::Assembly;
 
@@ -59,7 +61,7 @@ impl Region {
                 MAX_FILLING * 100.0
             )));
         }
-        let degree = (accuracy.ln() / (radius / clearance).ln()).ceil() as usize;
+        let degree = geometric_degree(radius / clearance, accuracy);
         Ok(degree.clamp(4, MAX_DEGREE - 2))
     }
 
@@ -119,14 +121,8 @@ pub(crate) fn moduli(field: &FieldExpansion, points: &[Point3<f64>]) -> Result<V
 
 /// The peak-to-peak of `values`, in ppm of their mean.
 pub(crate) fn spread(values: &[f64]) -> Result<f64, Error> {
-    let (least, most) = extremes(values);
-    let ppm = 1e6 * (most - least) * values.len() as f64 / values.iter().sum::<f64>();
+    let ppm = peak_to_peak_ppm(values);
     if ppm.is_finite() { Ok(ppm) } else { Err(Error::inconsistent("the magnet has no field")) }
-}
-
-pub(crate) fn extremes(values: &[f64]) -> (f64, f64) {
-    let widen = |(least, most): (f64, f64), &v: &f64| (least.min(v), most.max(v));
-    values.iter().fold((f64::INFINITY, f64::NEG_INFINITY), widen)
 }
 
 /// A residual whose square is `|deviation|^power`. Least squares of these tends to minimax as the

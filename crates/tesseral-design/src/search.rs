@@ -8,6 +8,7 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use nalgebra::Point3;
 use rand::RngExt;
 use rayon::prelude::*;
+use tesseral_harmonics::statistics::extremes;
 use tesseral_least_squares::{Options, minimize};
 use tesseral_progress::Progress;
 use tesseral_sources::Assembly;
@@ -15,7 +16,7 @@ use tesseral_sources::Assembly;
 use crate::condition::{Condition, Conditions, Quantity, Sample};
 use crate::design::volume;
 use crate::permeable::Correction;
-use crate::region::{extremes, moduli, sharpened, spread};
+use crate::region::{moduli, sharpened, spread};
 use crate::{Design, Error, Goal, Problem, Region, SearchOptions};
 
 /// The objective's weight at each step, and the power of the norm that stands in for peak-to-peak.

@@ -132,6 +132,10 @@ pub enum Error {
         /// The value, and why.
         what: String,
     },
+    /// The progress callback stopped the work.
+    // No `From`: programs rely on there being none to infer the type of an error after `?`.
+    #[error(transparent)]
+    Cancelled(tesseral_progress::Cancelled),
 }
 
 fn hint(nearest: Option<&str>, known: &[String]) -> String {

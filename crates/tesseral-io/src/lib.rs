@@ -53,3 +53,11 @@ mod files;
 pub use error::{Error, Place, Result};
 pub use files::Files;
 pub use nalgebra;
+pub use tesseral_harmonics::{Axis, Convention, Expansion, Term};
+pub use tesseral_progress::{Cancelled, Progress};
+pub use tesseral_sources::{Assembly, Shape};
+// Under their full names, since `blocks` and `design` here are the files of those crates.
+pub use {
+    tesseral_blocks, tesseral_coils, tesseral_design, tesseral_harmonics, tesseral_sampling,
+    tesseral_shim, tesseral_sources,
+};

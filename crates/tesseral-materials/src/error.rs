@@ -244,7 +244,7 @@ pub enum Error {
     },
     /// A source could not be built or expanded.
     #[error(transparent)]
-    Sources(#[from] tesseral_sources::Error),
+    Sources(tesseral_sources::Error),
     /// An expansion could not be built or evaluated.
     #[error(transparent)]
     Harmonics(#[from] tesseral_harmonics::Error),
@@ -260,6 +260,15 @@ pub enum Error {
     /// The progress callback stopped the work.
     #[error(transparent)]
     Cancelled(#[from] tesseral_progress::Cancelled),
+}
+
+impl From<tesseral_sources::Error> for Error {
+    fn from(error: tesseral_sources::Error) -> Self {
+        match error {
+            tesseral_sources::Error::Cancelled(cancelled) => Self::Cancelled(cancelled),
+            error => Self::Sources(error),
+        }
+    }
 }
 
 impl From<tesseral_linalg::Error> for Error {

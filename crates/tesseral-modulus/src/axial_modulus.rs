@@ -1,4 +1,4 @@
-use tesseral_harmonics::MAX_DEGREE;
+use tesseral_harmonics::{MAX_DEGREE, range};
 
 use crate::taylor::Taylor;
 use crate::{AxialSeries, Error};
@@ -31,7 +31,7 @@ impl AxialModulus {
     /// # Reference
     /// Hugon, Aubert and Sakellariou (2012), eqs 9 to 14, <https://doi.org/10.1016/j.jmr.2011.10.015>.
     pub fn squared(field: &AxialSeries, degree: usize) -> Result<Self, Error> {
-        Error::unless_within("the degree", degree, 0, MAX_DEGREE)?;
+        range::count("the degree", degree, 0, MAX_DEGREE)?;
         let mut taylor = Taylor::in_two_variables(degree);
         // Even powers of ρ make up Bz and odd ones Bρ.
         let mut components = [taylor.clone(), taylor.clone()];

@@ -1,5 +1,5 @@
 use nalgebra::Point3;
-use tesseral_harmonics::{Axis, Expansion, FieldExpansion};
+use tesseral_harmonics::{Axis, Expansion, FieldExpansion, range};
 
 use crate::Error;
 use crate::taylor::Taylor;
@@ -25,7 +25,7 @@ impl CartesianModulus {
     /// # Errors
     /// If `degree` exceeds [`Self::MAX_DEGREE`] or a coefficient overflows.
     pub fn squared(field: &FieldExpansion, degree: usize) -> Result<Self, Error> {
-        Error::unless_within("the degree", degree, 0, Self::MAX_DEGREE)?;
+        range::count("the degree", degree, 0, Self::MAX_DEGREE)?;
         let mut taylor = Taylor::in_three_variables(degree);
         for axis in Axis::ALL {
             taylor.add_square(&monomials(&field.component(axis), degree)?)?;
@@ -63,7 +63,7 @@ impl CartesianModulus {
     /// [`Error::OutsideConvergence`] at or beyond the field's radius of validity.
     pub fn value(&self, point: &Point3<f64>) -> Result<f64, Error> {
         let offset = point - self.center;
-        let distance = Error::unless_finite("the distance from the centre", offset.norm())?;
+        let distance = range::finite("the distance from the centre", offset.norm())?;
         if distance >= self.validity {
             return Err(Error::OutsideConvergence { distance, limit: self.validity });
         }

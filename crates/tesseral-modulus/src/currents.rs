@@ -1,4 +1,5 @@
 use nalgebra::{DMatrix, DVector};
+use tesseral_harmonics::range;
 
 use crate::bounded::bounded_least_squares;
 use crate::{AxialSeries, Error, flat_ratios};
@@ -66,11 +67,11 @@ impl AxialSeries {
         degree: usize,
         options: &CurrentOptions,
     ) -> Result<Correction, Error> {
-        Error::unless_within("the number of coils", coils.len(), 1, MAX_COILS)?;
+        range::count("the number of coils", coils.len(), 1, MAX_COILS)?;
         let held = coils.iter().map(Self::degree).fold(self.degree(), usize::min);
-        Error::unless_within("the degree of the correction", degree, 2, held)?;
+        range::count("the degree of the correction", degree, 2, held)?;
         if options.limit != f64::INFINITY {
-            Error::unless_positive("the current limit", options.limit)?;
+            range::positive("the current limit", options.limit)?;
         }
         let bare = self.with_radius(sample_radius)?;
         let aligned = coils.iter().map(|coil| bare.aligned(coil)).collect::<Result<Vec<_>, _>>()?;

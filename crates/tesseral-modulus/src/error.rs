@@ -1,3 +1,5 @@
+use tesseral_harmonics::range::{OutOfBounds, OutOfRange};
+
 /// Why a series, a scan, a correction or a line could not be computed.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 #[non_exhaustive]
@@ -161,34 +163,19 @@ pub enum Error {
     Cancelled(#[from] tesseral_progress::Cancelled),
 }
 
+impl From<OutOfRange> for Error {
+    fn from(OutOfRange { name, expected, value }: OutOfRange) -> Self {
+        Self::OutOfRange { name, expected, value }
+    }
+}
+
+impl From<OutOfBounds<'static, usize>> for Error {
+    fn from(OutOfBounds { name, value, least, most }: OutOfBounds<'static, usize>) -> Self {
+        Self::Count { name, value, min: least, max: most }
+    }
+}
+
 impl Error {
-    pub(crate) fn unless_finite(name: &'static str, value: f64) -> Result<f64, Self> {
-        value.is_finite().then_some(value).ok_or(Self::OutOfRange {
-            name,
-            expected: "finite",
-            value,
-        })
-    }
-
-    pub(crate) fn unless_positive(name: &'static str, value: f64) -> Result<f64, Self> {
-        let refusal = Self::OutOfRange { name, expected: "positive and finite", value };
-        (value.is_normal() && value > 0.0).then_some(value).ok_or(refusal)
-    }
-
-    pub(crate) fn if_negative(name: &'static str, value: f64) -> Result<f64, Self> {
-        let refusal = Self::OutOfRange { name, expected: "finite and not negative", value };
-        (0.0..f64::INFINITY).contains(&value).then_some(value).ok_or(refusal)
-    }
-
-    pub(crate) fn unless_within(
-        name: &'static str,
-        value: usize,
-        min: usize,
-        max: usize,
-    ) -> Result<(), Self> {
-        (min..=max).contains(&value).then_some(()).ok_or(Self::Count { name, value, min, max })
-    }
-
     pub(crate) fn on_overflow(name: &'static str, values: &[f64]) -> Result<(), Self> {
         values.iter().all(|value| value.is_finite()).then_some(()).ok_or(Self::Overflow { name })
     }

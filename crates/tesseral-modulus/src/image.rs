@@ -1,3 +1,6 @@
+use tesseral_harmonics::range;
+use tesseral_harmonics::statistics::extremes;
+
 use crate::roots::bisect;
 use crate::{AxialSeries, Error};
 
@@ -14,7 +17,7 @@ impl AxialSeries {
     /// # Reference
     /// Hugon, Aubert and Sakellariou (2012), <https://doi.org/10.1016/j.jmr.2011.10.015>.
     pub fn resolution(&self, sample_radius: f64, z: f64) -> Result<f64, Error> {
-        self.modulus(Error::unless_positive("the sample radius", sample_radius)?, z)?;
+        self.modulus(range::positive("the sample radius", sample_radius)?, z)?;
         let gradient = self.gradient_modulus()?;
         let at = |step: f64| self.modulus(sample_radius * (step / DISC_STEPS as f64), z);
         let mut values =
@@ -25,8 +28,7 @@ impl AxialSeries {
                 values.push(at(step as f64 + 0.5 * (rise - fall) / (rise + fall))?);
             }
         }
-        let (low, high) =
-            values.iter().fold((f64::INFINITY, 0.0_f64), |(l, h), &v| (l.min(v), h.max(v)));
+        let (low, high) = extremes(values);
         Error::on_overflow("the resolution", &[(high - low) / gradient])?;
         Ok((high - low) / gradient)
     }

@@ -2,7 +2,7 @@
 //!
 //! NMR sees `|B|`, which is not harmonic. An [`AxialSeries`] holds an axisymmetric field, from
 //! which follow the series of its modulus ([`AxialModulus`]), its image planes and its resolution.
-//! [`sweet_spots`] finds where those planes are flat in a known field, and [`AxialScan`] in a
+//! [`try_sweet_spots`] finds where those planes are flat in a known field, and [`AxialScan`] in a
 //! measured one. [`CartesianModulus`] needs no symmetry. A [`Line`] is the spectrum of a
 //! [`Sample`] in any field.
 //!
@@ -48,7 +48,10 @@ pub use rehearsal::{Rehearsal, rehearse_scans};
 pub use scan::{AxialScan, ScanOptions};
 pub use scan_spots::{ScanSpot, ScanSpots};
 pub use series::AxialSeries;
-pub use sweet_spot::{SweetSpot, sweet_spots};
+#[expect(deprecated)]
+pub use sweet_spot::sweet_spots;
+pub use sweet_spot::{SweetSpot, try_sweet_spots};
 pub use targets::flat_ratios;
-pub use tesseral_progress::Progress;
+pub use tesseral_harmonics::{self as harmonics, Axis, Expansion, FieldExpansion};
+pub use tesseral_progress::{Cancelled, Progress};
 pub use translation::Translation;

@@ -1,3 +1,5 @@
+use tesseral_harmonics::range;
+
 use crate::axial_modulus::off_axis_weights;
 use crate::translation::shifted;
 use crate::{AxialSeries, Error};
@@ -83,10 +85,10 @@ impl AxialSeries {
         modulus: f64,
         options: &RecoveryOptions,
     ) -> Result<Recovery, Error> {
-        Error::unless_positive("the reading", modulus)?;
-        Error::if_negative("the noise of the reading", options.reading_noise)?;
-        Error::if_negative("the noise of the gradient", options.gradient_noise)?;
-        Error::if_negative("the noise of the position", options.position_noise)?;
+        range::positive("the reading", modulus)?;
+        range::not_negative("the noise of the reading", options.reading_noise)?;
+        range::not_negative("the noise of the gradient", options.gradient_noise)?;
+        range::not_negative("the noise of the position", options.position_noise)?;
         self.bz(rho, z)?;
         let local = shifted(self.scaled_coefficients(), (z - self.center().z) / self.radius());
         if local[0] == 0.0 {

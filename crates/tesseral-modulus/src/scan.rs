@@ -1,4 +1,6 @@
 use nalgebra::{DMatrix, DVector, Point3};
+use tesseral_harmonics::range;
+use tesseral_harmonics::statistics::largest_size;
 
 use crate::chebyshev::{Fitter, Profile, design};
 use crate::{AxialSeries, Error};
@@ -61,16 +63,17 @@ impl ScanOptions {
         Self { seed, ..self }
     }
 
+    /// Whether the noise of the readings or of the positions was set.
+    pub fn states_noise(&self) -> bool {
+        self.relative_noise.or(self.position_noise).is_some()
+    }
+
     pub(crate) fn check(&self) -> Result<(), Error> {
-        Error::if_negative("the noise of a reading", self.relative_noise.unwrap_or(0.0))?;
-        Error::if_negative("the noise of a position", self.position_noise.unwrap_or(0.0))?;
-        Error::unless_within("the number of trials", self.trials, 10, 100_000)?;
-        Error::unless_within(
-            "the degree",
-            self.degree.unwrap_or(MIN_DEGREE),
-            MIN_DEGREE,
-            MAX_DEGREE,
-        )
+        range::not_negative("the noise of a reading", self.relative_noise.unwrap_or(0.0))?;
+        range::not_negative("the noise of a position", self.position_noise.unwrap_or(0.0))?;
+        range::count("the number of trials", self.trials, 10, 100_000)?;
+        range::count("the degree", self.degree.unwrap_or(MIN_DEGREE), MIN_DEGREE, MAX_DEGREE)?;
+        Ok(())
     }
 }
 
@@ -109,10 +112,10 @@ impl AxialScan {
                 readings: readings.len(),
             });
         }
-        Error::unless_within("the number of readings", readings.len(), 0, MAX_POINTS)?;
+        range::count("the number of readings", readings.len(), 0, MAX_POINTS)?;
         for (&position, &reading) in positions.iter().zip(readings) {
-            Error::unless_finite("a position", position)?;
-            Error::unless_finite("a reading", reading)?;
+            range::finite("a position", position)?;
+            range::finite("a reading", reading)?;
         }
         let mut distinct = positions.to_vec();
         distinct.sort_by(f64::total_cmp);
@@ -122,8 +125,8 @@ impl AxialScan {
             return Err(Error::TooFewPoints { found: distinct.len(), needed });
         }
         let (start, end) = (distinct[0], distinct[distinct.len() - 1]);
-        let half = Error::unless_positive("half the length of the scan", (end - start) / 2.0)?;
-        let scale = readings.iter().fold(0.0, |largest: f64, reading| largest.max(reading.abs()));
+        let half = range::positive("half the length of the scan", (end - start) / 2.0)?;
+        let scale = largest_size(readings);
         if !scale.is_normal() {
             return Err(Error::ZeroField);
         }
@@ -233,7 +236,7 @@ impl AxialScan {
     /// The noise as stated or, failing that, as the residuals show it.
     fn reading_errors(&self) -> Option<DVector<f64>> {
         let ScanOptions { relative_noise, position_noise, .. } = self.options;
-        if relative_noise.or(position_noise).is_none() {
+        if !self.options.states_noise() {
             return self
                 .scatter()
                 .map(|scatter| DVector::repeat(self.nodes.len(), scatter / self.scale));

@@ -1,5 +1,5 @@
 use nalgebra::Point3;
-use tesseral_harmonics::{Convention, Expansion, FieldExpansion, MAX_DEGREE, Term};
+use tesseral_harmonics::{Convention, Expansion, FieldExpansion, MAX_DEGREE, Term, range};
 
 use crate::Error;
 
@@ -28,18 +28,13 @@ impl AxialSeries {
         radius: f64,
         scaled_coefficients: Vec<f64>,
     ) -> Result<Self, Error> {
-        Error::unless_positive("the reference radius", radius)?;
-        Error::unless_within(
-            "the number of coefficients",
-            scaled_coefficients.len(),
-            1,
-            MAX_DEGREE + 1,
-        )?;
+        range::positive("the reference radius", radius)?;
+        range::count("the number of coefficients", scaled_coefficients.len(), 1, MAX_DEGREE + 1)?;
         for &coordinate in center.iter() {
-            Error::unless_finite("the centre", coordinate)?;
+            range::finite("the centre", coordinate)?;
         }
         for &coefficient in &scaled_coefficients {
-            Error::unless_finite("a coefficient", coefficient)?;
+            range::finite("a coefficient", coefficient)?;
         }
         Ok(Self { center, radius, scaled: scaled_coefficients, validity: f64::INFINITY })
     }
@@ -84,7 +79,7 @@ impl AxialSeries {
     /// If `validity` is not positive. It may be infinite, which is the default.
     pub fn with_validity(self, validity: f64) -> Result<Self, Error> {
         if validity != f64::INFINITY {
-            Error::unless_positive("the radius of validity", validity)?;
+            range::positive("the radius of validity", validity)?;
         }
         Ok(Self { validity, ..self })
     }
@@ -126,7 +121,7 @@ impl AxialSeries {
     /// # Errors
     /// If `radius` is not positive or a coefficient overflows.
     pub fn with_radius(&self, radius: f64) -> Result<Self, Error> {
-        let ratio = Error::unless_positive("the reference radius", radius)? / self.radius;
+        let ratio = range::positive("the reference radius", radius)? / self.radius;
         let scaled: Vec<f64> = (0..).zip(&self.scaled).map(|(n, c)| c * ratio.powi(n)).collect();
         Error::on_overflow("the rescaled series", &scaled)?;
         Ok(Self { radius, scaled, ..*self })
@@ -205,8 +200,8 @@ impl AxialSeries {
     }
 
     fn components(&self, rho: f64, z: f64) -> Result<(f64, f64), Error> {
-        let rho = Error::if_negative("the distance from the axis", rho)?;
-        let height = Error::unless_finite("z", z)? - self.center.z;
+        let rho = range::not_negative("the distance from the axis", rho)?;
+        let height = range::finite("z", z)? - self.center.z;
         let distance = rho.hypot(height);
         if distance >= self.validity {
             return Err(Error::OutsideConvergence { distance, limit: self.validity });

@@ -1,3 +1,6 @@
+use std::cell::RefCell;
+
+use tesseral_harmonics::range;
 use tesseral_progress::Progress;
 
 use crate::roots::sweet_roots;
@@ -22,21 +25,70 @@ pub struct SweetSpot {
     pub gradient: f64,
 }
 
+/// As [`try_sweet_spots`], for a function that cannot say why it has no series.
+///
+/// # Errors
+/// As [`try_sweet_spots`].
+#[deprecated(note = "a failure passed as `None` hides the spots there; use `try_sweet_spots`, or \
+            `tesseral::jobs::sweet_spot` for a magnet")]
+pub fn sweet_spots(
+    series_at: impl Fn(f64) -> Option<AxialSeries>,
+    start: f64,
+    end: f64,
+    progress: Progress<'_>,
+) -> Result<Vec<SweetSpot>, Error> {
+    try_sweet_spots(|z| Ok(series_at(z)), start, end, progress)
+}
+
 /// Every sweet spot of a known field from `start` to `end`, ascending: the roots of `Z₂ − Z₁²/(4 Z₀)`.
 ///
-/// `series_at(z)` gives the series about `z` to degree 3 or more, or `None` where there is none,
-/// as inside a magnet. The search steps by a sixteenth of each series' validity, so that it is
+/// `series_at(z)` gives the series about `z` to degree 3 or more, or `None` at a place that is not
+/// to be searched, as inside a magnet. The field has to lie along the axis, which a series of `Bz`
+/// cannot show; `tesseral::jobs::sweet_spot` checks that for a magnet.
+///
+/// The search steps by a sixteenth of each series' validity, so that it is
 /// as fine as the field can be, and by 1/256 of the interval at most. Roots without a gradient
 /// are left out, and an interval without a root gives an empty list.
 ///
 /// # Errors
-/// If the interval is empty or not finite, a series is below degree 3, or the search needs more
-/// than 100,000 steps.
+/// The first of `series_at`; and if the interval is empty or not finite, a series is below
+/// degree 3, or the search needs more than 100,000 steps.
+///
+/// # Example
+/// `Bz = 1 + z + z³` has `2BB″ − B′² = 3z⁴ + 6z² + 12z − 1`.
+/// ```
+/// use tesseral_modulus::{AxialSeries, Error, Progress, nalgebra::Point3, try_sweet_spots};
+///
+/// let cubic = AxialSeries::new(Point3::origin(), 1.0, vec![1.0, 1.0, 0.0, 1.0])?;
+/// let series_at = |z| Ok::<_, Error>(Some(cubic.translated(z)?.series));
+/// let z = try_sweet_spots(series_at, 0.0, 1.0, Progress::none())?[0].z;
+/// assert!((3.0 * z.powi(4) + 6.0 * z * z + 12.0 * z - 1.0).abs() < 1e-12);
+/// # Ok::<(), Error>(())
+/// ```
 ///
 /// # Reference
 /// Hugon, Aubert and Sakellariou (2012), eq. 15, <https://doi.org/10.1016/j.jmr.2011.10.015>.
-pub fn sweet_spots(
+pub fn try_sweet_spots<E: From<Error>>(
+    series_at: impl Fn(f64) -> Result<Option<AxialSeries>, E>,
+    start: f64,
+    end: f64,
+    progress: Progress<'_>,
+) -> Result<Vec<SweetSpot>, E> {
+    // To the bisections a failure is a gap, and the search stops at the end of that step.
+    let failure = RefCell::new(None);
+    let series_or_gap = |z| {
+        series_at(z).unwrap_or_else(|error| {
+            failure.borrow_mut().get_or_insert(error);
+            None
+        })
+    };
+    let spots = search(series_or_gap, || failure.borrow().is_some(), start, end, progress);
+    failure.into_inner().map_or_else(|| Ok(spots?), Err)
+}
+
+fn search(
     series_at: impl Fn(f64) -> Option<AxialSeries>,
+    has_failed: impl Fn() -> bool,
     start: f64,
     end: f64,
     progress: Progress<'_>,
@@ -54,7 +106,7 @@ pub fn sweet_spots(
     let mut spots = Vec::new();
     let mut z = start;
     for _ in 0..MAX_STEPS {
-        if z >= end {
+        if z >= end || has_failed() {
             return Ok(spots);
         }
         progress.report("searching the axis", (z - start) / span)?;
@@ -62,7 +114,7 @@ pub fn sweet_spots(
             z = next_with_field(&series_at, z, (z + span / 2048.0).max(z.next_up()).min(end));
             continue;
         };
-        Error::unless_within(
+        range::count(
             "the degree of the series",
             series.degree(),
             3,
@@ -91,9 +143,9 @@ pub fn sweet_spots(
 }
 
 pub(crate) fn interval_length(start: f64, end: f64) -> Result<f64, Error> {
-    Error::unless_finite("the start of the interval", start)?;
-    Error::unless_finite("the end of the interval", end)?;
-    Error::unless_positive("the end of the interval less its start", end - start)
+    range::finite("the start of the interval", start)?;
+    range::finite("the end of the interval", end)?;
+    Ok(range::positive("the end of the interval less its start", end - start)?)
 }
 
 /// The first place after `inside` that has a series, or `limit` if that has none either.
@@ -112,6 +164,7 @@ fn next_with_field(
 }
 
 #[cfg(test)]
+#[expect(deprecated, reason = "the released call is the same search")]
 mod tests {
     use approx::assert_relative_eq;
     use nalgebra::Point3;
@@ -146,6 +199,12 @@ mod tests {
     fn a_spot_just_past_a_gap_is_found() {
         let gapped = |z: f64| current_loop(z).filter(|_| z > 0.6324);
         assert_eq!(sweet_spots(gapped, -1.0, 5.0, Progress::none()).unwrap().len(), 1);
+    }
+
+    #[test]
+    fn a_failure_reaches_the_caller() {
+        let failing = |z: f64| if z > 0.6 { Err(Error::ZeroField) } else { Ok(current_loop(z)) };
+        assert_eq!(try_sweet_spots(failing, -1.0, 5.0, Progress::none()), Err(Error::ZeroField));
     }
 
     #[test]

@@ -1,5 +1,5 @@
 use nalgebra::Point3;
-use tesseral_harmonics::MAX_DEGREE;
+use tesseral_harmonics::{MAX_DEGREE, range};
 
 use crate::{AxialSeries, Error};
 
@@ -20,7 +20,7 @@ use crate::{AxialSeries, Error};
 /// # Reference
 /// Hugon, Aubert and Sakellariou (2012), eqs 13 to 15, <https://doi.org/10.1016/j.jmr.2011.10.015>.
 pub fn flat_ratios(degree: usize) -> Result<Vec<f64>, Error> {
-    Error::unless_within("the degree", degree, 0, MAX_DEGREE)?;
+    range::count("the degree", degree, 0, MAX_DEGREE)?;
     // w(q) = (2q − 1)!! / (2q)!!
     let mut w = vec![1.0];
     for q in 1..=degree / 2 + 1 {
@@ -61,10 +61,10 @@ impl AxialSeries {
         gradient: f64,
         degree: usize,
     ) -> Result<Self, Error> {
-        Error::unless_within("the degree", degree, 1, MAX_DEGREE)?;
+        range::count("the degree", degree, 1, MAX_DEGREE)?;
         let mut terms = vec![0.0; degree + 1];
-        terms[0] = Error::unless_finite("the field", field)?;
-        terms[1] = Error::unless_finite("the gradient", gradient)? * radius;
+        terms[0] = range::finite("the field", field)?;
+        terms[1] = range::finite("the gradient", gradient)? * radius;
         Self::new(center, radius, terms)
     }
 
@@ -99,7 +99,7 @@ impl AxialSeries {
     /// # Errors
     /// As [`flat`](Self::flat), and if `degree` is below 2 or above that of this series.
     pub fn flat_correction(&self, degree: usize) -> Result<Self, Error> {
-        Error::unless_within("the degree of the correction", degree, 2, self.degree().max(2))?;
+        range::count("the degree of the correction", degree, 2, self.degree().max(2))?;
         let flat =
             Self::flat(self.center(), self.radius(), self.term(0), self.coefficient(1), degree)?;
         let missing = (0..=degree).map(|n| if n < 2 { 0.0 } else { flat.term(n) - self.term(n) });

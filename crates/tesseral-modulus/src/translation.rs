@@ -1,4 +1,5 @@
 use nalgebra::Vector3;
+use tesseral_harmonics::range;
 
 use crate::{AxialSeries, Error};
 
@@ -34,7 +35,7 @@ impl AxialSeries {
     /// # Reference
     /// Hugon, Aubert and Sakellariou (2012), eq. 28, <https://doi.org/10.1016/j.jmr.2011.10.015>.
     pub fn translated(&self, shift: f64) -> Result<Translation, Error> {
-        let distance = Error::unless_finite("the shift", shift)?.abs();
+        let distance = range::finite("the shift", shift)?.abs();
         let limit = self.convergence_radius();
         if distance >= limit {
             return Err(Error::OutsideConvergence { distance, limit });

@@ -17,9 +17,17 @@
 //! | `coils` | Gradient and shim coils |
 //! | `io` | The file formats |
 //!
-//! All are on by default, as is `parallel`, which gives `harmonics` and `sources` threads.
-//! `serde` lets expansions be stored. Units are SI, and angles are in radians.
+//! Start with `jobs`, which comes with `io`: it has each job of the command as one call, with its
+//! guards and defaults. Every crate's error converts into [`Error`].
+//!
+//! The features are all on by default, as is `parallel`, which gives `harmonics` and `sources` threads.
+//! `serde` lets sources, expansions and results be stored. Units are SI, and angles are in radians.
 
+mod error;
+#[cfg(feature = "io")]
+pub mod jobs;
+
+pub use error::{Error, Result};
 pub use tesseral_progress::{Cancelled, Progress};
 pub use {nalgebra, num_complex};
 

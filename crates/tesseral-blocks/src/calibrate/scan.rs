@@ -185,4 +185,14 @@ impl Fixture {
     pub fn covariance(&self) -> Matrix5<f64> {
         self.covariance
     }
+
+    /// The standard uncertainty of the normal's x and y.
+    pub fn normal_uncertainty(&self) -> [f64; 2] {
+        [0, 1].map(|k| self.covariance[(k, k)].max(0.0).sqrt())
+    }
+
+    /// The standard uncertainty of the centre's x, y and z, in metres.
+    pub fn center_uncertainty(&self) -> Vector3<f64> {
+        [2, 3, 4].map(|k| self.covariance[(k, k)].max(0.0).sqrt()).into()
+    }
 }

@@ -256,7 +256,20 @@ fn warnings(rings: &[Ring], plates: &[Holder], unmarked: &[usize]) -> Vec<String
     faults.into_iter().filter_map(sentence).collect()
 }
 
+impl Holders {
+    /// The spacer between `plate` and the floor of the next; none for the last.
+    pub fn gap_above(&self, plate: &Holder) -> Option<f64> {
+        let next = self.plates.get(plate.number)?;
+        Some((next.low - next.floor - plate.low - plate.thickness).max(0.0))
+    }
+}
+
 impl Holder {
+    /// How many blocks it holds.
+    pub fn blocks(&self) -> usize {
+        self.pockets.iter().map(|pocket| pocket.sources().len()).sum()
+    }
+
     /// The plate as it lies on a printer's bed, from z = 0 up to its marked face. Marks and label
     /// are 0.5 mm deep, and a block that begins above the others gets a floor to stand on.
     ///

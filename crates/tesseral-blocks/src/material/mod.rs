@@ -6,6 +6,7 @@ mod scatter_modes;
 
 use nalgebra::{Point3, Vector3};
 use tesseral_harmonics::Axis;
+use tesseral_harmonics::statistics::rms;
 use tesseral_progress::Progress;
 use tesseral_sources::{Assembly, Polarization};
 
@@ -286,8 +287,4 @@ fn check_map(
 
 fn undetermined(reason: impl Into<String>) -> Error {
     Error::Undetermined { reason: reason.into() }
-}
-
-fn rms(values: &[f64]) -> f64 {
-    (values.iter().map(|value| value * value).sum::<f64>() / values.len() as f64).sqrt()
 }

@@ -84,6 +84,11 @@ impl SortOptions {
     pub fn with_permeability(self, permeability: Permeability) -> Self {
         Self { permeability: Some(permeability), ..self }
     }
+
+    /// The permeability, if one was set.
+    pub fn permeability(&self) -> Option<Permeability> {
+        self.permeability
+    }
 }
 
 /// One line of the assembly sheet.

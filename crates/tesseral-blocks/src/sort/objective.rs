@@ -2,6 +2,7 @@
 
 use nalgebra::{DMatrix, DVector, Point3, Vector3};
 use rayon::prelude::*;
+use tesseral_harmonics::statistics::{extremes, peak_to_peak_ppm};
 use tesseral_harmonics::{Term, design_matrix};
 use tesseral_linalg::{Cholesky, column_gram, product};
 use tesseral_sources::Assembly;
@@ -10,7 +11,7 @@ use super::layout::{Layout, Stock};
 use super::slots::Slot;
 use crate::Error;
 use crate::body::across;
-use crate::sphere::{WorkingSphere, peak_to_peak_ppm, range};
+use crate::sphere::WorkingSphere;
 
 /// Higher degrees are scored but not steered: the blocks' errors hardly reach them.
 const MAX_DEGREE: usize = 16;
@@ -99,7 +100,7 @@ impl<'a> Objective<'a> {
     /// constant. As the power grows, that sum tends to the peak-to-peak.
     pub(super) fn quadratic(&self, state: &Scored, power: f64) -> Result<Quadratic, Error> {
         let moduli: Vec<f64> = state.fields.iter().map(Vector3::norm).collect();
-        let (low, high) = range(&moduli);
+        let (low, high) = extremes(&moduli);
         let (middle, half) = ((low + high) / 2.0, ((high - low) / 2.0).max(1e-15 * high));
         let emphasis = |modulus: f64| ((modulus - middle) / half).abs().powf(power - 2.0);
         let roots = DVector::from_iterator(

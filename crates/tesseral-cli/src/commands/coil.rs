@@ -4,9 +4,10 @@ use std::path::PathBuf;
 
 use serde_json::json;
 use tesseral::coils::nalgebra::{Point2, Point3, Vector3};
-use tesseral::coils::{Coil, Figures, Measure, Term};
+use tesseral::coils::{Coil, Measure, Term};
 use tesseral::harmonics::Convention;
 use tesseral::io::coil::{CoilProblem, to_csv, to_stl, to_svg};
+use tesseral::jobs::{self, CoilOptions, CoilReport, Linearity};
 
 use crate::context::Context;
 use crate::plot::{Figure, Grid, Panel};
@@ -50,16 +51,17 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<Report> {
     for path in [&args.output, &args.csv, &args.svg, &args.stl].into_iter().flatten() {
         context.reserve(path)?;
     }
-    let coil = context.with_progress(|progress| problem.design(progress))?;
-    let (target, radius) = (coil.target(), problem.linear_radius());
-    let figures = coil.figures(radius)?;
+    let options = CoilOptions::default()
+        .with_strength(args.strength)
+        .with_degree(args.degree.map(usize::from));
+    let found = context.with_progress(|progress| jobs::coil(&problem, &options, progress))?;
 
     let mut report = Report::new();
-    describe_winding(&mut report, &coil, &figures, args.strength);
-    describe_field(&mut report, &coil, &figures, problem.max_error())?;
-    let degree = args.degree.map_or(target.term().degree() + 4, usize::from);
-    describe_terms(&mut report, &coil, radius, degree)?;
+    describe_winding(&mut report, &found);
+    describe_field(&mut report, &found, problem.max_error());
+    describe_terms(&mut report, &found);
 
+    let (target, radius, coil) = (found.coil.target(), problem.linear_radius(), found.coil);
     if let Some(path) = &args.output {
         magnet::save(
             context,
@@ -89,16 +91,14 @@ fn rounded_millimetres(length: f64) -> String {
     format!("{} mm", significant(length * 1e3, 4))
 }
 
-fn describe_winding(report: &mut Report, coil: &Coil, figures: &Figures, strength: Option<f64>) {
+fn describe_winding(report: &mut Report, found: &CoilReport) {
+    let CoilReport { ref coil, ref figures, strength, current, power, .. } = *found;
     let target = coil.target();
     let unit = match target.term().degree() {
         0 => "mT".to_owned(),
         1 => "mT/m".to_owned(),
         degree => format!("mT/m^{degree}"),
     };
-    let strength =
-        strength.unwrap_or(if target.direction().is_some() { 0.01 } else { figures.efficiency });
-    let (current, power) = (figures.current(strength), figures.power(strength));
     let joining = if coil.is_joined() { "joined into one path" } else { "not joined" };
     report
         .fact("Target", target)
@@ -132,12 +132,8 @@ fn describe_winding(report: &mut Report, coil: &Coil, figures: &Figures, strengt
         .set("power", power);
 }
 
-fn describe_field(
-    report: &mut Report,
-    coil: &Coil,
-    figures: &Figures,
-    max_error: f64,
-) -> Result<()> {
+fn describe_field(report: &mut Report, found: &CoilReport, max_error: f64) {
+    let CoilReport { coil, figures, .. } = found;
     let sphere = millimetres(figures.radius);
     let concomitant = figures.concomitant_field;
     report
@@ -154,21 +150,13 @@ fn describe_field(
         .set("central_field", xyz(&figures.central_field))
         .set("max_error", max_error);
 
-    let separated = coil.is_joined().then(|| coil.separated()).transpose()?;
-    let loops = separated.as_ref().unwrap_or(coil);
-    let mut measures = vec![("peak", "peak", loops, Measure::Peak)];
-    if coil.target().direction().is_some() {
-        measures.insert(0, ("pointwise", "pointwise", loops, Measure::Pointwise));
-    }
-    if coil.is_joined() {
-        measures.push(("joined_peak", "peak, with connections and leads", coil, Measure::Peak));
-    }
     let mut rows = Vec::new();
-    for (key, name, wires, measure) in measures {
-        let (error, reach) =
-            (wires.error(figures.radius, measure)?, wires.linear_radius(max_error, measure)?);
-        // The search stops just inside the limit, which may be short of a sphere known to be good.
-        let reach = if error <= max_error { reach.max(figures.radius) } else { reach };
+    for &Linearity { measure, with_leads, error, linear_radius: reach, .. } in &found.linearity {
+        let (key, name) = match (measure, with_leads) {
+            (Measure::Pointwise, _) => ("pointwise", "pointwise"),
+            (_, false) => ("peak", "peak"),
+            (_, true) => ("joined_peak", "peak, with connections and leads"),
+        };
         rows.push([
             name.to_owned(),
             percent(error),
@@ -182,14 +170,12 @@ fn describe_field(
         format!("Radius within {} %", trimmed(max_error * 100.0, 3)),
     );
     report.table(&["Measure", &within, &linear, "Of the coil's"], rows);
-    Ok(())
 }
 
 /// The table of `expand` counts in ppm of the central field, which a coil lacks.
-fn describe_terms(report: &mut Report, coil: &Coil, radius: f64, degree: usize) -> Result<()> {
-    let (b0, own) = (coil.target().b0(), coil.target().term());
-    let whole = coil.assembly().expand(Point3::origin(), radius, degree.max(own.degree()))?;
-    let series = whole.component(b0);
+fn describe_terms(report: &mut Report, found: &CoilReport) {
+    let (b0, own) = (found.coil.target().b0(), found.coil.target().term());
+    let (series, radius, degree) = (&found.terms, found.figures.radius, found.degree);
     let value = |term| series.coefficient(term, Convention::PUBLISHED);
     let share =
         |term| series.coefficient(term, Convention::SCHMIDT) / series.schmidt()[own.index()];
@@ -215,7 +201,6 @@ fn describe_terms(report: &mut Report, coil: &Coil, radius: f64, degree: usize) 
         .set("radius", radius)
         .set("component", b0.to_string())
         .set("terms", expansion::terms_json(degree, &value, None));
-    Ok(())
 }
 
 fn plot_pattern(coil: &Coil) -> Result<Panel> {

@@ -2,18 +2,17 @@
 
 use std::path::PathBuf;
 
-use tesseral::harmonics::{Axis, Convention, Expansion, Extremes, Term};
+use tesseral::Progress;
+use tesseral::harmonics::{Axis, Convention, Extremes, Term};
 use tesseral::io::coefficients::Coefficients;
-use tesseral::nalgebra::{Point3, Vector3};
-use tesseral::sources::{self, Assembly, MAX_DEGREE};
+use tesseral::jobs::{self, ExpandOptions, MagnetModel};
+use tesseral::nalgebra::Point3;
+use tesseral::sources::MAX_DEGREE;
 
 use crate::context::Context;
 use crate::plot::{Figure, Panel};
 use crate::report::{Report, millimetres, place, ppm, tesla, xyz};
-use crate::{Result, arguments, expansion, magnet};
-
-/// A field below this share of the largest on the sphere is zero but for rounding.
-const VANISHING: f64 = 1e-9;
+use crate::{Result, arguments, expansion, magnet, wording};
 
 /// Exact spherical harmonic coefficients of a magnet, and its homogeneity
 #[derive(Debug, clap::Args)]
@@ -46,57 +45,52 @@ pub(crate) struct Args {
 
 pub(crate) fn run(args: Args, context: &Context) -> Result<Report> {
     args.output.iter().try_for_each(|path| context.reserve(path))?;
-    let assembly = magnet::load(context, &args.magnet)?;
+    let magnet = magnet::read(context, &args.magnet)?;
     let mut report = Report::new();
-    report.fact("Sources", assembly.len()).set("sources", assembly.len());
-    report.fact("Centre", place(&args.center.coords));
     if args.outer {
-        outer(&args, &assembly, context, &mut report)?;
+        outer(&args, &magnet, context, &mut report)?;
     } else {
-        inner(&args, &assembly, context, &mut report)?;
+        inner(&args, &magnet, context, &mut report)?;
     }
     Ok(report)
 }
 
-fn inner(args: &Args, assembly: &Assembly, context: &Context, report: &mut Report) -> Result<()> {
-    let (center, radius, degree) = (args.center, args.radius, usize::from(args.degree));
-    // A few degrees are needed in any case, to tell a zero at the centre from a weak field.
-    let components = components(args, assembly, degree.max(4), context)?;
-    let central = Vector3::from(components.each_ref().map(|component| component.schmidt()[0]));
-    let strengths = Vector3::from(components.each_ref().map(strength));
-    let floor = VANISHING * strengths.amax();
-    let has_central_field = central.norm() > floor;
-    let strongest = Axis::strongest(if has_central_field { &central } else { &strengths });
-    let axis = args.component.unwrap_or(strongest);
-    let clearance = assembly.clearance(&center);
+fn introduce(args: &Args, sources: usize, report: &mut Report) {
+    report.fact("Sources", sources).set("sources", sources);
+    report.fact("Centre", place(&args.center.coords));
+}
 
-    let shown = central.map(|value| if value.abs() > 1e-3 * floor { value } else { 0.0 });
+fn inner(args: &Args, magnet: &MagnetModel, context: &Context, report: &mut Report) -> Result<()> {
+    let (center, radius) = (args.center, args.radius);
+    let options =
+        ExpandOptions::default().with_degree(args.degree.into()).with_component(args.component);
+    let found = context
+        .with_progress(|progress| jobs::expand(magnet, center, radius, &options, progress))?;
+    wording::tell(context, &found.warnings);
+    introduce(args, found.sources, report);
+
+    let (central, clearance) = (found.central_field, found.clearance);
+    let shown = central.map(|value| if value.abs() > found.rounding { value } else { 0.0 });
     report.fact("Nearest source", millimetres(clearance)).set("clearance", clearance);
     report.fact("Central field", {
         let [x, y, z] = [shown.x, shown.y, shown.z].map(tesla);
         format!("{}  (Bx {x}, By {y}, Bz {z})", tesla(shown.norm()))
     });
     report.set("central_field", xyz(&central));
-    let reference = args.component.map_or(central.norm(), |axis| central[axis.index()]);
-    let reference = if reference.abs() > floor { reference } else { 0.0 };
-    match assembly.homogeneity(center, radius, args.component) {
-        Ok(extremes) => homogeneity(args, &extremes, reference != 0.0, report),
-        Err(error) => {
-            context.warn(format!(
-                "the coefficients are exact, but the homogeneity is unknown: {error}"
-            ));
-            report.set("peak_to_peak_ppm", f64::NAN);
-        }
+    match &found.extremes {
+        Some(extremes) => homogeneity(args, extremes, found.peak_to_peak_ppm, report),
+        None => _ = report.set("peak_to_peak_ppm", f64::NAN),
     }
 
-    let terms = components[axis.index()].truncated(degree);
+    let (terms, axis) = (found.terms, found.component);
     expansion::describe(report, &terms, &axis.to_string(), args.convention, None);
     if let Some(path) = &args.output {
         let coefficients = Coefficients::new(terms.clone()).with_component(axis);
         context.write(path, coefficients.to_toml(args.convention))?;
     }
     context.plot(|| {
-        let planes = expansion::planes(center, radius, reference, |point| {
+        let assembly = magnet.sources(Progress::none())?;
+        let planes = expansion::planes(center, radius, found.reference.unwrap_or(0.0), |point| {
             let field = assembly.field(point);
             Ok(args.component.map_or(field.norm(), |axis| field[axis.index()]))
         })?;
@@ -108,36 +102,11 @@ fn inner(args: &Args, assembly: &Assembly, context: &Context, report: &mut Repor
     })
 }
 
-fn components(
-    args: &Args,
-    assembly: &Assembly,
-    degree: usize,
-    context: &Context,
-) -> Result<[Expansion; 3]> {
-    match assembly.expand(args.center, args.radius, degree) {
-        Ok(field) => Ok(Axis::ALL.map(|axis| field.component(axis))),
-        Err(sources::Error::OpenCircuit { part, .. }) => {
-            context.warn(format!(
-                "{part} has a loose end; the field of the rest of its circuit is missing"
-            ));
-            let one = |axis| assembly.expand_component(args.center, args.radius, degree, axis);
-            Ok([one(Axis::X)?, one(Axis::Y)?, one(Axis::Z)?])
-        }
-        Err(error) => Err(error.into()),
-    }
-}
-
-/// How large a component is on the sphere, as the norm of its Schmidt coefficients.
-fn strength(component: &Expansion) -> f64 {
-    component.schmidt().iter().fold(0.0, |norm, value| value.hypot(norm))
-}
-
 fn judged(args: &Args) -> String {
     args.component.map_or("|B|".to_owned(), |axis| format!("B{axis}"))
 }
 
-fn homogeneity(args: &Args, extremes: &Extremes, has_central_field: bool, report: &mut Report) {
-    let relative = extremes.ppm().ok().filter(|_| has_central_field);
+fn homogeneity(args: &Args, extremes: &Extremes, relative: Option<f64>, report: &mut Report) {
     let (name, diameter) = (judged(args), millimetres(2.0 * args.radius));
     let figure = relative.map_or(tesla(extremes.peak_to_peak()), ppm);
     let remark = if relative.is_some() { "" } else { " (no ppm: it is zero at the centre)" };
@@ -158,8 +127,13 @@ fn homogeneity(args: &Args, extremes: &Extremes, has_central_field: bool, report
         .set("max_at", xyz(&extremes.max_at.coords));
 }
 
-fn outer(args: &Args, assembly: &Assembly, context: &Context, report: &mut Report) -> Result<()> {
-    let outer = assembly.expand_outer(args.center, args.radius, args.degree.into())?;
+fn outer(args: &Args, magnet: &MagnetModel, context: &Context, report: &mut Report) -> Result<()> {
+    let stray = context.with_progress(|progress| {
+        jobs::expand_outer(magnet, args.center, args.radius, args.degree.into(), progress)
+    })?;
+    wording::tell(context, &stray.warnings);
+    introduce(args, stray.sources, report);
+    let outer = &stray.terms;
     let (convention, radius) = (args.convention, millimetres(args.radius));
     let value = |term| outer.coefficient(term, convention);
     report
@@ -181,13 +155,7 @@ fn outer(args: &Args, assembly: &Assembly, context: &Context, report: &mut Repor
     ));
     report.table(&["Term", "n", "m", "tesla metres"], terms.iter().map(row));
     context.plot(|| {
-        // On the sphere, the mean square of the field of degree n is (n + 1) Σ c² / R².
-        let rms = |n: usize| {
-            let squares = terms.iter().filter(|term| term.degree() == n);
-            let squares = squares.map(|term| outer.schmidt()[term.index()].powi(2));
-            (n.to_string(), ((n + 1) as f64 * squares.sum::<f64>()).sqrt() / args.radius)
-        };
-        let bars = (1..=outer.degree()).map(rms);
+        let bars = (1..=outer.degree()).map(|n| (n.to_string(), stray.rms_by_degree[n]));
         let panel = Panel::new("", "degree", "RMS field (T)").bars("", bars).log_y();
         Ok(Figure::new(format!("Stray field at {radius}, by multipole")).row([panel]))
     })

@@ -3,18 +3,17 @@
 use std::path::{Path, PathBuf};
 
 use serde_json::json;
-use tesseral::blocks::hardware::{self, Holder, HolderOptions, Holders};
+use tesseral::blocks::hardware::{Holder, HolderOptions, Holders};
 use tesseral::harmonics::Axis;
 use tesseral::io::Place;
-use tesseral::io::export::{holder_dxf, holder_svg, write_stl};
-use tesseral::sources::Assembly;
+use tesseral::io::export::{holder_paths, stage_holders, write_stl};
+use tesseral::jobs::{self, ExportOptions};
 
 use crate::context::Context;
 use crate::report::{Report, significant, trimmed};
-use crate::{Result, arguments, magnet};
+use crate::{Result, arguments, magnet, wording};
 
 const HEADING: &str = "Holders";
-const FORMATS: [&str; 3] = ["dxf", "svg", "stl"];
 
 /// A magnet's bodies as STL, and for each ring a holder to cut or print
 #[derive(Debug, clap::Args)]
@@ -83,16 +82,18 @@ impl PlateArgs {
 pub(crate) fn run(args: Args, context: &Context) -> Result<Report> {
     args.holders.iter().try_for_each(|folder| context.files().make_folder(folder))?;
     args.output.iter().try_for_each(|path| context.reserve(path))?;
-    let magnet = magnet::read(context, &args.magnet)?.assembly;
-    let in_file = |cause| Place::file(&args.magnet).invalid(cause);
-    let stack = args.holders.as_ref().map(|_| hardware::holders(&magnet, &args.plates.options()));
-    let stack = stack.transpose().map_err(in_file)?;
+    let model = magnet::read(context, &args.magnet)?;
+    let options = ExportOptions::default()
+        .with_bodies(args.output.is_some())
+        .with_facet_error(args.facet_error)
+        .with_holders(args.holders.as_ref().map(|_| args.plates.options()));
+    let found =
+        jobs::export(&model, &options).map_err(|cause| Place::file(&args.magnet).invalid(cause))?;
+    wording::tell(context, &found.warnings);
 
-    let mut report = Report::new();
+    let (mut report, magnet) = (Report::new(), model.blocks());
     report.set("sources", magnet.len());
-    if let Some(path) = &args.output {
-        let bodies = hardware::bodies(&magnet, args.facet_error).map_err(in_file)?;
-        warn_of(&bodies.left_out, "no body", &magnet, context);
+    if let Some((path, bodies)) = args.output.as_ref().zip(found.bodies) {
         context.files().stage(path, |out| write_stl(out, &bodies.mesh))?;
         let (count, triangles) =
             (magnet.len() - bodies.left_out.len(), bodies.mesh.triangles.len());
@@ -105,16 +106,8 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<Report> {
             .fact("Written to", format!("{}, in millimetres", path.display()));
         report.set("bodies", count).set("triangles", triangles).set("volume", volume);
     }
-    if let Some((folder, stack)) = args.holders.as_deref().zip(stack) {
-        warn_of(&stack.left_out, "no pocket", &magnet, context);
-        stack.warnings.iter().for_each(|warning| context.warn(warning));
-        for plate in &stack.plates {
-            let ([dxf, svg, stl], mesh) = (paths(folder, plate.number), plate.mesh()?);
-            context.write(&dxf, holder_dxf(plate))?;
-            context.write(&svg, holder_svg(plate)?)?;
-            context.files().stage(stl, |out| write_stl(out, &mesh))?;
-        }
-        if let Some(old) = paths(folder, stack.plates.len() + 1).iter().find(|path| path.exists()) {
+    if let Some((folder, stack)) = args.holders.as_deref().zip(found.holders) {
+        if let Some(old) = stage_holders(context.files(), folder, &stack)? {
             context.warn(format!("{} and any after it are not of this magnet", old.display()));
         }
         describe(&stack, folder, &mut report);
@@ -122,23 +115,8 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<Report> {
     Ok(report)
 }
 
-fn paths(folder: &Path, number: usize) -> [PathBuf; 3] {
-    FORMATS.map(|format| folder.join(format!("ring-{number:02}.{format}")))
-}
-
-fn warn_of(left_out: &[usize], lack: &str, magnet: &Assembly, context: &Context) {
-    if let Some(&first) = left_out.first() {
-        let (count, shape) = (left_out.len(), magnet.parts()[first].shape().name());
-        context.warn(format!(
-            "sources with {lack} are left out: {count}, the first a {shape} at source {}",
-            first + 1
-        ));
-    }
-}
-
 fn describe(stack: &Holders, folder: &Path, report: &mut Report) {
     let mm = |length: f64| ((length * 1e6).round() / 1e3 + 0.0).to_string();
-    let blocks = |plate: &Holder| plate.pockets.iter().map(|p| p.sources().len()).sum::<usize>();
     let (axis, bolts) = (stack.axis, stack.plates.first().map_or(0, |plate| plate.bolts.len()));
     let play = stack.turn_play.map_or(String::new(), |turn| {
         format!(
@@ -160,10 +138,6 @@ fn describe(stack: &Holders, folder: &Path, report: &mut Report) {
     if bolts > 0 {
         report.fact("Bolts", format!("{bolts} at a radius of {} mm", mm(stack.bolt_circle_radius)));
     }
-    let spacer = |plate: &Holder| {
-        let next = stack.plates.get(plate.number)?;
-        Some((next.low - next.floor - plate.low - plate.thickness).max(0.0))
-    };
     let from = format!("From {axis} (mm)");
     let headings =
         ["Ring", &from, "Thickness (mm)", "Gap to next (mm)", "Blocks", "Thinnest wall (mm)"];
@@ -175,8 +149,8 @@ fn describe(stack: &Holders, folder: &Path, report: &mut Report) {
             plate.number.to_string(),
             fixed(Some(plate.low)),
             fixed(Some(plate.thickness)),
-            fixed(spacer(plate)),
-            blocks(plate).to_string(),
+            fixed(stack.gap_above(plate)),
+            plate.blocks().to_string(),
             fixed(plate.thinnest_wall),
         ]
     };
@@ -188,11 +162,11 @@ fn describe(stack: &Holders, folder: &Path, report: &mut Report) {
             "from": plate.low,
             "thickness": plate.thickness,
             "floor": plate.floor,
-            "gap_to_next": spacer(plate),
-            "blocks": blocks(plate),
+            "gap_to_next": stack.gap_above(plate),
+            "blocks": plate.blocks(),
             "pockets": plate.pockets.len(),
             "thinnest_wall": plate.thinnest_wall,
-            "files": paths(folder, plate.number).map(|path| path.display().to_string()),
+            "files": holder_paths(folder, plate.number).map(|path| path.display().to_string()),
         })
     };
     report

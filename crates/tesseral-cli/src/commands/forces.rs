@@ -3,16 +3,17 @@
 use std::path::PathBuf;
 
 use serde_json::{Value, json};
-use tesseral::blocks::{BlockLoad, ForceOptions, Forces, Load, RingLoad, forces};
+use tesseral::blocks::{BlockLoad, ForceOptions, Forces, Load, RingLoad};
 use tesseral::io::blocks::sheets;
+use tesseral::jobs::{self, ForceReport};
 use tesseral::nalgebra::Vector3;
 use tesseral::sources::Assembly;
 
 use crate::context::Context;
 use crate::plot::{Figure, Panel};
-use crate::report::{Report, significant, trimmed, xyz};
+use crate::report::{Report, trimmed, xyz};
 use crate::rings::RingArgs;
-use crate::{Result, arguments};
+use crate::{Result, arguments, wording};
 
 const LISTED_BLOCKS: usize = 10;
 
@@ -35,34 +36,22 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: Args, context: &Context) -> Result<Report> {
-    let file = crate::magnet::read(context, &args.magnet)?;
+    let magnet = crate::magnet::read(context, &args.magnet)?;
     args.output.iter().try_for_each(|path| context.reserve(path))?;
-    let magnet = match &file.permeability {
-        Some(material) => crate::magnet::respond(context, &file.assembly, material)?.averaged,
-        None => file.assembly,
-    };
     let stacking = args.rings.stacking();
     let options = ForceOptions::default().with_tolerance(args.tolerance).with_stacking(stacking);
-    let result = context.with_progress(|progress| forces(&magnet, &options, progress))?;
-    if !result.converged {
-        let error = result.blocks.iter().map(|block| block.error).fold(0.0, f64::max);
-        context.warn(format!(
-            "the tolerance was not met where blocks touch askew; forces are good to about {} N",
-            significant(error, 2)
-        ));
-    }
-    if result.blocks.len() < magnet.len() {
-        context.note("currents act on the blocks, but the load on them is not computed");
-    }
+    let found = context.with_progress(|progress| jobs::forces(&magnet, &options, progress))?;
+    wording::tell(context, &found.warnings);
+    let result = &found.forces;
     if let Some(path) = &args.output {
-        context.write(path, sheets::loads(&result, &magnet))?;
+        context.write(path, sheets::loads(result, magnet.blocks()))?;
     }
     let axis = stacking.axis().index();
-    context.plot(|| Ok(figure(&result, axis)))?;
+    context.plot(|| Ok(figure(result, axis)))?;
 
     let mut report = Report::new();
-    describe_blocks(&mut report, &result, &magnet);
-    describe_rings(&mut report, &result, axis);
+    describe_blocks(&mut report, &found, magnet.blocks());
+    describe_rings(&mut report, &found, axis);
     report.set("converged", result.converged);
     Ok(report)
 }
@@ -73,17 +62,12 @@ fn to_scale(largest: f64) -> impl Fn(f64) -> String {
     move |value| trimmed((value / step).round() * step + 0.0, 6)
 }
 
-fn largest(result: &Forces, of: fn(&BlockLoad) -> Vector3<f64>) -> f64 {
-    result.blocks.iter().map(|block| of(block).norm()).fold(0.0, f64::max)
-}
-
 fn load_json(load: &Load) -> Value {
     json!({ "force": xyz(&load.force), "torque": xyz(&load.torque) })
 }
 
-fn describe_blocks(report: &mut Report, result: &Forces, magnet: &Assembly) {
-    let (force, torque) =
-        (largest(result, |block| block.load.force), largest(result, |block| block.load.torque));
+fn describe_blocks(report: &mut Report, found: &ForceReport, magnet: &Assembly) {
+    let (result, force, torque) = (&found.forces, found.max_force, found.max_torque);
     // A torque is negligible beside that of the force on a lever of a millimetre.
     let (newtons, moments) = (to_scale(force), to_scale(torque.max(force * 1e-3)));
     report.fact("Blocks", result.blocks.len());
@@ -127,8 +111,8 @@ fn describe_blocks(report: &mut Report, result: &Forces, magnet: &Assembly) {
     report.set("blocks", blocks.collect::<Vec<_>>());
 }
 
-fn describe_rings(report: &mut Report, result: &Forces, axis: usize) {
-    let force = largest(result, |block| block.load.force);
+fn describe_rings(report: &mut Report, found: &ForceReport, axis: usize) {
+    let (result, force) = (&found.forces, found.max_force);
     let (newtons, moments) = (to_scale(force), to_scale(force * 1e-2));
     let rows = result.rings.iter().enumerate().map(|(index, ring)| {
         let mut sideways = ring.load.force;

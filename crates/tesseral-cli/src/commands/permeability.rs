@@ -5,12 +5,13 @@ use std::path::PathBuf;
 use serde_json::json;
 use tesseral::blocks::{BlockResponse, Permeability, Response};
 use tesseral::io::blocks::sheets;
+use tesseral::jobs::{self, PermeabilityOptions};
 use tesseral::nalgebra::Point3;
 
 use crate::context::Context;
 use crate::plot::{Figure, Panel};
 use crate::report::{Report, ppm, significant, tesla, xyz};
-use crate::{Result, arguments};
+use crate::{Result, arguments, wording};
 
 const LISTED_BLOCKS: usize = 10;
 
@@ -46,28 +47,17 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: Args, context: &Context) -> Result<Report> {
-    let file = crate::magnet::read(context, &args.magnet)?;
+    let magnet = crate::magnet::read(context, &args.magnet)?;
     args.output.iter().chain(&args.sheet).try_for_each(|path| context.reserve(path))?;
-    let material = match (file.permeability, args.relative) {
-        (Some(material), None) => material,
-        (None, Some(relative)) => Permeability::new(relative)?,
-        (Some(_), Some(_)) => {
-            return Err("the magnet file has a [permeability] table; leave out --relative".into());
-        }
-        (None, None) => {
-            return Err(
-                "the magnet file has no [permeability] table; add one, or give --relative".into()
-            );
-        }
-    };
-    let material = args.cells.map_or(Ok(material), |cells| material.with_cells([cells; 3]))?;
-    let homogeneity = |magnet: &tesseral::sources::Assembly| -> Result<Option<f64>> {
-        args.radius
-            .map(|radius| Ok(magnet.homogeneity(args.center, radius, None)?.ppm()?))
-            .transpose()
-    };
-    let rigid_ppm = homogeneity(&file.assembly)?;
-    let response = crate::magnet::respond(context, &file.assembly, &material)?;
+    let options = PermeabilityOptions::default()
+        .with_relative(args.relative)
+        .with_cells(args.cells)
+        .with_center(args.center)
+        .with_radius(args.radius);
+    let found = context.with_progress(|progress| jobs::permeability(&magnet, &options, progress));
+    let found = found.map_err(wording::explain)?;
+    wording::tell(context, &found.warnings);
+    let (response, material) = (found.response, found.material);
     if let Some(path) = &args.output {
         crate::magnet::save(
             context,
@@ -82,8 +72,7 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<Report> {
     context.plot(|| Ok(figure(&response, &material)))?;
 
     let mut report = Report::new();
-    let (field, rigid_field) =
-        (response.assembly.field(&args.center), file.assembly.field(&args.center));
+    let (field, rigid_field) = (found.central_field, found.rigid_central_field);
     report
         .fact("Cells", response.cells)
         .set("cells", response.cells)
@@ -94,7 +83,7 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<Report> {
         format!("{} (rigid: {})", tesla(field.norm()), tesla(rigid_field.norm())),
     );
     report.set("central_field", xyz(&field)).set("rigid_central_field", xyz(&rigid_field));
-    if let Some((solved, rigid)) = homogeneity(&response.assembly)?.zip(rigid_ppm) {
+    if let Some((solved, rigid)) = found.peak_to_peak_ppm.zip(found.rigid_ppm) {
         report.fact("Peak to peak", format!("{} (rigid: {})", ppm(solved), ppm(rigid)));
         report.set("peak_to_peak_ppm", solved).set("rigid_ppm", rigid);
     }

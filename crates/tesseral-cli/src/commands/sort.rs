@@ -3,10 +3,11 @@
 use std::path::PathBuf;
 
 use serde_json::json;
-use tesseral::blocks::{Block, Error, SortOptions, Sorted, sort};
-use tesseral::io::blocks::{self, permeability, sheets};
+use tesseral::blocks::{Block, Error, SortOptions, Sorted};
+use tesseral::io::blocks::{self, sheets};
 use tesseral::io::table::Table;
 use tesseral::io::{document, magnet};
+use tesseral::jobs::{self, SortReport};
 use tesseral::nalgebra::Point3;
 
 use crate::context::Context;
@@ -77,22 +78,19 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<Report> {
         .with_effort(args.effort)
         .with_stacking(args.rings.stacking());
     if !args.slots.is_empty() {
-        let past_the_end = design.assembly.len();
+        let past_the_end = design.blocks().len();
         options = options.with_slots(
             args.slots.iter().flat_map(|&(first, last)| first..=last.min(past_the_end.max(first))),
         );
     }
-    if let Some(material) = design.permeability {
-        options = options.with_permeability(material);
-    }
     let sorted = context.with_progress(|progress| {
-        sort(&design.assembly, &batch, args.center, args.radius, &options, progress)
+        jobs::sort(&design, &batch, args.center, args.radius, &options, progress)
     });
-    let sorted = sorted.map_err(|error| match &error {
-        Error::ImplausibleBlock { id, .. } => table
+    let SortReport { magnet: built, sorted, .. } = sorted.map_err(|error| match &error {
+        tesseral::Error::Materials(Error::ImplausibleBlock { id, .. }) => table
             .row_error(batch.iter().position(|block| block.id() == id).unwrap_or(0), &error)
             .to_string(),
-        Error::MixedSlots { .. } => format!("{error} with --slots"),
+        tesseral::Error::Materials(Error::MixedSlots { .. }) => format!("{error} with --slots"),
         _ => error.to_string(),
     })?;
 
@@ -101,10 +99,9 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<Report> {
         ppm(sorted.ppm),
         millimetres(args.radius)
     ));
-    let material = design.permeability.as_ref().map(permeability::to_toml).unwrap_or_default();
-    context.write(&args.output, heading + &magnet::to_toml(&sorted.assembly)? + &material)?;
+    context.write(&args.output, heading + &magnet::model_to_toml(&built)?)?;
     if let Some(path) = &args.sheet {
-        context.write(path, sheets::assembly(&sorted, &design.assembly, &batch))?;
+        context.write(path, sheets::assembly(&sorted, design.blocks(), &batch))?;
     }
     context.plot(|| Ok(figure(&sorted, &batch)))?;
     Ok(report(&args, &sorted, &batch))

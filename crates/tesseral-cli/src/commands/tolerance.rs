@@ -3,7 +3,8 @@
 use std::path::PathBuf;
 
 use serde_json::{Map, Value, json};
-use tesseral::blocks::{Cause, Scatter, Tolerance, ToleranceOptions, tolerance};
+use tesseral::blocks::{Cause, Scatter, Tolerance};
+use tesseral::jobs::{self, ToleranceOptions};
 use tesseral::nalgebra::Point3;
 
 use crate::context::Context;
@@ -11,7 +12,7 @@ use crate::plot::{Figure, Panel};
 use crate::report::{Report, millimetres, ppm, significant, tesla, trimmed, xyz};
 use crate::rings::RingArgs;
 use crate::statistics::statistics;
-use crate::{Result, arguments};
+use crate::{Result, arguments, wording};
 
 /// Predict what errors of manufacture and assembly do to the field
 #[derive(Debug, clap::Args)]
@@ -89,16 +90,11 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<Report> {
         .with_batch_permeability(args.batch_permeability.unwrap_or(0.0));
     let options = ToleranceOptions::default().with_trials(args.trials).with_degree(args.degree);
     let options = options.with_seed(context.seed()).with_stacking(args.rings.stacking());
-    let options =
-        design.permeability.map_or(options, |material| options.with_permeability(material));
-    let result = context.with_progress(|progress| {
-        tolerance(&design.assembly, &scatter, args.center, args.radius, &options, progress)
+    let found = context.with_progress(|progress| {
+        jobs::tolerance(&design, &scatter, args.center, args.radius, &options, progress)
     })?;
-    if args.ring_gap.is_some() && result.rings < 2 {
-        context.warn(
-            "the magnet is one ring, so --ring-gap does nothing; see --ring-axis and --ring-span",
-        );
-    }
+    wording::tell(context, &found.warnings);
+    let result = found.tolerance;
     context.plot(|| Ok(figure(&result)))?;
 
     let mut report = Report::new();
@@ -137,7 +133,7 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<Report> {
         .set("component", result.component.to_string())
         .set("source_shares", result.source_shares.clone());
     describe_causes(&mut report, &result, &scatter);
-    describe_terms(&mut report, &result);
+    describe_terms(&mut report, &result, &found.main_causes);
     Ok(report)
 }
 
@@ -172,15 +168,9 @@ fn describe_causes(report: &mut Report, result: &Tolerance, scatter: &Scatter) {
     report.set("causes", causes.collect::<Vec<_>>());
 }
 
-fn describe_terms(report: &mut Report, result: &Tolerance) {
-    let rows = result.terms.iter().enumerate().map(|(index, spread)| {
-        let worst = result
-            .causes
-            .iter()
-            .max_by(|a, b| a.term_deviations[index].total_cmp(&b.term_deviations[index]));
-        let worst = worst
-            .filter(|_| spread.linear_deviation >= 0.005)
-            .map(|effect| effect.cause.to_string());
+fn describe_terms(report: &mut Report, result: &Tolerance, main_causes: &[Option<Cause>]) {
+    let rows = result.terms.iter().zip(main_causes).map(|(spread, cause)| {
+        let worst = cause.map(|cause| cause.to_string());
         let values = [
             spread.nominal,
             spread.trials.mean(),

@@ -11,12 +11,13 @@ use nalgebra::{DMatrix, DVector};
 use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
+use tesseral_harmonics::statistics::extremes;
 use tesseral_least_squares::{Options, minimize_with_jacobian};
 use tesseral_progress::Progress;
 
 use super::Layout;
 use super::profile::{Ring, Sphere, reduced};
-use crate::region::{extremes, sharpened};
+use crate::region::sharpened;
 use crate::{Error, SearchOptions};
 
 /// Changes of options tried from each start.

@@ -7,10 +7,10 @@ use std::f64::consts::PI;
 
 use nalgebra::{DMatrix, DVector};
 use tesseral_convex::{Programme, SolveOptions};
+use tesseral_harmonics::statistics::extremes;
 
 use super::profile::Ring;
 use super::stack::Stack;
-use crate::region::extremes;
 
 /// What one ppm of missing field counts for, in ppm of peak-to-peak.
 const LACK_PRICE: f64 = 30.0;

@@ -60,6 +60,7 @@ struct Places {
 impl Places {
     fn locate(&self, error: tesseral_coils::Error) -> Error {
         let key = match error {
+            tesseral_coils::Error::Cancelled(cancelled) => return Error::Cancelled(cancelled),
             tesseral_coils::Error::OutOfRange { name, .. } => name,
             tesseral_coils::Error::OddOrder { .. } => "order",
             tesseral_coils::Error::NotAGradient { .. } => "harmonic",
@@ -184,7 +185,8 @@ impl CoilProblem {
     /// Designs the coil.
     ///
     /// # Errors
-    /// [`Error::Invalid`] with the design's message, at the line of the key to blame if there is one.
+    /// [`Error::Invalid`] with the design's message, at the line of the key to blame if there is one;
+    /// [`Error::Cancelled`].
     pub fn design(&self, progress: Progress<'_>) -> Result<Coil> {
         let Self { target, radius, conductor, linear_radius, lead_length, join, .. } = *self;
         match &self.method {

@@ -16,10 +16,12 @@
 //! ```
 
 mod dxf;
+mod folder;
 mod layers;
 pub(crate) mod stl;
 mod svg;
 
 pub use dxf::holder_dxf;
+pub use folder::{holder_paths, stage_holders};
 pub use stl::write_stl;
 pub use svg::holder_svg;

@@ -1,7 +1,8 @@
 //! The magnet file: sources, groups, Halbach rings and tables of positions, in TOML.
 //!
 //! ```
-//! use tesseral_io::{Files, magnet};
+//! use tesseral_io::magnet::{self, MagnetFile};
+//! use tesseral_io::Files;
 //!
 //! let text = r#"
 //!     format = 1
@@ -13,9 +14,10 @@
 //!     repeat = 12
 //!     mirror = { z = "normal" }
 //! "#;
-//! let rings = magnet::parse(&Files::new(), text, "rings.toml")?.assembly;
+//! let file = MagnetFile::parse(&Files::new(), text, "rings.toml")?;
+//! let rings = file.magnet.blocks();
 //! assert_eq!(rings.len(), 24);
-//! assert_eq!(magnet::to_toml(&rings)?.matches("[[source]]").count(), 24);
+//! assert_eq!(magnet::to_toml(rings)?.matches("[[source]]").count(), 24);
 //! # Ok::<(), tesseral_io::Error>(())
 //! ```
 
@@ -27,13 +29,14 @@ mod write;
 
 use std::path::Path;
 
-use tesseral_blocks::Permeability;
+use tesseral_blocks::{MagnetModel, Permeability};
+use tesseral_progress::Progress;
 use tesseral_sources::{Assembly, Part};
 
 pub use self::shape::read_shape;
-pub use self::write::to_toml;
+pub use self::write::{model_to_toml, to_toml};
 use crate::document::{Document, Section, Value};
-use crate::{Files, Result};
+use crate::{Files, Place, Result};
 
 /// The most sources that a magnet file may describe, copies included.
 pub const MAX_SOURCES: usize = 1_000_000;
@@ -41,36 +44,84 @@ pub const MAX_SOURCES: usize = 1_000_000;
 const MAX_DEPTH: usize = 16;
 const ENTRIES: [&str; 4] = ["source", "group", "halbach", "table"];
 
-/// What a magnet file says.
+/// What a magnet file says: its blocks and their permeability, not yet solved for.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
-pub struct Magnet {
-    /// Its sources, in the order of the file, as rigid bodies.
-    pub assembly: Assembly,
-    /// Its `[permeability]`, if it has one. The magnet that the file describes is then what
-    /// [`Permeability::solve`] makes of the assembly.
-    pub permeability: Option<Permeability>,
+pub struct MagnetFile {
+    /// Its sources, in the order of the file, with its `[permeability]`.
+    pub magnet: MagnetModel,
     /// What was assumed or ignored in the tables that it names. Show these to the user.
     pub notes: Vec<String>,
 }
 
-/// Reads the magnet file at `path`, and the tables that it names.
+impl MagnetFile {
+    /// Reads the magnet file at `path`, and the tables that it names.
+    ///
+    /// # Errors
+    /// As [`Files::read_text`] and [`parse`](Self::parse).
+    pub fn read(files: &Files, path: impl AsRef<Path>) -> Result<Self> {
+        from_document(files, &Document::read(files, path)?)
+    }
+
+    /// Parses the text of a magnet file. Messages name `path`, and tables are found beside it.
+    ///
+    /// # Errors
+    /// If a key or value is wrong, or there are more than [`MAX_SOURCES`] sources.
+    pub fn parse(files: &Files, text: &str, path: impl AsRef<Path>) -> Result<Self> {
+        from_document(files, &Document::parse(text, path)?)
+    }
+
+    #[expect(deprecated)]
+    fn solved(self, path: &Path) -> Result<Magnet> {
+        let Self { magnet, mut notes } = self;
+        let solve = || {
+            let response = magnet.response(Progress::none())?;
+            notes.extend(response.and_then(|response| response.warning()));
+            let inert =
+                |material: Permeability| material.with_relative(1.0, 1.0)?.with_cells([1; 3]);
+            let permeability = magnet.permeability().map(inert).transpose()?;
+            let assembly = magnet.sources(Progress::none())?.clone();
+            Ok(Magnet { assembly, permeability, notes })
+        };
+        solve().map_err(|error: tesseral_blocks::Error| Place::file(path).invalid(error))
+    }
+}
+
+/// The sources that make the field of a magnet file. For its whole blocks, which sorting,
+/// tolerances, forces and holders work on, read a [`MagnetFile`].
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Magnet {
+    /// The sources in the order of the file; with a `[permeability]`, their solved cells.
+    pub assembly: Assembly,
+    /// What is left to apply to the assembly. For a file with a `[permeability]` that is a
+    /// permeability of 1, so that a program which solves for it gets the same field.
+    #[deprecated(
+        note = "`assembly` is already solved; `MagnetFile` gives the whole blocks and the file's permeability"
+    )]
+    pub permeability: Option<Permeability>,
+    /// What was assumed or ignored in the tables that it names, and whether blocks are past their
+    /// coercivity. Show these to the user.
+    pub notes: Vec<String>,
+}
+
+/// Reads the magnet file at `path`, and solves for its `[permeability]` if it has one.
 ///
 /// # Errors
-/// As [`Files::read_text`] and [`parse`].
+/// As [`MagnetFile::read`] and [`Permeability::solve`].
 pub fn read(files: &Files, path: impl AsRef<Path>) -> Result<Magnet> {
-    from_document(files, &Document::read(files, path)?)
+    MagnetFile::read(files, &path)?.solved(path.as_ref())
 }
 
-/// Parses the text of a magnet file. Messages name `path`, and tables are found beside it.
+/// As [`read`], from the text of the file. Messages name `path`, and tables are found beside it.
 ///
 /// # Errors
-/// If a key or value is wrong, or there are more than [`MAX_SOURCES`] sources.
+/// As [`MagnetFile::parse`] and [`Permeability::solve`].
 pub fn parse(files: &Files, text: &str, path: impl AsRef<Path>) -> Result<Magnet> {
-    from_document(files, &Document::parse(text, path)?)
+    MagnetFile::parse(files, text, &path)?.solved(path.as_ref())
 }
 
-fn from_document(files: &Files, document: &Document) -> Result<Magnet> {
+fn from_document(files: &Files, document: &Document) -> Result<MagnetFile> {
     let root = document.root();
     root.allow(&[&ENTRIES[..], &["permeability"]].concat())?;
     let permeability =
@@ -80,7 +131,8 @@ fn from_document(files: &Files, document: &Document) -> Result<Magnet> {
     if assembly.is_empty() {
         reader.notes.push(format!("{}: there is no source, so the field is zero", root.place()));
     }
-    Ok(Magnet { assembly, permeability, notes: reader.notes })
+    let magnet = MagnetModel::from(assembly).with_permeability(permeability);
+    Ok(MagnetFile { magnet, notes: reader.notes })
 }
 
 struct Reader<'a> {

@@ -1,4 +1,5 @@
 use nalgebra::{Point, UnitQuaternion, Vector3};
+use tesseral_blocks::MagnetModel;
 use tesseral_sources::geometry::Variant;
 use tesseral_sources::{Assembly, Part, Polarization, Shape};
 
@@ -31,6 +32,15 @@ pub fn to_toml(assembly: &Assembly) -> Result<String> {
     // Growing may have doubled it, and callers copy it.
     text.shrink_to_fit();
     Ok(text)
+}
+
+/// As [`to_toml`], for the blocks of `magnet` and its `[permeability]`.
+///
+/// # Errors
+/// As [`to_toml`].
+pub fn model_to_toml(magnet: &MagnetModel) -> Result<String> {
+    let material = magnet.permeability().as_ref().map(crate::blocks::permeability::to_toml);
+    Ok(to_toml(magnet.blocks())? + &material.unwrap_or_default())
 }
 
 type Keys = Vec<(&'static str, String)>;

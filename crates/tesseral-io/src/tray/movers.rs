@@ -31,13 +31,16 @@ pub(super) fn sliders(files: &Files, root: Section<'_>) -> Result<MovingTray> {
     let starts = root.optional("starts", |starts| starts.count(1..=10_000))?;
     let tray = MovingTray::sliders(movers);
     let tray = tray.and_then(|tray| starts.into_iter().try_fold(tray, MovingTray::with_starts));
-    let fixed = root.optional("magnet", |path| Ok(magnet::read(files, path.path()?)?.assembly))?;
+    let fixed = root.optional("magnet", |path| {
+        Ok(magnet::MagnetFile::read(files, path.path()?)?.magnet.blocks().clone())
+    })?;
     aimed(root, tray.map_err(|cause| list.error(cause))?.with_obstacles(fixed.unwrap_or_default()))
 }
 
 pub(super) fn parts(files: &Files, root: Section<'_>) -> Result<MovingTray> {
     root.allow(PART_KEYS)?;
-    let magnet = magnet::read(files, root.required("magnet")?.path()?)?.assembly;
+    let magnet =
+        magnet::MagnetFile::read(files, root.required("magnet")?.path()?)?.magnet.blocks().clone();
     let list = root.required("part")?;
     let mut taken = vec![false; magnet.len()];
     let mut movers = Vec::new();

@@ -5,6 +5,8 @@
 //! counting points would leave in its wings.
 
 use nalgebra::{Point3, Vector3};
+use tesseral_harmonics::range;
+use tesseral_harmonics::statistics::extremes;
 use tesseral_progress::Progress;
 
 use super::Sample;
@@ -64,7 +66,7 @@ impl Lattice {
         bins: usize,
         progress: Progress<'_>,
     ) -> Result<Histogram, Error> {
-        let [low, high] = range(fields);
+        let (low, high) = extremes(fields);
         if high - low <= ROUNDING * high {
             return Ok(Histogram { low: low.midpoint(high), step: 0.0, shares: vec![1.0] });
         }
@@ -80,16 +82,10 @@ impl Lattice {
                 spread(&mut shares, corners.map(|corner| (fields[corner] - low) / step), volume);
             }
         }
-        let total = Error::unless_positive("the sample's volume", shares.iter().sum())?;
+        let total = range::positive("the sample's volume", shares.iter().sum())?;
         shares.iter_mut().for_each(|share| *share /= total);
         Ok(Histogram { low, step, shares })
     }
-}
-
-pub(super) fn range(values: &[f64]) -> [f64; 2] {
-    values
-        .iter()
-        .fold([f64::MAX, f64::MIN], |[low, high], &value| [low.min(value), high.max(value)])
 }
 
 /// Shares out the `volume` of a tetrahedron whose corners have the fields `at`, counted in bins.

@@ -7,10 +7,11 @@ mod shape;
 use std::f64::consts::{PI, TAU};
 
 use nalgebra::Point3;
-use tesseral_harmonics::Expansion;
+use tesseral_harmonics::statistics::extremes;
+use tesseral_harmonics::{Expansion, range};
 use tesseral_progress::Progress;
 
-use self::histogram::{Lattice, range};
+use self::histogram::Lattice;
 pub use self::sample::Sample;
 use crate::Error;
 
@@ -56,16 +57,18 @@ impl LineOptions {
         Self { tolerance, ..self }
     }
 
+    /// The sample's own T2 in seconds, if one was set.
+    pub fn t2(&self) -> Option<f64> {
+        self.t2
+    }
+
     /// The half width of the sample's own line, in tesla.
     fn damping(&self) -> Result<f64, Error> {
-        let within = |name, expected, limits: [f64; 2], value: f64| {
-            let refusal = Error::OutOfRange { name, expected, value };
-            (limits[0]..=limits[1]).contains(&value).then_some(value).ok_or(refusal)
-        };
-        Error::unless_positive("the tolerance", self.tolerance)?;
-        let gamma = within("γ/2π", "from 1 kHz/T to 1 THz/T", [1e3, 1e12], self.hz_per_tesla)?;
+        range::positive("the tolerance", self.tolerance)?;
+        let gamma =
+            range::within("γ/2π", self.hz_per_tesla, 1e3..=1e12, "from 1 kHz/T to 1 THz/T")?;
         self.t2.map_or(Ok(0.0), |t2| {
-            Ok(1.0 / (TAU * gamma * within("T2", "from 1 ns to 1e6 s", [1e-9, 1e6], t2)?))
+            Ok(1.0 / (TAU * gamma * range::within("T2", t2, 1e-9..=1e6, "from 1 ns to 1e6 s")?))
         })
     }
 }
@@ -125,7 +128,7 @@ impl Line {
             check(&fields, lattice.points.len())?;
             Ok(fields)
         };
-        let [low, high] = range(&measure(&Lattice::new(sample, 2), f64::EPSILON)?);
+        let (low, high) = extremes(measure(&Lattice::new(sample, 2), f64::EPSILON)?);
         let field_error = (FIELD_ERROR * (high - low) / high).max(f64::EPSILON);
         let mut attempt = |(cells, bins)| -> Result<Self, E> {
             let lattice = Lattice::new(sample, cells);
@@ -176,8 +179,8 @@ impl Line {
         }
         let moduli = |points: &[Point3<f64>], _| {
             let values = expansion.values(points)?;
-            match range(&values) {
-                [low, high] if low <= 0.0 && high >= 0.0 => Err(Error::NoResonance { low, high }),
+            match extremes(&values) {
+                (low, high) if low <= 0.0 && high >= 0.0 => Err(Error::NoResonance { low, high }),
                 _ => Ok(values.into_iter().map(f64::abs).collect()),
             }
         };
@@ -273,8 +276,8 @@ fn check(fields: &[f64], positions: usize) -> Result<(), Error> {
     }
     fields
         .iter()
-        .try_for_each(|&field| Error::if_negative("|B| in the sample", field).map(drop))?;
-    let [low, high] = range(fields);
+        .try_for_each(|&field| range::not_negative("|B| in the sample", field).map(drop))?;
+    let (low, high) = extremes(fields);
     Error::on_overflow("|B| in the sample", &[high * high])?;
     if high.is_normal() { Ok(()) } else { Err(Error::NoResonance { low, high }) }
 }

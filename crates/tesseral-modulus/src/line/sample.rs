@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 
 use nalgebra::{Point3, Vector3};
-use tesseral_harmonics::Axis;
+use tesseral_harmonics::{Axis, range};
 
 use crate::Error;
 
@@ -17,9 +17,9 @@ const MAX_OVERHANG: f64 = 0.5;
 /// A sphere or a cylinder, evenly filled with spins. Lengths are in metres.
 ///
 /// ```
-/// use tesseral_modulus::{Sample, nalgebra::Point3};
+/// use tesseral_modulus::{Axis, Sample, nalgebra::Point3};
 ///
-/// let tube = Sample::cylinder(Point3::origin(), 0.003, 0.008, tesseral_harmonics::Axis::Z)?;
+/// let tube = Sample::cylinder(Point3::origin(), 0.003, 0.008, Axis::Z)?;
 /// assert!((tube.reach(&Point3::origin()) - 0.005).abs() < 1e-15);
 /// # Ok::<(), tesseral_modulus::Error>(())
 /// ```
@@ -37,7 +37,7 @@ impl Sample {
     /// # Errors
     /// [`Error::OutOfRange`] unless the centre is finite and the radius from 1 nm to 1 km.
     pub fn sphere(center: Point3<f64>, radius: f64) -> Result<Self, Error> {
-        Error::unless_finite("the sample's centre", center.coords.norm())?;
+        range::finite("the sample's centre", center.coords.norm())?;
         Ok(Self { center, radius: size("the sample's radius", radius)?, tube: None })
     }
 
@@ -146,9 +146,9 @@ impl Sample {
             });
             1.0 - farthest(&|offset| offset.dot(&direction)) / own
         };
-        let range = || -STEPS..=STEPS;
+        let steps = || -STEPS..=STEPS;
         let lattice =
-            range().flat_map(|i| range().flat_map(move |j| range().map(move |k| [i, j, k])));
+            steps().flat_map(|i| steps().flat_map(move |j| steps().map(move |k| [i, j, k])));
         let directions = lattice.filter(|steps| steps.iter().any(|step| step.abs() == STEPS));
         let worst = directions
             .map(|steps| overhang(Vector3::from(steps.map(f64::from)).normalize()))
@@ -178,8 +178,7 @@ impl Sample {
 }
 
 fn size(name: &'static str, value: f64) -> Result<f64, Error> {
-    let refusal = Error::OutOfRange { name, expected: "from 1 nm to 1 km", value };
-    (1e-9..=1e3).contains(&value).then_some(value).ok_or(refusal)
+    Ok(range::within(name, value, 1e-9..=1e3, "from 1 nm to 1 km")?)
 }
 
 /// The parts of `vector` along `axis` and across it.

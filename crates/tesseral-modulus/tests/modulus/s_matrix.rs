@@ -1,4 +1,4 @@
-//! Table 10 and eqs 12 to 14 of Hugon, Aubert and Sakellariou (2012).
+//! Eqs 10 and 12 to 14 of Hugon, Aubert and Sakellariou (2012).
 
 use approx::assert_relative_eq;
 use nalgebra::Point3;
@@ -19,7 +19,7 @@ proptest! {
     #![proptest_config(ProptestConfig { cases: 50, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
 
     #[test]
-    fn all_fifteen_entries_of_the_table_hold(z in prop::array::uniform9(-2.0..2.0_f64)) {
+    fn all_fifteen_entries_of_the_matrix_hold(z in prop::array::uniform9(-2.0..2.0_f64)) {
         let p = |i: usize, j: usize| z[i] * z[j];
         let table = [
             [p(0, 0), p(1, 1) / 4.0 - p(0, 2), p(2, 2) / 4.0 - 0.375 * p(1, 3) + 0.75 * p(0, 4)],

@@ -6,7 +6,7 @@ use proptest::test_runner::RngSeed;
 use tesseral::Progress;
 use tesseral::modulus::{
     AxialModulus, AxialScan, AxialSeries, CartesianModulus, CurrentOptions, RecoveryOptions,
-    ScanOptions, SweetSpot, sweet_spots,
+    ScanOptions, SweetSpot, try_sweet_spots,
 };
 use tesseral::nalgebra::{Point3, Vector3};
 use tesseral::sampling::{FieldFit, FitOptions, Moduli, Scheme, fit_modulus};
@@ -54,7 +54,13 @@ fn series(magnet: &Assembly, z: f64, degree: usize) -> AxialSeries {
 }
 
 fn spots(magnet: &Assembly, start: f64, end: f64) -> Vec<SweetSpot> {
-    sweet_spots(|z| Some(series(magnet, z, 3)), start, end, Progress::none()).unwrap()
+    try_sweet_spots(
+        |z| Ok::<_, tesseral::Error>(Some(series(magnet, z, 3))),
+        start,
+        end,
+        Progress::none(),
+    )
+    .unwrap()
 }
 
 #[test]

@@ -3,15 +3,17 @@
 use std::path::Path;
 
 use serde_json::{Value, json};
-use tesseral::blocks::{Error, Estimate, Material, MaterialOptions, Sensed, calibrate_material};
+use tesseral::Error;
+use tesseral::blocks::{self, Estimate, Material, Sensed};
 use tesseral::io::Place;
+use tesseral::jobs::{self, MaterialOptions};
 use tesseral::nalgebra::Point3;
 
 use crate::context::Context;
 use crate::map::MapArgs;
 use crate::plot::{Figure, Panel};
 use crate::report::{Report, place, significant, xyz};
-use crate::{Result, magnet};
+use crate::{Result, magnet, wording};
 
 pub(super) fn run(
     input: &MapArgs,
@@ -25,29 +27,18 @@ pub(super) fn run(
         let origin = options.center.unwrap_or_else(Point3::origin);
         options.with_center(origin)
     })?;
-    let points: Vec<_> = map.points().iter().map(|point| point - map.center().coords).collect();
 
-    let options = MaterialOptions::default();
-    let options = magnet.permeability.map_or(options, |given| options.with_permeability(given));
-    let options = noise.map_or(options, |noise| options.with_noise(noise));
-    let found = context.with_progress(|progress| {
-        calibrate_material(&magnet.assembly, &points, map.values(), &options, progress)
-    });
+    let options = MaterialOptions::default().with_origin(map.center()).with_noise(noise);
+    let found = context
+        .with_progress(|progress| jobs::calibrate_material(&magnet, &map, &options, progress));
     let found = found.map_err(|error| match error {
-        Error::BadReading { index, .. } => {
+        Error::Materials(blocks::Error::BadReading { index, .. }) => {
             format!("{}, line {}: {error}", input.path().display(), map.lines()[index])
         }
         _ => Place::file(input.path()).invalid(&error).to_string(),
     })?;
-    found.warnings.iter().for_each(|warning| context.warn(warning));
-    if let (Some(named), Sensed::Component(taken)) = (map.component(), found.sensed)
-        && named != taken
-    {
-        context.warn(format!(
-            "the map calls its readings B{named}, but they match the magnet's B{taken}; check that \
-             its positions are along the magnet's axes"
-        ));
-    }
+    wording::tell(context, &found.warnings);
+    let found = found.material;
     context.plot(|| Ok(figure(map.values(), &found)))?;
     describe(&mut report, &found);
     Ok(report)

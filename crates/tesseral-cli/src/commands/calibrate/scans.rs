@@ -3,12 +3,11 @@
 use std::path::{Path, PathBuf};
 
 use serde_json::json;
-use tesseral::blocks::{
-    Batch, BatchEntry, BlockModel, CalibrateOptions, Error, Fixture, Scan, calibrate_batch,
-};
+use tesseral::blocks::{Batch, BatchEntry, Error, Fixture, Scan};
 use tesseral::io::blocks::scans::{self, ScanOptions, Scans};
 use tesseral::io::blocks::{batch_to_csv, fixture};
 use tesseral::io::table::Table;
+use tesseral::jobs::{self, CalibrationOptions};
 use tesseral::nalgebra::Vector3;
 
 use crate::context::Context;
@@ -16,7 +15,7 @@ use crate::map::MapArgs;
 use crate::plot::{Figure, Panel};
 use crate::report::{Report, place, significant, xyz};
 use crate::statistics::statistics;
-use crate::{Result, arguments};
+use crate::{Result, arguments, wording};
 
 const LISTED_BLOCKS: usize = 10;
 
@@ -96,29 +95,18 @@ pub(super) fn run(
     let known = known.or(args.aligned.then(Fixture::default));
     args.output.iter().chain(&args.save_fixture).try_for_each(|path| context.reserve(path))?;
 
-    let cuboid = BlockModel::cuboid(size)?;
-    let model = match args.model {
-        Model::Cuboid => cuboid,
-        Model::Dipole => BlockModel::dipole(size.product())?,
-    };
-    let options = CalibrateOptions::default().with_offset(args.offset);
-    let options = noise.map_or(options, |noise| options.with_noise(noise));
-    let batch = calibrate_batch(&scans, &model, known.as_ref(), &options).map_err(|error| {
+    let options = CalibrationOptions::default()
+        .with_fixture(known)
+        .with_dipole_model(matches!(args.model, Model::Dipole))
+        .with_offset(args.offset)
+        .with_noise(noise);
+    let found = jobs::calibrate(&scans, size, &options).map_err(|error| {
+        let tesseral::Error::Materials(error) = error else { return error.to_string() };
         let could_be_given = known.is_none() && !scans.iter().any(Scan::is_turned);
         explain(&error, &files, could_be_given)
     })?;
-    let nearest = scans
-        .iter()
-        .flat_map(|scan| &scan.readings)
-        .map(|reading| reading.position.coords.norm())
-        .fold(f64::MAX, f64::min);
-    if matches!(args.model, Model::Dipole) && nearest < 3.0 * size.max() {
-        context.warn("readings lie within three sides of the block, where the dipole model errs by more than the uncertainties show; use --model cuboid");
-    }
-    let flagged = batch.entries.iter().filter(|entry| !entry.flags.is_empty()).count();
-    if flagged > 0 {
-        context.warn(format!("blocks flagged: {flagged} of {}", batch.entries.len()));
-    }
+    wording::tell(context, &found.warnings);
+    let batch = found.batch;
 
     if let Some(path) = &args.output {
         context.write(path, batch_to_csv(&batch))?;
@@ -155,8 +143,8 @@ fn explain(error: &Error, files: &[(Scans, Table)], could_be_given: bool) -> Str
 
 fn describe_fixture(report: &mut Report, batch: &Batch) {
     let (normal, center) = (batch.fixture.normal(), batch.fixture.center().coords);
-    let sigma = batch.fixture.covariance().diagonal().map(|variance| variance.max(0.0).sqrt());
-    let center_sigma = Vector3::new(sigma[2], sigma[3], sigma[4]);
+    let (sigma, center_sigma) =
+        (batch.fixture.normal_uncertainty(), batch.fixture.center_uncertainty());
     let reference = batch.reference.map(|index| batch.entries[index].block.id());
     let tilt = |axis: usize| {
         format!("{:.3} ± {:.3}", normal[axis].asin().to_degrees(), sigma[axis].to_degrees())
@@ -177,7 +165,7 @@ fn describe_fixture(report: &mut Report, batch: &Batch) {
         json!({
             "reference": reference,
             "normal": xyz(&normal),
-            "normal_sigma": [sigma[0], sigma[1]],
+            "normal_sigma": sigma,
             "center": xyz(&center),
             "center_sigma": xyz(&center_sigma),
         }),

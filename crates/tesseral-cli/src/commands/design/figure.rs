@@ -8,15 +8,9 @@ use crate::plot::{Figure, Grid, Panel};
 use crate::report::{ppm, tesla};
 
 pub(super) fn figure(design: &Design) -> Result<Figure> {
-    let (radius, central, field) = (design.region.radius(), design.strength(), &design.field);
-    let pure = (design.order > 1).then(|| field.truncated(design.order - 1));
+    let radius = design.region.radius();
     let deviation = |millimetres: Vector3<f64>| -> Result<f64> {
-        let point = design.center + (millimetres / 1e3).cap_magnitude(radius);
-        let excess = match &pure {
-            Some(pure) => (field.field(&point)? - pure.field(&point)?).norm(),
-            None => field.field(&point)?.norm() - central,
-        };
-        Ok(1e6 * excess / central)
+        Ok(design.deviation(&(design.center + (millimetres / 1e3).cap_magnitude(radius)))?)
     };
     let along = |axis: Vector3<f64>| -> Result<Vec<(f64, f64)>> {
         let steps = (-60..=60).map(|step| 1e3 * radius * f64::from(step) / 60.0);
@@ -26,9 +20,9 @@ pub(super) fn figure(design: &Design) -> Result<Figure> {
         let grid = Grid::disc(1e3 * radius, |x, y| deviation(x * Vector3::x() + y * up))?;
         Ok(Panel::new(title, "x (mm)", label).contours(grid, "ppm").equal_scales())
     };
-    let quantity = match pure {
-        Some(_) => "Departure from the pure multipole".to_owned(),
-        None => format!("|B| less {}", tesla(central)),
+    let quantity = match design.order {
+        1 => format!("|B| less {}", tesla(design.strength())),
+        _ => "Departure from the pure multipole".to_owned(),
     };
     let title = format!("{quantity}: {} over {}", ppm(design.ppm), design.region);
     let lines =

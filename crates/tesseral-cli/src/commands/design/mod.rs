@@ -5,15 +5,16 @@ mod summary;
 
 use std::path::PathBuf;
 
-use tesseral::design::{Design, Error, Scatter, SearchOptions};
-use tesseral::io::design::{DesignProblem, Family, magnet_file, parts_list, ring_drawing};
+use tesseral::io::design::{DesignProblem, magnet_file, parts_list, ring_drawing};
 use tesseral::io::{Place, document};
+use tesseral::jobs::{self, DesignOptions, DesignReport};
+use tesseral::{Error, design};
 
 use self::figure::figure;
 use self::summary::{add_forecast, add_outcomes, add_settings, add_twists, summary};
-use crate::Result;
 use crate::context::Context;
 use crate::report::{Report, millimetres, ppm};
+use crate::{Result, wording};
 
 /// Find a magnet that reaches a target field
 #[derive(Debug, clap::Args)]
@@ -41,25 +42,17 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: Args, context: &Context) -> Result<Report> {
-    let mut problem = DesignProblem::read(context.files(), &args.problem)?;
+    let problem = DesignProblem::read(context.files(), &args.problem)?;
     let outputs = [&args.output, &args.parts, &args.drawing, &args.nearest];
     outputs.into_iter().flatten().try_for_each(|path| context.reserve(path))?;
-    if args.free_positions {
-        let Family::Halbach(family) = problem.family else {
-            return Err("--free-positions is for problems of the kind \"halbach\" only".into());
-        };
-        problem.family = Family::Halbach(family.with_free_positions(true));
-    }
-    let mut options = SearchOptions::default().with_seed(context.seed());
-    if let Some(starts) = args.starts {
-        options = options.with_starts(starts.into());
-    }
-    let found = context.with_progress(|progress| problem.family.solve(&options, progress));
-    let design = found.or_else(|error| refuse(error, &args, context))?;
-    let scatter = Scatter::usual();
-    let forecast =
-        context.with_progress(|progress| design.forecast(&scatter, context.seed(), progress))?;
-    design.warnings.iter().chain(&forecast.warnings).for_each(|warning| context.warn(warning));
+    let options = DesignOptions::default()
+        .with_seed(context.seed())
+        .with_starts(args.starts.map(usize::from))
+        .with_free_positions(args.free_positions);
+    let found = context.with_progress(|progress| jobs::design(&problem, &options, progress));
+    let DesignReport { design, mass, forecast, scatter, rounded_ppm, warnings, .. } =
+        found.or_else(|error| refuse(error, &args, context))?;
+    wording::tell(context, &warnings);
     let name = args.problem.file_name().unwrap_or_default().to_string_lossy();
 
     if let Some(path) = &args.output {
@@ -76,18 +69,12 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<Report> {
     }
     context.plot(|| figure(&design))?;
 
-    let mut report = summary(&design, problem.density);
+    let mut report = summary(&design, mass);
     add_forecast(&mut report, &design, &forecast, &scatter);
     add_twists(&mut report, &design.twists);
-    if let (Family::SingleSided(family), Some(step)) = (&problem.family, problem.rounding) {
-        let judge = |magnet| context.with_progress(|progress| design.ppm_of(&magnet, progress));
-        match family.rounded(&design, step).and_then(judge) {
-            Ok(rounded) => {
-                report.fact(&format!("Rounded to {}", millimetres(step)), ppm(rounded));
-                report.set("rounding", step).set("rounded_peak_to_peak_ppm", rounded);
-            }
-            Err(error) => context.warn(format!("the cost of rounding is not known: {error}")),
-        }
+    if let Some((step, rounded)) = problem.rounding.zip(rounded_ppm) {
+        report.fact(&format!("Rounded to {}", millimetres(step)), ppm(rounded));
+        report.set("rounding", step).set("rounded_peak_to_peak_ppm", rounded);
     }
     add_settings(&mut report, &design);
     add_outcomes(&mut report, &design);
@@ -95,9 +82,10 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<Report> {
 }
 
 /// Turns a failed search into the command's error, saving the nearest design if that is asked for.
-fn refuse(error: Error, args: &Args, context: &Context) -> Result<Design> {
+fn refuse(error: Error, args: &Args, context: &Context) -> Result<DesignReport> {
+    let Error::Design(error) = error else { return Err(wording::explain(error).into()) };
     let mut message = Place::file(&args.problem).invalid(&error).to_string();
-    if let Error::Unreachable { best } = error {
+    if let design::Error::Unreachable { best } = error {
         best.warnings.iter().for_each(|warning| context.warn(warning));
         if let Some(path) = &args.nearest {
             context.files().write(path, magnet_file(&best)?)?;

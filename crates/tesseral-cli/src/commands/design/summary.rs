@@ -7,8 +7,8 @@ use tesseral::design::{Cause, Design, Forecast, Goal, Outcome, Region, Scatter, 
 
 use crate::report::{Report, millimetres, ppm, significant, tesla, trimmed, xyz};
 
-pub(super) fn summary(design: &Design, density: f64) -> Report {
-    let (blocks, mass) = (design.assembly.len(), design.volume() * density);
+pub(super) fn summary(design: &Design, mass: f64) -> Report {
+    let blocks = design.assembly.len();
     let shape = if matches!(design.region, Region::Disc(_)) { "disc" } else { "sphere" };
     let mut report = Report::new();
     report.fact("Blocks", format!("{blocks}, {} kg", significant(mass, 4)));
@@ -17,18 +17,17 @@ pub(super) fn summary(design: &Design, density: f64) -> Report {
         .map(|(along, across, _)| format!("{along} along the easy axis, {across} across it"));
     report.fact("Permeability", described.as_deref().unwrap_or("1: the blocks are taken as rigid"));
     let material = material.map(|m| json!({ "parallel": m.0, "perpendicular": m.1, "cells": m.2 }));
-    if design.order == 1 {
-        report.fact("Central field", tesla(design.strength()));
-        report.fact("Homogeneity", format!("{} of |B| over {}", ppm(design.ppm), design.region));
-    } else {
+    if let Some(gradient) = design.multipole_gradient() {
         let (radius, power) = (design.region.radius(), design.order - 1);
-        let gradient = design.strength() / radius.powi(power as i32);
         let unit = if power == 1 { "T/m".to_owned() } else { format!("T/m^{power}") };
         let at_edge =
             format!("{} at a radius of {}", tesla(design.strength()), millimetres(radius));
         report.fact("Multipole", format!("{} {unit}: {at_edge}", significant(gradient, 6)));
         report.fact("Purity", format!("within {} of that over {}", ppm(design.ppm), design.region));
         report.set("multipole_tesla", design.strength()).set("gradient", gradient);
+    } else {
+        report.fact("Central field", tesla(design.strength()));
+        report.fact("Homogeneity", format!("{} of |B| over {}", ppm(design.ppm), design.region));
     }
     report.set("order", design.order).set("permeability", material);
     report

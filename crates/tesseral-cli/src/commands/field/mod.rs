@@ -6,19 +6,16 @@ mod places;
 use std::path::{Path, PathBuf};
 
 use tesseral::io::{csv, npy};
+use tesseral::jobs::{self, FieldOptions, FieldReport};
 use tesseral::nalgebra::{Matrix3, Point3, Vector3};
-use tesseral::sources::FieldOptions;
 
 use self::places::PlaceArgs;
 use crate::context::Context;
-use crate::report::{Report, place, ppm, tesla, trimmed};
-use crate::{Result, arguments, magnet};
+use crate::report::{Report, ppm, tesla, trimmed};
+use crate::{Result, arguments, magnet, wording};
 
 /// More rows than this belong in a file.
 const MAX_PRINTED: usize = 1000;
-
-/// The results are held until they are written, at 8 bytes each.
-const MAX_NUMBERS: usize = 300_000_000;
 
 const B_COLUMNS: [&str; 6] = ["x", "y", "z", "bx", "by", "bz"];
 const H_COLUMNS: [&str; 3] = ["hx", "hy", "hz"];
@@ -77,28 +74,19 @@ impl Results {
 pub(crate) fn run(args: Args, context: &Context) -> Result<Report> {
     let is_npy = args.output.as_deref().map_or(Ok(false), is_npy)?;
     args.output.iter().try_for_each(|path| context.reserve(path))?;
-    let assembly = magnet::load(context, &args.magnet)?;
+    let magnet = magnet::read(context, &args.magnet)?;
     let (points, arrangement) = args.places.points(context)?;
 
-    let width = B_COLUMNS.len()
-        + usize::from(args.h_field) * H_COLUMNS.len()
-        + usize::from(args.gradient) * GRADIENT_COLUMNS.len();
-    let (count, most) = (points.len(), MAX_NUMBERS / width);
-    if count > most {
-        return Err(
-            format!("{count} points are above the limit of {most} for {width} columns").into()
-        );
-    }
-
-    let options = FieldOptions::default();
-    let options = args.tolerance.map_or(options, |tolerance| options.with_tolerance(tolerance));
+    let options = FieldOptions::default()
+        .with_tolerance(args.tolerance)
+        .with_h_field(args.h_field)
+        .with_gradient(args.gradient);
     let fields =
-        context.with_progress(|progress| assembly.fields_with(&points, &options, progress))?;
-    let h = if args.h_field { assembly.h_fields(&points) } else { Vec::new() };
-    let gradients = if args.gradient { assembly.gradients(&points) } else { Vec::new() };
+        context.with_progress(|progress| jobs::field(&magnet, &points, &options, progress))?;
+    wording::tell(context, &fields.warnings);
 
     let mut report = Report::new();
-    report.fact("Sources", assembly.len()).set("sources", assembly.len());
+    report.fact("Sources", fields.sources).set("sources", fields.sources);
     report.fact("Points", points.len()).set("points", points.len());
     report.set("through_expansion", fields.through_expansion);
     match fields.through_expansion {
@@ -108,8 +96,8 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<Report> {
             format!("expansion at {count} points, direct sum at {}", points.len() - count),
         ),
     };
-    let results = Results { points, b: fields.values, h, gradients };
-    summarise(&results, context, &mut report);
+    summarise(&fields, &mut report);
+    let results = Results { points, b: fields.b, h: fields.h, gradients: fields.gradients };
 
     let (columns, rows) = (results.columns(), results.points.len());
     let value = |row, column| results.value(row, column);
@@ -145,36 +133,14 @@ fn is_npy(path: &Path) -> Result<bool> {
     }
 }
 
-/// The range of |B|, and a warning about the points where there is no value.
-fn summarise(results: &Results, context: &Context, report: &mut Report) {
-    let is_undefined = |&row: &usize| {
-        let gradient = results.gradients.get(row).map_or(0.0, Matrix3::sum);
-        !(results.b[row].sum() + gradient).is_finite()
-    };
-    let undefined: Vec<usize> = (0..results.b.len()).filter(is_undefined).collect();
-    if let Some(&first) = undefined.first() {
-        context.warn(format!(
-            "NaN at {} of {} points: there is no value exactly on an edge, a wire or a dipole. \
-             The first is point {}, at {}",
-            undefined.len(),
-            results.b.len(),
-            first + 1,
-            place(&results.points[first].coords)
-        ));
-    }
-    report.set("undefined_points", undefined.len());
-
-    let (mut least, mut greatest, mut sum, mut count) = (f64::NAN, f64::NAN, 0.0, 0.0);
-    for size in results.b.iter().map(Vector3::norm).filter(|size| size.is_finite()) {
-        (least, greatest, sum, count) =
-            (least.min(size), greatest.max(size), sum + size, count + 1.0);
-    }
-    let (mean, spread) = (sum / count, 1e6 * (greatest - least) * count / sum);
-    report.set("min_tesla", least).set("max_tesla", greatest).set("mean_tesla", mean);
+/// The range of |B|.
+fn summarise(fields: &FieldReport, report: &mut Report) {
+    let FieldReport { min, max, mean, peak_to_peak_ppm: spread, .. } = *fields;
+    report.set("undefined_points", fields.undefined.len());
+    report.set("min_tesla", min).set("max_tesla", max).set("mean_tesla", mean);
     report.set("peak_to_peak_ppm", spread);
-    if count > 1.0 {
-        report
-            .fact("|B|", format!("{} to {}, mean {}", tesla(least), tesla(greatest), tesla(mean)));
+    if fields.b.iter().filter(|b| b.norm().is_finite()).nth(1).is_some() {
+        report.fact("|B|", format!("{} to {}, mean {}", tesla(min), tesla(max), tesla(mean)));
         if spread < 1e5 {
             report.fact("Peak to peak", format!("{} over these points", ppm(spread)));
         }

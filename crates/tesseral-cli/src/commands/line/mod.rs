@@ -17,7 +17,7 @@ use crate::context::Context;
 use crate::map::MapArgs;
 use crate::plot::{Figure, Panel};
 use crate::report::{Report, millimetres, place, ppm, significant, tesla, trimmed, xyz};
-use crate::{Result, arguments};
+use crate::{Result, arguments, wording};
 
 /// The NMR line of a sample in a magnet, a coefficient file or a map: its widths and T2*
 #[derive(Debug, clap::Args)]
@@ -63,20 +63,9 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<Report> {
         return Err("--axis is for a cylinder, and the sample is a sphere".into());
     }
     let mut report = Report::new();
-    let (sample, line) = input::line(&args, context, &mut report)?;
-    if !line.is_resolved() {
-        let advice = match args.t2 {
-            None => {
-                "A field that is flat at some point has an infinite peak, whose width the sample's own T2 sets: give it with --t2"
-            }
-            Some(_) => "The peak is too narrow beside the range of the field",
-        };
-        context.warn(format!(
-            "the widths and T2* are not resolved: they changed by up to {:.0} % in the last \
-             refinement. {advice}. The RMS width and the decay to 1/e hold regardless",
-            100.0 * line.estimated_error()
-        ));
-    }
+    let (sample, found) = input::line(&args, context, &mut report)?;
+    wording::tell(context, &found.warnings);
+    let line = found.line;
     describe(&args, &sample, &line, &mut report);
     if let Some(path) = &args.output {
         let mut csv = Csv::new(&["offset [ppm]", "offset [Hz]", "height"]);

@@ -1,25 +1,23 @@
 //! The field and the sweet-spot condition along z, and a working point's planes and resolution.
 
-use tesseral::modulus::{AxialSeries, SweetSpot};
+use tesseral::harmonics::statistics::largest_size;
+use tesseral::jobs::{SweetSpotReport, WorkingPoint};
+use tesseral::modulus::AxialSeries;
 
-use super::working_point::WorkingPoint;
-use super::{Args, Field};
+use super::Args;
+use super::working_point::cases;
 use crate::plot::{Figure, Panel};
 use crate::report::{millimetres, trimmed};
 
 const MAX_READINGS: usize = 500;
 
-pub(super) fn draw(
-    args: &Args,
-    field: &Field,
-    spots: &[SweetSpot],
-    point: Option<&WorkingPoint>,
-) -> Figure {
+pub(super) fn draw(args: &Args, found: &SweetSpotReport, readings: &[(f64, f64)]) -> Figure {
+    let point = found.working_points.first();
     let file = args.input.file_name().unwrap_or_default().to_string_lossy();
     let at = point.map_or(String::new(), |point| {
         format!(", working at z = {} mm", trimmed(point.z * 1e3, 6))
     });
-    let figure = Figure::new(format!("{file}{at}")).row(along_axis(args, field, spots));
+    let figure = Figure::new(format!("{file}{at}")).row(along_axis(args, found, readings));
     point.into_iter().fold(figure, |figure, point| {
         figure.row([image_planes(point), against_depth(point), against_diameter(point)])
     })
@@ -29,7 +27,8 @@ fn steps(start: f64, end: f64, count: u32) -> impl Iterator<Item = f64> {
     (0..=count).map(move |k| start + (end - start) * f64::from(k) / f64::from(count))
 }
 
-fn along_axis(args: &Args, field: &Field, spots: &[SweetSpot]) -> [Panel; 2] {
+fn along_axis(args: &Args, found: &SweetSpotReport, readings: &[(f64, f64)]) -> [Panel; 2] {
+    let SweetSpotReport { field, spots, .. } = found;
     let samples: Vec<(f64, Option<AxialSeries>)> = steps(args.between[0], args.between[1], 240)
         .map(|z| (z, field.series(z, 2).ok()))
         .collect();
@@ -41,7 +40,7 @@ fn along_axis(args: &Args, field: &Field, spots: &[SweetSpot]) -> [Panel; 2] {
     };
     let mut profile = Panel::new("Field on the axis", "z (mm)", "Bz (T)")
         .line("", curve(|series| Some(series.coefficient(0))));
-    if let Field::Scan { readings, .. } = field {
+    if !readings.is_empty() {
         profile = profile.points(
             "readings",
             readings
@@ -67,11 +66,11 @@ fn along_axis(args: &Args, field: &Field, spots: &[SweetSpot]) -> [Panel; 2] {
 }
 
 fn widest(point: &WorkingPoint) -> f64 {
-    point.diameters.iter().copied().fold(0.0, f64::max)
+    largest_size(&point.diameters)
 }
 
 fn image_planes(point: &WorkingPoint) -> Panel {
-    let (bare, radius) = (&point.cases[0].1, widest(point) / 2.0);
+    let (bare, radius) = (&point.bare, widest(point) / 2.0);
     steps(-point.depth, point.depth, 4).fold(
         Panel::new(
             "Image planes, bare",
@@ -124,7 +123,7 @@ fn resolutions(
     [start, end]: [f64; 2],
     resolution: impl Fn(&AxialSeries, f64) -> Option<f64>,
 ) -> Panel {
-    point.cases.iter().fold(panel.log_y(), |panel, (case, series)| {
+    cases(point).fold(panel.log_y(), |panel, (case, series)| {
         panel.line(
             case,
             steps(start, end, 60).map(|length| {

@@ -8,14 +8,14 @@ mod working_point;
 use std::path::PathBuf;
 
 use serde_json::{Value, json};
-use tesseral::modulus::{AxialScan, AxialSeries, ScanOptions, SweetSpot};
-use tesseral::sources::Assembly;
+use tesseral::jobs::{self, Spot, SweetSpotOptions};
+use tesseral::modulus::ScanOptions;
 
 use self::scan::ScanArgs;
-use self::working_point::{CorrectionArgs, WorkingPoint};
+use self::working_point::CorrectionArgs;
 use crate::context::Context;
 use crate::report::{Report, millimetres, significant};
-use crate::{Result, arguments, magnet};
+use crate::{Result, arguments, magnet, wording};
 
 const ERRORS: &str = "Errors of a scan";
 
@@ -52,80 +52,65 @@ pub(crate) struct Args {
     scan: ScanArgs,
 }
 
-/// The field on the axis, computed or measured.
-enum Field {
-    Model(Assembly),
-    Scan { scan: Box<AxialScan>, readings: Vec<(f64, f64)> },
-}
-
-/// A sweet spot, and the JSON keys that its source adds.
-type Found = (SweetSpot, Value);
-
-impl Field {
-    /// The series about `z`, to `degree` for a model and to the polynomial's own for a scan.
-    fn series(&self, z: f64, degree: usize) -> Result<AxialSeries> {
-        match self {
-            Self::Model(assembly) => model::series(assembly, z, degree),
-            Self::Scan { scan, .. } => Ok(scan.series(z)?),
-        }
-    }
-}
-
 pub(crate) fn run(args: Args, context: &Context) -> Result<Report> {
     args.correction.reserve(context)?;
+    let [start, end] = args.between;
     let mut report = Report::new();
-    let (field, mut found) =
-        if args.input.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml")) {
-            args.scan.refuse_for_a_magnet()?;
-            model::search(&args, magnet::load(context, &args.input)?, context, &mut report)?
-        } else {
-            scan::search(&args, context, &mut report)?
-        };
-    if found.is_empty() {
+    let is_magnet =
+        args.input.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"));
+    let (found, readings) = if is_magnet {
+        args.scan.refuse_for_a_magnet()?;
+        let (magnet, options) = (magnet::read(context, &args.input)?, args.options(context)?);
+        let found = context
+            .with_progress(|progress| jobs::sweet_spot(&magnet, start, end, &options, progress))
+            .map_err(wording::explain)?;
+        wording::tell(context, &found.warnings);
+        model::describe(&found.spots, &mut report);
+        (found, Vec::new())
+    } else {
+        scan::search(&args, context, &mut report)?
+    };
+    if found.spots.is_empty() {
         let [start, end] = args.between.map(millimetres);
         report.line(format!("There is no sweet spot between {start} and {end}. With --at, corrections can create one."));
     }
 
-    let heights: Vec<f64> =
-        args.at.map_or_else(|| found.iter().map(|(spot, _)| spot.z).collect(), |z| vec![z]);
-    let loops = args.correction.load_loops(context, heights.len())?;
-    let mut points = Vec::new();
-    for z in heights {
-        let point = WorkingPoint::new(&args, &field, z, loops.as_ref(), context)
-            .map_err(|error| format!("at z = {}: {error}", millimetres(z)))?;
-        point.describe(&mut report);
-        points.push(point);
+    let points = &found.working_points;
+    points.iter().for_each(|point| working_point::describe(point, !is_magnet, &mut report));
+    points.first().into_iter().try_for_each(|point| args.correction.save(context, point))?;
+    if let Some(point) = args.at.and(points.first()) {
+        report.set("working_point", working_point::to_json(point));
     }
-    if let Some((loops, point)) = loops.as_ref().zip(points.first()) {
-        args.correction.save(context, loops, point)?;
-    }
-    match args.at.and(points.first()) {
-        Some(point) => _ = report.set("working_point", point.to_json()),
-        None => found
-            .iter_mut()
-            .zip(&points)
-            .for_each(|((_, keys), point)| *keys = merged(keys.take(), point.to_json())),
-    }
-    let spots: Vec<SweetSpot> = found.iter().map(|(spot, _)| *spot).collect();
-    let entry = |(spot, keys): Found| {
-        merged(json!({ "z": spot.z, "field": spot.field, "gradient": spot.gradient }), keys)
+    let entry = |(index, spot): (usize, &Spot)| {
+        let own = json!({ "z": spot.z, "field": spot.field, "gradient": spot.gradient });
+        let keys = merged(own, if is_magnet { model::keys(spot) } else { scan::keys(spot) });
+        let point = points.get(index).filter(|_| args.at.is_none());
+        point.map(working_point::to_json).into_iter().fold(keys, merged)
     };
-    report.set("spots", found.into_iter().map(entry).collect::<Value>());
-    context.plot(|| Ok(figure::draw(&args, &field, &spots, points.first())))?;
+    report.set("spots", found.spots.iter().enumerate().map(entry).collect::<Value>());
+    context.plot(|| Ok(figure::draw(&args, &found, &readings)))?;
     Ok(report)
 }
 
 impl Args {
-    fn scan_options(&self, context: &Context) -> ScanOptions {
-        let options = ScanOptions::default().with_trials(self.trials).with_seed(context.seed());
-        let options = self.noise.into_iter().fold(options, ScanOptions::with_relative_noise);
-        self.position_noise.into_iter().fold(options, ScanOptions::with_position_noise)
+    fn options(&self, context: &Context) -> Result<SweetSpotOptions> {
+        let mut scan = ScanOptions::default().with_trials(self.trials).with_seed(context.seed());
+        scan = self.noise.into_iter().fold(scan, ScanOptions::with_relative_noise);
+        scan = self.position_noise.into_iter().fold(scan, ScanOptions::with_position_noise);
+        scan = self.scan.degree.into_iter().fold(scan, ScanOptions::with_degree);
+        Ok(SweetSpotOptions::default()
+            .with_height(self.at)
+            .with_diameters(self.diameter.clone())
+            .with_depth(self.depth)
+            .with_flatten(self.correction.flatten.map(usize::from))
+            .with_loops(self.correction.load_loops(context)?)
+            .with_scan(scan))
     }
 }
 
 const SPOT_HEADINGS: [&str; 3] = ["Sweet spot (mm)", "Field (T)", "Gradient (T/m)"];
 
-fn spot_row(spot: &SweetSpot, decimals: usize) -> [String; 3] {
+fn spot_row(spot: &Spot, decimals: usize) -> [String; 3] {
     [
         format!("{:.decimals$}", spot.z * 1e3),
         significant(spot.field, 6),

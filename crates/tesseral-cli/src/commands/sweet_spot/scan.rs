@@ -1,14 +1,15 @@
 //! Sweet spots from readings along the axis.
 
-use serde_json::json;
+use serde_json::{Value, json};
+use tesseral::Error;
 use tesseral::io::map::{AxialReadings, MapOptions};
 use tesseral::io::units::Unit;
-use tesseral::modulus::{AxialScan, ScanOptions, ScanSpot};
+use tesseral::jobs::{self, AxialField, Spot, SweetSpotReport, Warning};
 
-use super::{Args, Field, Found, SPOT_HEADINGS, spot_row};
+use super::{Args, SPOT_HEADINGS, spot_row};
 use crate::context::Context;
 use crate::report::{Report, millimetres, significant};
-use crate::{Result, arguments};
+use crate::{Result, arguments, wording};
 
 const HEADING: &str = "Reading a scan";
 
@@ -38,7 +39,7 @@ pub(super) struct ScanArgs {
     sheet: Option<String>,
     /// The degree of the polynomial [default: through the points if they are few, else smoothed]
     #[arg(long, value_name = "N", help_heading = HEADING)]
-    degree: Option<usize>,
+    pub(super) degree: Option<usize>,
 }
 
 impl ScanArgs {
@@ -63,11 +64,12 @@ impl ScanArgs {
     }
 }
 
+/// The result, and the readings as (z, B).
 pub(super) fn search(
     args: &Args,
     context: &Context,
     report: &mut Report,
-) -> Result<(Field, Vec<Found>)> {
+) -> Result<(SweetSpotReport, Vec<(f64, f64)>)> {
     let readings = AxialReadings::read(
         context.files(),
         &args.input,
@@ -76,40 +78,39 @@ pub(super) fn search(
     )?;
     readings.assumptions().iter().for_each(|assumption| context.note(assumption));
     readings.warnings().iter().for_each(|warning| context.warn(warning));
-    let options =
-        args.scan.degree.into_iter().fold(args.scan_options(context), ScanOptions::with_degree);
-    let in_file = |error| format!("{}: {error}", args.input.display());
-    let scan =
-        AxialScan::new(readings.positions(), readings.values(), &options).map_err(in_file)?;
-    let [start, end] = args.between;
-    let roots = context
-        .with_progress(|progress| scan.sweet_spots(start, end, progress))
-        .map_err(in_file)?;
+    let ([start, end], options) = (args.between, args.options(context)?);
+    let found = context.with_progress(|progress| {
+        let (z, b) = (readings.positions(), readings.values());
+        jobs::sweet_spot_of_scan(z, b, start, end, &options, progress)
+    });
+    let found = found.map_err(|error| match error {
+        Error::Job(_) => wording::explain(error),
+        _ => format!("{}: {error}", args.input.display()),
+    })?;
+    let AxialField::Scan(scan) = &found.field else { return Err("the scan was not fitted".into()) };
 
-    let stretch = format!("{} to {}", millimetres(scan.start()), millimetres(scan.end()));
-    let margin = 0.05 * (scan.end() - scan.start());
-    if start < scan.start() - margin || end > scan.end() + margin {
-        context
-            .warn(format!("only {stretch} was scanned, so the rest of --between is not searched"));
-    }
     let suspects: Vec<usize> =
         scan.outliers().iter().map(|&index| readings.lines()[index]).collect();
-    if !suspects.is_empty() {
-        context.warn(format!(
-            "suspect readings, which the others contradict, on {} (kept)",
-            tesseral::io::table::list_lines(&suspects)
-        ));
+    for warning in &found.warnings {
+        match warning {
+            Warning::SuspectReadings { .. } => context.warn(format!(
+                "suspect readings, which the others contradict, on {} (kept)",
+                tesseral::io::table::list_lines(&suspects)
+            )),
+            _ => wording::tell(context, std::slice::from_ref(warning)),
+        }
     }
+    let stretch = format!("{} to {}", millimetres(scan.start()), millimetres(scan.end()));
     report
         .fact("Scan", format!("{} readings from {stretch}", readings.values().len()))
         .fact("Polynomial", format!("degree {}", scan.degree()));
     if let Some(scatter) = scan.scatter() {
         report.fact("Scatter", format!("{} uT", significant(scatter * 1e6, 3)));
     }
-    describe(report, &roots.spots);
-    if !roots.rejected.is_empty() {
+    describe(report, &found.spots);
+    if !found.rejected.is_empty() {
         let places: Vec<String> =
-            roots.rejected.iter().map(|z| format!("{:.1}", z * 1e3)).collect();
+            found.rejected.iter().map(|z| format!("{:.1}", z * 1e3)).collect();
         report.line(format!("Rejected, because the readings do not establish them: roots of the polynomial at {} mm.", places.join(", ")));
     }
     report
@@ -117,23 +118,25 @@ pub(super) fn search(
         .set("points", readings.values().len())
         .set("degree", scan.degree())
         .set("suspect_lines", suspects)
-        .set("rejected", roots.rejected);
-    let keys = |found: &ScanSpot| json!({ "accuracy": found.accuracy, "precision": found.precision, "advised_points": found.advised_points });
-    let found = roots.spots.iter().map(|found| (found.spot, keys(found))).collect();
+        .set("rejected", found.rejected.clone());
     let readings =
         readings.positions().iter().copied().zip(readings.values().iter().copied()).collect();
-    Ok((Field::Scan { scan: Box::new(scan), readings }, found))
+    Ok((found, readings))
 }
 
-fn describe(report: &mut Report, spots: &[ScanSpot]) {
+pub(super) fn keys(spot: &Spot) -> Value {
+    json!({ "accuracy": spot.accuracy, "precision": spot.precision, "advised_points": spot.advised_points })
+}
+
+fn describe(report: &mut Report, spots: &[Spot]) {
     if spots.is_empty() {
         return;
     }
-    let row = |found: &ScanSpot| {
-        let errors = [Some(found.accuracy), found.precision]
+    let row = |found: &Spot| {
+        let errors = [found.accuracy, found.precision]
             .map(|error| error.map_or("-".into(), |error| significant(error * 1e3, 2)));
         let advice = found.advised_points.map_or("-".into(), |points| points.to_string());
-        spot_row(&found.spot, 3).into_iter().chain(errors).chain([advice])
+        spot_row(found, 3).into_iter().chain(errors).chain([advice])
     };
     let headings = [SPOT_HEADINGS, ["Accuracy (mm)", "Precision (mm)", "Best points"]].concat();
     report.table(&headings, spots.iter().map(row));

@@ -1,0 +1,67 @@
+//! Forces and torques on blocks and between rings.
+
+use super::magnet::warnings_of;
+use super::{MagnetModel, Warning};
+use crate::blocks::{self, BlockLoad, ForceOptions, Forces};
+use crate::harmonics::statistics::largest_size;
+use crate::{Progress, Result};
+
+/// The result of [`forces`].
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct ForceReport {
+    /// The loads. Their sources are indices of [`MagnetModel::blocks`].
+    pub forces: Forces,
+    /// The largest force on a block, in newtons.
+    pub max_force: f64,
+    /// The largest torque on a block, in newton metres.
+    pub max_torque: f64,
+    /// What the user should know.
+    pub warnings: Vec<Warning>,
+}
+
+/// The loads on the blocks and rings of `magnet`. A permeable block counts with the mean
+/// polarization of its cells.
+///
+/// # Errors
+/// Those of [`MagnetModel::response`] and [`blocks::forces`].
+///
+/// # Example
+/// Two dipoles in line attract with `3 μ₀ m² / 2π d⁴`.
+/// ```
+/// # use tesseral::jobs::*;
+/// # use tesseral::nalgebra::{Point3, Vector3};
+/// # use tesseral::Progress;
+/// use tesseral::blocks::ForceOptions;
+/// use tesseral::sources::{Assembly, Axis, Dipole, Mirror, Part};
+///
+/// let upper = Part::new(Dipole::new(Vector3::z())?).at(Point3::new(0.0, 0.0, 0.005))?;
+/// let pair = Assembly::from(upper).mirrored(Axis::Z, Mirror::NormalField)?.into();
+/// let found = forces(&pair, &ForceOptions::default(), Progress::none())?;
+/// assert!((found.max_force - 60.0).abs() < 1e-6);
+/// # Ok::<(), tesseral::Error>(())
+/// ```
+pub fn forces(
+    magnet: &MagnetModel,
+    options: &ForceOptions,
+    progress: Progress<'_>,
+) -> Result<ForceReport> {
+    let response = magnet.response(progress)?;
+    let whole = response.map_or(magnet.blocks(), |response| &response.averaged);
+    let forces = blocks::forces(whole, options, progress)?;
+    let largest = |size: fn(&BlockLoad) -> f64| largest_size(forces.blocks.iter().map(size));
+
+    let mut warnings = warnings_of(response);
+    if !forces.converged {
+        warnings.push(Warning::ForcesInexact { error: largest(|block| block.error) });
+    }
+    if forces.blocks.len() < whole.len() {
+        warnings.push(Warning::NoLoadOnCurrents);
+    }
+    Ok(ForceReport {
+        max_force: largest(|block| block.load.force.norm()),
+        max_torque: largest(|block| block.load.torque.norm()),
+        forces,
+        warnings,
+    })
+}
