@@ -6,6 +6,7 @@ mod batch;
 mod calibrate;
 mod forces;
 mod hardware;
+mod laws;
 mod magnets;
 mod material;
 mod permeability;

@@ -5,6 +5,7 @@
 mod finishing;
 mod hostile;
 mod inductance;
+mod laws;
 mod minimum_power;
 mod reference;
 mod target_field;

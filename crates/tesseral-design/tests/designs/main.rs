@@ -5,6 +5,7 @@ mod awkward;
 mod families;
 mod general;
 mod halbach;
+mod laws;
 mod permeable;
 
 use std::f64::consts::PI;

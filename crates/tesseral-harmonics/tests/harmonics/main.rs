@@ -6,6 +6,7 @@ mod bad_input;
 mod charges;
 mod extremes;
 mod fields;
+mod laws;
 mod solid;
 #[cfg(feature = "serde")]
 mod stored;

@@ -2,6 +2,7 @@
 #![allow(clippy::unwrap_used)]
 
 mod extreme_input;
+mod laws;
 mod line;
 mod s_matrix;
 mod scans;

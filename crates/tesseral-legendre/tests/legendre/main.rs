@@ -1,6 +1,8 @@
 //! Legendre functions and nodes against closed forms, identities and long arithmetic.
 #![allow(clippy::unwrap_used)]
 
+mod laws;
+
 use std::f64::consts::PI;
 
 use approx::assert_relative_eq;
