@@ -1,0 +1,8 @@
+//! The promises of the release, commit 0a79756: its programs compile and its files open.
+//!
+//! Both modules use only the released API, and pass at that commit too.
+#![allow(deprecated, clippy::unwrap_used)]
+
+mod files;
+#[allow(dead_code, reason = "that it compiles is the check")]
+mod program;
