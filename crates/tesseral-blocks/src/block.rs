@@ -8,6 +8,7 @@ use crate::Error;
 
 /// A block on the bench: its name and its polarization, in a frame whose z is the nominal direction.
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Block {
     id: String,
     polarization: Vector3<f64>,

@@ -24,6 +24,9 @@
 //! assert_eq!(sorted.spares.len(), 4);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+//!
+//! # Features
+//! - `serde`: results can be serialised, in SI units.
 
 pub mod hardware;
 

@@ -27,9 +27,11 @@ use crate::{Error, Permeability, Response};
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Debug, Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct MagnetModel {
     blocks: Assembly,
     permeability: Option<Permeability>,
+    #[cfg_attr(feature = "serde", serde(skip))]
     response: OnceLock<Response>,
 }
 

@@ -17,6 +17,7 @@ pub struct Stacking {
 
 /// Sources that are mounted, and move, together.
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct StackedRing {
     /// Indices of its sources in the magnet, ascending.

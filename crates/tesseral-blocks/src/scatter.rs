@@ -12,6 +12,7 @@ use crate::{Block, Error};
 
 /// One kind of error.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize), serde(rename_all = "kebab-case"))]
 #[non_exhaustive]
 pub enum Cause {
     /// The modulus of a block's polarization.
@@ -62,6 +63,7 @@ impl fmt::Display for Cause {
 
 /// The sizes of independent, normally distributed errors. All are zero by default.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct Scatter {
     strength: f64,

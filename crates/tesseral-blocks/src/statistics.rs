@@ -4,12 +4,14 @@ use tesseral_harmonics::statistics::{SIGMA_PER_MEDIAN_DEVIATION, mean, quantile_
 
 /// A sample of one quantity. It is never empty.
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize), serde(transparent))]
 pub struct Distribution {
     ascending: Vec<f64>,
 }
 
 /// Counts of a sample in bins of equal width.
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct Histogram {
     /// The edges of the bins, ascending: one more than there are bins.

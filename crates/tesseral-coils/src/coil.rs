@@ -9,16 +9,21 @@ use crate::{Conductor, Error, Target};
 /// Wires on a cylinder about the z axis, which carry 1 A in the sense that makes the target
 /// positive: separate closed loops as designed, or one path once [joined](Self::joined).
 #[derive(Debug, Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Coil {
     target: Target,
     radius: f64,
     conductor: Conductor,
+    #[cfg_attr(feature = "serde", serde(rename = "turns"))]
     levels: usize,
+    #[cfg_attr(feature = "serde", serde(skip))]
     pub(crate) turns: Vec<Contour>,
     paths: Vec<Vec<Point3<f64>>>,
     joined: bool,
+    #[cfg_attr(feature = "serde", serde(skip))]
     assembly: Assembly,
     efficiency: f64,
+    #[cfg_attr(feature = "serde", serde(skip))]
     pub(crate) approach: Approach,
 }
 

@@ -5,6 +5,7 @@ use crate::error::within;
 
 /// A round wire.
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Conductor {
     diameter: f64,
     resistivity: f64,

@@ -5,6 +5,7 @@ use crate::{Coil, Error, Measure, inductance};
 
 /// A coil's figures of merit, all from its wires. Fields are for 1 A.
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct Figures {
     /// [`Coil::efficiency`], in T/mⁿ/A.

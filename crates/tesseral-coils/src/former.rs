@@ -54,6 +54,7 @@ impl FormerOptions {
 
 /// A watertight surface: every edge belongs to two triangles, which run along it in opposite senses.
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct Mesh {
     /// The corners, in metres.

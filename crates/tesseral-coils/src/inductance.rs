@@ -22,7 +22,7 @@ const FAR: f64 = 12.0;
 /// current exceeds 1e6; [`Error::Overlap`] if two wires pass through each other.
 ///
 /// # Reference
-/// Neumann's formula, with Maxwell's geometric mean distance (Treatise, articles 691 and 692).
+/// Neumann's formula, with Maxwell's geometric mean distance (*A Treatise on Electricity and Magnetism*).
 pub fn inductance(wires: &[Wire], conductor: Conductor) -> Result<f64, Error> {
     let diameter = conductor.diameter();
     let total = wires.iter().map(|wire| path_length(wire.points())).sum();

@@ -21,6 +21,9 @@
 //! assert!(figures.wire_length <= 8.0 && figures.pointwise_error.is_some_and(|error| error <= 0.05));
 //! # Ok::<(), tesseral_coils::Error>(())
 //! ```
+//!
+//! # Features
+//! - `serde`: results can be serialised, in SI units.
 
 mod coil;
 mod conductor;

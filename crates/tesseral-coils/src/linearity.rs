@@ -18,6 +18,7 @@ pub(crate) const LARGEST_SPHERE: f64 = 0.9;
 /// What the deviation `|B − G u|` from a target `G u` is divided by. `G` is the coil's own
 /// coefficient of the target: for a gradient, the slope at the centre.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize), serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum Measure {
     /// By `|G u|` at the same point (de Vos et al. 2020, eq. 11). For gradients only.

@@ -12,6 +12,7 @@ use crate::error::within;
 /// Its shape is `rⁿ Pₙᵐ(cos θ)` times `cos mφ` or `sin mφ`, with θ from the cylinder's axis z
 /// whatever the direction of B0, and `Pₙᵐ` unnormalised. For a gradient that is `x`, `y` or `z`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Target {
     b0: Axis,
     term: Term,

@@ -6,6 +6,7 @@ use crate::Coil;
 
 /// A stretch of wire on the unrolled cylinder, seen from outside.
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct Stretch {
     /// Which of the [`Coil::paths`] it is part of.

@@ -11,6 +11,7 @@ pub const NEODYMIUM_DENSITY: f64 = 7500.0;
 
 /// A magnet, and how it stands against its targets.
 #[derive(Debug, Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct Design {
     /// The magnet, each block with its remanence. No two of its parts overlap.
@@ -48,6 +49,7 @@ pub struct Design {
 
 /// The value chosen for a parameter.
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct Setting {
     /// The parameter's name.
@@ -58,6 +60,7 @@ pub struct Setting {
 
 /// What is asked of a quantity.
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize), serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum Goal {
     /// This value.
@@ -86,6 +89,7 @@ impl Goal {
 
 /// What became of one target.
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct Outcome {
     /// The quantity, such as `Z2 of Bz` or `field`.

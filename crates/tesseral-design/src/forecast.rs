@@ -18,6 +18,7 @@ const MUCH_WORSE: (f64, f64) = (1.5, 1.0);
 
 /// The figures that stand beside a [`Design`]'s own. All are over its region, in its measure.
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct Forecast {
     /// The ppm of the same blocks at a permeability of 1.

@@ -25,6 +25,9 @@
 //! assert!((design.settings[0].value - 0.1).abs() < 1e-12);
 //! # Ok::<(), tesseral_design::Error>(())
 //! ```
+//!
+//! # Features
+//! - `serde`: results can be serialised, in SI units.
 
 mod condition;
 mod design;

@@ -12,6 +12,7 @@ use crate::{Error, range};
 
 /// Where the field is to be uniform, about the centre of a design.
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize), serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum Region {
     /// A sphere of this radius, in metres.

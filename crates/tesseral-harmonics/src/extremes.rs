@@ -11,6 +11,7 @@ use crate::{Axis, Error, Expansion, FieldExpansion, Term};
 /// every place where the curvature leaves room for an extreme, and Newton's method
 /// climbs from each. Where an extreme is reached at several places, one of them is given.
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct Extremes {
     /// The least value.

@@ -11,6 +11,9 @@
 //! assert!((0.97..0.99).contains(&kept));
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+//!
+//! # Features
+//! - `serde`: results can be serialised, in SI units.
 
 // Shared with tesseral-blocks; no part of the API.
 #[doc(hidden)]

@@ -39,6 +39,7 @@ impl CurrentOptions {
 
 /// Currents that flatten a gradient.
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct Correction {
     /// The current in each coil, in amperes.

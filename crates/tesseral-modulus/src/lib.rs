@@ -16,6 +16,9 @@
 //! assert!(flat.resolution(0.005, 0.0)? < 1e-9);
 //! # Ok::<(), tesseral_modulus::Error>(())
 //! ```
+//!
+//! # Features
+//! - `serde`: results can be serialised, in SI units.
 
 mod axial_modulus;
 mod bounded;

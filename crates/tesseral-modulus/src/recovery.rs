@@ -39,6 +39,7 @@ impl RecoveryOptions {
 
 /// `Bz` recovered from a reading of `|B|`, with its error budget. All in tesla.
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct Recovery {
     /// The axial component.

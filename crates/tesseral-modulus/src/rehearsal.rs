@@ -9,6 +9,7 @@ const MAX_POINTS: usize = 24;
 
 /// What a scan on some number of Chebyshev points makes of a known sweet spot. All in metres.
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct Rehearsal {
     /// The number of points.

@@ -19,6 +19,7 @@ const STEPS: usize = 2048;
 
 /// A sweet spot found from readings, with what it is worth.
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct ScanSpot {
     /// The root of the polynomial.
@@ -35,6 +36,7 @@ pub struct ScanSpot {
 
 /// The roots of the sweet-spot condition in a scan.
 #[derive(Debug, Clone, Default, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct ScanSpots {
     /// The roots that the readings establish, ascending.

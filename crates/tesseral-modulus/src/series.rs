@@ -11,6 +11,7 @@ use crate::Error;
 /// # Reference
 /// Hugon, Aubert and Sakellariou (2012), eqs 6 and 7, <https://doi.org/10.1016/j.jmr.2011.10.015>.
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct AxialSeries {
     center: Point3<f64>,
     radius: f64,

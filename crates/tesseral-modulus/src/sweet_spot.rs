@@ -15,6 +15,7 @@ pub(crate) const LEAST_GRADIENT: f64 = 1e-9;
 
 /// A place on the axis where the surface of constant `|B|` has no curvature.
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct SweetSpot {
     /// Position on the axis, in metres.

@@ -5,6 +5,7 @@ use crate::{AxialSeries, Error};
 
 /// A series about a new origin, and how far it can be trusted.
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct Translation {
     /// The series about the new origin.

@@ -17,6 +17,7 @@ const SMALLEST_BATCH: usize = 5;
 
 /// Why a block deserves a second look.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize), serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum Flag {
     /// It is more than three standard deviations weaker or stronger than the batch.
@@ -40,6 +41,7 @@ impl fmt::Display for Flag {
 
 /// One block of a batch.
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct BatchEntry {
     /// The block, as [`sort`](crate::sort) takes it.
@@ -54,6 +56,7 @@ pub struct BatchEntry {
 
 /// The result of [`calibrate_batch`].
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct Batch {
     /// The blocks, in the order of their scans.

@@ -46,6 +46,7 @@ impl CalibrateOptions {
 
 /// What a scan says of a block.
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct Calibration {
     /// The polarization in the block's frame, in tesla. It carries any error of the probe's gain.

@@ -8,6 +8,7 @@ use crate::Error;
 /// One reading of the probe, in the frame of the stage: the probe senses about +z, and the block's
 /// centre is near the origin.
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct Reading {
     /// Where the probe was, in metres.
@@ -33,6 +34,7 @@ impl Reading {
 
 /// The readings of one block of a batch.
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct Scan {
     /// The block's name.
@@ -120,6 +122,7 @@ impl BlockModel {
 /// What all scans on one bench share: the direction that the probe senses, and where a block's centre
 /// sits. The default is a probe along z and a block at the origin, both known exactly.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Fixture {
     tilt: [f64; 2],
     center: Point3<f64>,

@@ -54,6 +54,7 @@ impl ForceOptions {
 
 /// A force and a torque, in world coordinates.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct Load {
     /// In newtons.
@@ -64,6 +65,7 @@ pub struct Load {
 
 /// What the rest of the magnet does to one block.
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct BlockLoad {
     /// Index of the block in the magnet.
@@ -82,6 +84,7 @@ pub struct BlockLoad {
 
 /// What the rest of the magnet does to one ring.
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct RingLoad {
     /// The ring.
@@ -98,6 +101,7 @@ pub struct RingLoad {
 
 /// The result of [`forces`].
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct Forces {
     /// The blocks and dipoles, in the magnet's order.
@@ -146,7 +150,7 @@ impl Tally {
 /// [`Error::TooMany`] past 50,000 sources or 1000 rings; [`Error::Cancelled`].
 ///
 /// # Reference
-/// Jackson, *Classical Electrodynamics*, third edition, sections 5.7 and 5.9.
+/// Jackson, *Classical Electrodynamics*, third edition.
 pub fn forces(
     magnet: &Assembly,
     options: &ForceOptions,

@@ -19,6 +19,7 @@ const SEAM: f64 = 5e-7;
 
 /// The result of [`bodies`].
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct Bodies {
     /// One closed shell for each body, in the order of the sources.

@@ -15,6 +15,7 @@ const MIN_CHORDS: f64 = 72.0;
 
 /// A closed curve that does not cross itself.
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize), serde(rename_all = "snake_case"))]
 pub enum Contour {
     /// A circle.
     Circle {
@@ -164,11 +165,15 @@ impl Contour {
 
 /// An area of the plane: what its rim encloses, less its islands.
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub(super) struct Region {
+    #[cfg_attr(feature = "serde", serde(rename = "outline"))]
     pub(super) rim: Contour,
     pub(super) islands: Vec<Contour>,
     /// A circle that holds it.
+    #[cfg_attr(feature = "serde", serde(skip))]
     center: Point2<f64>,
+    #[cfg_attr(feature = "serde", serde(skip))]
     radius: f64,
 }
 

@@ -24,6 +24,7 @@ const FLUSH: f64 = 5e-5;
 
 /// The result of [`holders`].
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct Holders {
     /// The axis along which the plates are stacked.
@@ -48,6 +49,7 @@ pub struct Holders {
 
 /// One plate, seen from the positive end of the stack's axis.
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct Holder {
     /// Its place in the stack, from 1.

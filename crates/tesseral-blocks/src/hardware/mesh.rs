@@ -10,6 +10,7 @@ use crate::Error;
 
 /// A watertight surface: every edge belongs to two triangles, which run along it in opposite senses.
 #[derive(Debug, Clone, PartialEq, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct Mesh {
     /// The corners, in metres.

@@ -8,7 +8,9 @@ use crate::Error;
 
 /// A hole for one block or a column of like ones, or for tiles, rings or prisms that touch and so hold each other.
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Pocket {
+    #[cfg_attr(feature = "serde", serde(flatten))]
     pub(super) region: Region,
     /// Where along the axis its blocks begin.
     pub(super) low: f64,

@@ -27,6 +27,7 @@ const FRAME_ADVICE: &str = "check the units, that the positions are in the frame
 
 /// What a probe reads.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize), serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum Sensed {
     /// |B|, as an NMR probe does.
@@ -73,6 +74,7 @@ impl MaterialOptions {
 
 /// A value and its standard deviation.
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct Estimate {
     /// The value.
@@ -83,6 +85,7 @@ pub struct Estimate {
 
 /// The result of [`calibrate_material`].
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct Material {
     /// The remanence in tesla, as a mean over the blocks' volume.

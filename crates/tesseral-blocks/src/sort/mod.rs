@@ -93,6 +93,7 @@ impl SortOptions {
 
 /// One line of the assembly sheet.
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct Placement {
     /// Index of the slot in the magnet.
@@ -113,6 +114,7 @@ pub struct Placement {
 
 /// The result of [`sort`]. Its figures are the peak-to-peak of |B| on the sphere.
 #[derive(Debug, Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct Sorted {
     /// The magnet as built: each slot has its block's polarization, and its id as label.

@@ -80,6 +80,7 @@ impl ToleranceOptions {
 /// One term of the main component: in the published convention on the sphere, in ppm of the design's Z₀,
 /// or of the peak of its leading multipole.
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct TermSpread {
     /// The term.
@@ -94,6 +95,7 @@ pub struct TermSpread {
 
 /// What one cause does on its own, to first order.
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct CauseEffect {
     /// The cause.
@@ -113,6 +115,7 @@ pub struct CauseEffect {
 /// as [`Yardstick::against_multipole`](crate::Yardstick::against_multipole) takes them, and
 /// `mean_field` is the peak of that multipole on the sphere.
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct Tolerance {
     /// The peak-to-peak of |B| of the design, in ppm.

@@ -9,6 +9,7 @@ use std::f64::consts::TAU;
 /// The extra turn of the blocks of one layer, anticlockwise about z. A cube turns as a whole; a tile
 /// stays, and its polarization turns. A ring's image in z = 0 has the same turns.
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct Twist {
     /// The ring position, from 0.

@@ -46,6 +46,7 @@ const STAGE: &str = "solving for permeability";
 /// # Reference
 /// The method of moments with point matching: Harrington, *Field Computation by Moment Methods* (1968).
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Permeability {
     parallel: f64,
     perpendicular: f64,
@@ -56,6 +57,7 @@ pub struct Permeability {
 
 /// A magnet whose blocks have responded to the field in them.
 #[derive(Debug, Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct Response {
     /// The cells, each with its block's label, and the sources that do not respond, in the magnet's order.
@@ -91,6 +93,7 @@ impl Response {
 
 /// The working point of one block.
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct BlockResponse {
     /// Index of the block in the magnet.

@@ -90,6 +90,7 @@ impl LineOptions {
 /// # Ok::<(), Error>(())
 /// ```
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Line {
     shape: Vec<(f64, f64)>,
     mean: f64,

@@ -24,6 +24,7 @@ const MAX_OVERHANG: f64 = 0.5;
 /// # Ok::<(), tesseral_modulus::Error>(())
 /// ```
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Sample {
     center: Point3<f64>,
     radius: f64,

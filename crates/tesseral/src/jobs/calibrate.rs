@@ -47,6 +47,7 @@ impl CalibrationOptions {
 
 /// The result of [`calibrate`].
 #[derive(Debug, Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct CalibrationReport {
     /// The blocks and the fixture.

@@ -38,6 +38,7 @@ impl CoilOptions {
 
 /// How near a coil comes to its target, by one measure.
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct Linearity {
     /// The measure.
@@ -52,6 +53,7 @@ pub struct Linearity {
 
 /// The result of [`coil`].
 #[derive(Debug, Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct CoilReport {
     /// The wires.

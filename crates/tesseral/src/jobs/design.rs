@@ -49,6 +49,7 @@ impl DesignOptions {
 
 /// The result of [`design`](fn@design).
 #[derive(Debug, Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct DesignReport {
     /// The magnet, and how it stands against its targets.

@@ -46,6 +46,7 @@ impl ExpandOptions {
 
 /// The result of [`expand`].
 #[derive(Debug, Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct ExpandReport {
     /// The component that was expanded.
@@ -152,6 +153,7 @@ fn strength(component: &Expansion) -> f64 {
 
 /// The result of [`expand_outer`].
 #[derive(Debug, Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct StrayField {
     /// The potential outside the sphere.

@@ -41,6 +41,7 @@ impl ExportOptions {
 
 /// The result of [`export`], for the writers of [`io::export`](crate::io::export).
 #[derive(Debug, Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct ExportReport {
     /// The bodies, if they were asked for.

@@ -42,6 +42,7 @@ impl FieldOptions {
 /// The result of [`field`]. Its statistics leave out the points without a value, and are NaN if
 /// there are no others.
 #[derive(Debug, Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct FieldReport {
     /// B in tesla at each point.

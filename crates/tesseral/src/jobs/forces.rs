@@ -8,6 +8,7 @@ use crate::{Progress, Result};
 
 /// The result of [`forces`].
 #[derive(Debug, Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct ForceReport {
     /// The loads. Their sources are indices of [`MagnetModel::blocks`].

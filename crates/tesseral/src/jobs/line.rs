@@ -21,6 +21,7 @@ const NOTICEABLE: f64 = 0.1;
 
 /// The result of [`line`](fn@line), [`line_of_coefficients`] and [`line_of_map`].
 #[derive(Debug, Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct LineReport {
     /// The line, with its widths and decay times.

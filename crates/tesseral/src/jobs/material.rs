@@ -38,6 +38,7 @@ impl MaterialOptions {
 
 /// The result of [`calibrate_material`].
 #[derive(Debug, Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct MaterialReport {
     /// The remanence and the permeability.

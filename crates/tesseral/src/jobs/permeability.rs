@@ -52,6 +52,7 @@ impl PermeabilityOptions {
 
 /// The result of [`permeability`].
 #[derive(Debug, Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct PermeabilityReport {
     /// The material that was solved for.

@@ -8,6 +8,7 @@ use crate::{Progress, Result};
 
 /// The result of [`sort`].
 #[derive(Debug, Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct SortReport {
     /// The magnet as built, in the material of the design.

@@ -53,6 +53,7 @@ impl ToleranceOptions {
 
 /// The result of [`tolerance`].
 #[derive(Debug, Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct ToleranceReport {
     /// The spread of the field and of its terms.

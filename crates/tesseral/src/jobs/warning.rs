@@ -9,6 +9,11 @@ use crate::harmonics::digits::{millimetres, place, ppm, significant};
 
 /// Where a result may mislead. It prints as a sentence for the user, which counts from 1.
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize),
+    serde(tag = "kind", rename_all = "snake_case")
+)]
 #[non_exhaustive]
 pub enum Warning {
     /// Blocks would lose polarization.

@@ -26,6 +26,7 @@ const MARGIN: f64 = 0.05;
 
 /// A sweet spot, and what a scan makes of it. Lengths are in metres.
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct Spot {
     /// Its place on the axis.
@@ -60,6 +61,7 @@ impl From<SweetSpot> for Spot {
 
 /// The result of [`sweet_spot`] and [`sweet_spot_of_scan`].
 #[derive(Debug, Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct SweetSpotReport {
     /// The sweet spots, ascending.
@@ -69,6 +71,7 @@ pub struct SweetSpotReport {
     /// The roots of a scan's polynomial that its readings do not establish, in metres.
     pub rejected: Vec<f64>,
     /// The field that was searched.
+    #[cfg_attr(feature = "serde", serde(skip))]
     pub field: AxialField,
     /// What the user should know.
     pub warnings: Vec<Warning>,

@@ -20,6 +20,7 @@ const LEAST_BLUR: f64 = 1e-9;
 
 /// The field about one height, the sample there, and what corrections would do. Lengths are in metres.
 #[derive(Debug, Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct WorkingPoint {
     /// The height.
@@ -46,6 +47,7 @@ pub struct WorkingPoint {
 
 /// The resolution over one disc, in metres: the peak-to-peak of |B| divided by the gradient.
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct Resolution {
     /// The disc's diameter.
