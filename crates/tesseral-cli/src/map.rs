@@ -3,17 +3,15 @@
 use std::path::{Path, PathBuf};
 
 use tesseral::io::map::{Coordinates, Map, MapOptions, Pattern};
-use tesseral::io::table::{AxisOrder, list_lines};
+use tesseral::io::table::AxisOrder;
 use tesseral::io::units::{Dimension, Unit};
 use tesseral::nalgebra::Point3;
-use tesseral::sampling;
+use tesseral::sampling::Doubt;
 
 use crate::context::Context;
 use crate::report::Report;
 use crate::{Result, arguments};
 
-/// The share of a map's variation that a fit may leave before the user is warned.
-const HARDLY_HARMONIC: f64 = 0.25;
 pub(crate) const HEADING: &str = "Reading the map";
 
 #[derive(Debug, clap::Args)]
@@ -91,7 +89,7 @@ impl MapArgs {
         report: &mut Report,
         adjust: impl FnOnce(MapOptions) -> MapOptions,
     ) -> Result<Map> {
-        let map = Map::read(context.files(), &self.map, &adjust(self.options()))?;
+        let mut map = Map::read(context.files(), &self.map, &adjust(self.options()))?;
         map.assumptions().iter().for_each(|assumption| context.note(assumption));
         map.warnings().iter().for_each(|warning| context.warn(warning));
         report.set("assumptions", map.assumptions());
@@ -99,19 +97,16 @@ impl MapArgs {
             report.set("drift_ppm", drift * 1e6);
         }
 
-        let suspects = suspects(&map, context, report);
-        let lines: Vec<usize> = suspects.iter().map(|&index| map.lines()[index]).collect();
-        if !lines.is_empty() {
-            let fate =
-                if self.drop_suspect { "dropped" } else { "kept; --drop-suspect drops them" };
-            let (count, all) = (lines.len(), map.values().len());
-            context.warn(format!(
-                "suspect rows, which contradict the others or themselves: {count} of {all}, on {} ({fate})",
-                list_lines(&lines)
-            ));
+        // Ahead of the job, so that suspect rows are named even if they make it fail.
+        let inspection =
+            context.with_progress(|progress| map.inspect(self.drop_suspect, progress))?;
+        inspection.doubts().iter().for_each(|doubt| context.warn(with_flags(doubt)));
+        if let Some(unexplained) = inspection.unexplained {
+            report.set("unexplained", unexplained);
         }
-        report.set("suspect_lines", lines).set("suspects_dropped", self.drop_suspect);
-        Ok(if self.drop_suspect { map.without(&suspects) } else { map })
+        report.set("suspect_lines", inspection.suspect_lines);
+        report.set("suspects_dropped", inspection.are_dropped);
+        Ok(map)
     }
 
     fn options(&self) -> MapOptions {
@@ -136,29 +131,13 @@ impl MapArgs {
     }
 }
 
-/// The indices of the suspect rows. Warns if the map as a whole is suspect.
-fn suspects(map: &Map, context: &Context, report: &mut Report) -> Vec<usize> {
-    let mut suspects = map.inconsistent();
-    match context.with_progress(|progress| sampling::screen(map.points(), map.values(), progress)) {
-        Ok(screening) => {
-            if screening.unexplained > HARDLY_HARMONIC {
-                context.warn(format!(
-                    "the map is hardly harmonic: {:.0} % of its RMS variation is left after the \
-                     best fit. Suspect noise, drift, wrong positions, too few points for the field, \
-                     or |B| in a strong gradient",
-                    100.0 * screening.unexplained
-                ));
-            }
-            report.set("unexplained", screening.unexplained);
-            suspects.extend(screening.outliers);
+fn with_flags(doubt: &Doubt) -> String {
+    match doubt {
+        Doubt::SuspectRows { .. } => {
+            doubt.to_string().replace("(kept)", "(kept; --drop-suspect drops them)")
         }
-        Err(error) => {
-            context.warn(format!("the readings could not be checked against each other: {error}"))
-        }
+        _ => doubt.to_string(),
     }
-    suspects.sort_unstable();
-    suspects.dedup();
-    suspects
 }
 
 pub(crate) fn reading_unit(name: &str) -> Result<Unit> {

@@ -17,6 +17,19 @@
 //! with a Hessian that is not diagonal), and a solve takes 10 to 60 steps. Where the optimum is not
 //! unique, the answer lies in the middle of the optimal face, not at a vertex.
 //!
+//! # Why a solver of our own
+//! Shims and coils make programmes that are dense, with about a thousand rows and variables, while
+//! the solvers that Rust has are built for sparse ones. On a dense minimax problem of 1000 × 1500:
+//!
+//! | Solver | Result |
+//! |---|---|
+//! | microlp 0.7, a simplex method | 1.6 s when the problem is easy, 31 s when it is hard |
+//! | clarabel, a sparse interior point | Over 60 s |
+//! | highs | Needs cmake and libclang to build |
+//! | A prototype of this one, on faer's dense kernels | 2.7 s |
+//!
+//! Coils also need a quadratic objective, which microlp does not take.
+//!
 //! # Example
 //! The best uniform approximation of `x²` by a line on `[0, 1]` errs by 1/8.
 //! ```
@@ -42,3 +55,4 @@ pub use error::Error;
 pub use nalgebra;
 pub use programme::{Programme, SolveOptions};
 pub use solution::Solution;
+pub use tesseral_linalg as linalg;

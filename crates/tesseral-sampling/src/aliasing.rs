@@ -1,5 +1,5 @@
 use nalgebra::{DMatrix, Point3};
-use tesseral_harmonics::{Convention, Expansion, Term};
+use tesseral_harmonics::{Convention, Expansion, Term, range};
 use tesseral_linalg::{product, transpose_product};
 use tesseral_progress::Progress;
 
@@ -8,14 +8,18 @@ use crate::{Error, FitOptions, MAX_FIT_DEGREE, Scheme};
 
 /// What a fit on a scheme's points will be worth, before anything is measured.
 #[derive(Debug, Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Aliasing {
+    #[cfg_attr(feature = "serde", serde(serialize_with = "crate::stored::point"))]
     pub(crate) center: Point3<f64>,
     pub(crate) radius: f64,
     /// The radius of the scheme.
     pub(crate) reach: f64,
     degree: usize,
     source_degree: usize,
+    #[cfg_attr(feature = "serde", serde(serialize_with = "crate::stored::rows"))]
     matrix: DMatrix<f64>,
+    #[cfg_attr(feature = "serde", serde(rename = "noise_gains"))]
     gains: Vec<f64>,
     condition: f64,
 }
@@ -53,12 +57,7 @@ impl Scheme {
         progress: Progress<'_>,
     ) -> Result<Aliasing, Error> {
         check_degree(degree)?;
-        Error::unless_within(
-            "the degree of the field",
-            source_degree,
-            degree,
-            MAX_FIT_DEGREE + 20,
-        )?;
+        range::count("the degree of the field", source_degree, degree, MAX_FIT_DEGREE + 20)?;
         let zeros = vec![0.0; self.points().len()];
         let system = options
             .system(Basis::new(self.points(), self.center(), radius, Probe::Scalar)?, &zeros)?;
@@ -148,6 +147,17 @@ impl Aliasing {
     ///
     /// # Errors
     /// If `field` cannot be moved to the scheme's centre.
+    ///
+    /// # Example
+    /// At `z = ±1/√2`, Z2 passes for half as much Z0.
+    /// ```
+    /// # use tesseral_sampling::{nalgebra::{Point3, Vector3}, *};
+    /// let scheme = Scheme::chebyshev_axis(Point3::origin(), 1.0, 2)?;
+    /// let aliasing = scheme.aliasing(1.0, 1, 2, &FitOptions::default().with_max_order(0), Progress::none())?;
+    /// let field = Expansion::zero(Point3::origin(), 1.0, 2)?.with_coefficient(Term::zonal(2), 4e-6, Convention::SCHMIDT)?;
+    /// assert!((aliasing.errors(&field)?.schmidt()[0] - 2e-6).abs() < 1e-20);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn errors(&self, field: &Expansion) -> Result<Expansion, Error> {
         let moved = if field.center() == self.center {
             field.clone()

@@ -1,7 +1,7 @@
 use std::ops::Range;
 
 use nalgebra::{DMatrix, Point3, UnitQuaternion, Vector3};
-use tesseral_harmonics::{Axis, Convention, Expansion, FieldExpansion, Term, design_matrix};
+use tesseral_harmonics::{Axis, Convention, Expansion, FieldExpansion, Term, design_matrix, range};
 
 use crate::{Error, MAX_FIT_DEGREE};
 
@@ -80,7 +80,7 @@ impl<'a> Basis<'a> {
         }
         Error::unless_finite("position", points.iter().map(|point| point.coords.as_slice()))?;
         Error::unless_finite("coordinate of the centre", center.coords.as_slice().chunks(1))?;
-        Error::unless_positive("the reference radius", radius)?;
+        range::positive("the reference radius", radius)?;
         // Within this range the squares of the highest powers neither overflow nor vanish.
         let reach =
             points.iter().map(|point| ((point - center) / radius).norm()).fold(0.0, f64::max);
@@ -139,8 +139,16 @@ impl<'a> Basis<'a> {
     }
 }
 
+/// About `most` of the indices below `count`. Multiples of the golden ratio thin a map evenly, and
+/// cannot fall in step with a grid.
+pub(crate) fn thinned(count: usize, most: usize) -> Vec<usize> {
+    let share = most as f64 / count as f64;
+    (0..count).filter(|&k| (k as f64 * 0.618_033_988_749_895).fract() < share).collect()
+}
+
 pub(crate) fn check_degree(degree: usize) -> Result<(), Error> {
-    Error::unless_within("the degree", degree, 0, MAX_FIT_DEGREE)
+    range::count("the degree", degree, 0, MAX_FIT_DEGREE)?;
+    Ok(())
 }
 
 pub(crate) fn scalar_columns(degree: usize, max_order: usize) -> Vec<Column> {

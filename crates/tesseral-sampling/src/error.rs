@@ -1,3 +1,8 @@
+use tesseral_harmonics::digits::millimetres;
+use tesseral_harmonics::range::{OutOfBounds, OutOfRange};
+
+use crate::{LayoutKind, list_lines};
+
 /// Why points could not be planned or readings could not be fitted.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 #[non_exhaustive]
@@ -83,6 +88,42 @@ pub enum Error {
         /// The steps taken.
         iterations: usize,
     },
+    /// The readings have no extent.
+    #[error("all readings were taken at one place, which is no map")]
+    OnePlace,
+    /// Readings that are to be `|B|` are not positive.
+    #[error("a fit to |B| needs positive readings, unlike those on {}", list_lines(lines))]
+    #[non_exhaustive]
+    NotModuli {
+        /// Their [lines](crate::Readings::lines).
+        lines: Vec<usize>,
+    },
+    /// A layout has a setting that its kind has no use for.
+    #[error("the setting `{setting}` does not apply to the scheme {kind}")]
+    #[non_exhaustive]
+    NotForLayout {
+        /// The setting, spelt as on the command line: `polar-angles`.
+        setting: &'static str,
+        /// The kind of layout.
+        kind: LayoutKind,
+    },
+    /// The expected field is not known at the centre of the scheme.
+    #[error("the expected field is about a point {} from the scheme's centre", millimetres(*offset))]
+    #[non_exhaustive]
+    FarExpansion {
+        /// The distance between the two centres, in metres.
+        offset: f64,
+    },
+    /// An amount is a share of a central field that is not known.
+    #[error("a share needs a central field: state that, or give the amount in tesla")]
+    NoCentralField,
+    /// The options contradict each other, or one needs another that is missing.
+    #[error("{reason}")]
+    #[non_exhaustive]
+    Inconsistent {
+        /// What is wrong.
+        reason: &'static str,
+    },
     /// The arithmetic broke down, which takes numbers of absurd size.
     #[error("the numbers are too large or too small to work with ({cause}); check the units")]
     Arithmetic {
@@ -97,21 +138,19 @@ pub enum Error {
     Cancelled(#[from] tesseral_progress::Cancelled),
 }
 
+impl From<OutOfRange> for Error {
+    fn from(OutOfRange { name, expected, value }: OutOfRange) -> Self {
+        Self::OutOfRange { name, expected, value }
+    }
+}
+
+impl From<OutOfBounds<'static, usize>> for Error {
+    fn from(OutOfBounds { name, value, least, most }: OutOfBounds<'static, usize>) -> Self {
+        Self::Count { name, value, min: least, max: most }
+    }
+}
+
 impl Error {
-    pub(crate) fn unless_positive(name: &'static str, value: f64) -> Result<f64, Self> {
-        let refusal = Self::OutOfRange { name, expected: "positive and finite", value };
-        (value.is_normal() && value > 0.0).then_some(value).ok_or(refusal)
-    }
-
-    pub(crate) fn unless_within(
-        name: &'static str,
-        value: usize,
-        min: usize,
-        max: usize,
-    ) -> Result<(), Self> {
-        (min..=max).contains(&value).then_some(()).ok_or(Self::Count { name, value, min, max })
-    }
-
     pub(crate) fn unless_one_each(
         name: &'static str,
         points: usize,
@@ -125,8 +164,17 @@ impl Error {
         name: &'static str,
         entries: impl IntoIterator<Item = &'a [f64]>,
     ) -> Result<(), Self> {
+        Self::unless_at_most(1e100, name, entries)
+    }
+
+    /// Refuses the first entry that is larger than `size`, or NaN.
+    pub(crate) fn unless_at_most<'a>(
+        size: f64,
+        name: &'static str,
+        entries: impl IntoIterator<Item = &'a [f64]>,
+    ) -> Result<(), Self> {
         for (index, entry) in entries.into_iter().enumerate() {
-            if let Some(&value) = entry.iter().find(|value| value.is_nan() || value.abs() > 1e100) {
+            if let Some(&value) = entry.iter().find(|value| value.is_nan() || value.abs() > size) {
                 return Err(Self::BadEntry { name, index, value });
             }
         }

@@ -1,5 +1,5 @@
 use nalgebra::{DVector, Point3, UnitQuaternion, Vector3};
-use tesseral_harmonics::{Convention, Expansion, FieldExpansion, Term};
+use tesseral_harmonics::{Convention, Expansion, FieldExpansion, Term, range};
 use tesseral_progress::Progress;
 
 use crate::basis::{Basis, Column, Probe, potential_columns};
@@ -13,6 +13,17 @@ use crate::{Error, Fit, FitOptions};
 ///
 /// # Errors
 /// As [`fit`](crate::fit).
+///
+/// # Example
+/// ```
+/// # use tesseral_sampling::{nalgebra::{Point3, Vector3}, *};
+/// let points = Scheme::gauss_legendre(Point3::origin(), 0.01, 6, 12)?.points().to_vec();
+/// let (center, options) = (Point3::origin(), FitOptions::default());
+/// let fields: Vec<_> = points.iter().map(|p| Vector3::new(-p.x, -p.y, 0.3 + 2.0 * p.z)).collect();
+/// let found = fit_field(&points, &fields, center, 0.01, Some(1), &options, Progress::none())?;
+/// assert!((found.field().central_field() - Vector3::z() * 0.3).norm() < 1e-14);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 ///
 /// # Reference
 /// Hugon, D'Amico, Aubert and Sakellariou (2010), eqs 8 to 10, <https://doi.org/10.1016/j.jmr.2010.04.003>.
@@ -43,9 +54,12 @@ pub fn fit_field(
 
 /// A whole field fitted through its potential, by [`fit_field`] or [`fit_modulus`](crate::fit_modulus).
 #[derive(Debug, Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct FieldFit {
     pub(crate) field: FieldExpansion,
+    #[cfg_attr(feature = "serde", serde(skip))]
     pub(crate) solution: Solution,
+    #[cfg_attr(feature = "serde", serde(skip))]
     pub(crate) readings_per_point: usize,
     pub(crate) undetermined: Vec<Term>,
 }
@@ -63,9 +77,21 @@ impl FieldFit {
     ///
     /// # Errors
     /// If `direction` is zero or not finite.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_sampling::{nalgebra::{Point3, Vector3}, *};
+    /// # let points = Scheme::gauss_legendre(Point3::origin(), 0.01, 6, 12)?.points().to_vec();
+    /// # let (center, options) = (Point3::origin(), FitOptions::default());
+    /// # let fields: Vec<_> = points.iter().map(|p| Vector3::new(-p.x, -p.y, 0.3 + 2.0 * p.z)).collect();
+    /// # let found = fit_field(&points, &fields, center, 0.01, Some(1), &options, Progress::none())?;
+    /// // `found` is the fit to B = (−x, −y, 0.3 + 2z), at a radius of 0.01.
+    /// let bx = found.along(&Vector3::x())?;
+    /// assert!((bx.expansion().coefficient(Term::cos(1, 1)?, Convention::PUBLISHED) + 0.01).abs() < 1e-14);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn along(&self, direction: &Vector3<f64>) -> Result<Fit, Error> {
-        let unit =
-            direction / Error::unless_positive("the length of the direction", direction.norm())?;
+        let unit = direction / range::positive("the length of the direction", direction.norm())?;
         let residuals = match self.readings_per_point {
             1 => self.solution.residuals.clone(),
             _ => self

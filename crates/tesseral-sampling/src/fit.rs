@@ -20,6 +20,19 @@ use crate::{Error, FitOptions};
 /// # Errors
 /// [`Error::RankDeficient`], which names the degree that the points do carry; and errors for lists
 /// of unequal length, numbers that are not finite or a degree above [`MAX_FIT_DEGREE`](crate::MAX_FIT_DEGREE).
+///
+/// # Example
+/// The term X22 is `3 (x² − y²) / R²`.
+/// ```
+/// # use tesseral_sampling::{nalgebra::{Point3, Vector3}, *};
+/// let points = Scheme::gauss_legendre(Point3::origin(), 0.01, 6, 12)?.points().to_vec();
+/// let (center, options) = (Point3::origin(), FitOptions::default());
+/// let values: Vec<f64> = points.iter().map(|p| 0.05 + 0.1 * (p.x * p.x - p.y * p.y)).collect();
+/// let found = fit(&points, &values, center, 0.01, None, &options, Progress::none())?;
+/// let x22 = found.expansion().coefficient("X22".parse()?, Convention::PUBLISHED);
+/// assert!(found.degree() == 2 && (x22 - 1e-5 / 3.0).abs() < 1e-15);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn fit(
     points: &[Point3<f64>],
     values: &[f64],
@@ -47,6 +60,7 @@ pub(crate) fn solve_scalar(
 
 /// The fit to one of the degrees that were tried.
 #[derive(Debug, Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct DegreeStep {
     /// The coefficients when the fit stops at this degree.
@@ -190,6 +204,16 @@ impl Fit {
     }
 
     /// The standard error of one coefficient in tesla; `None` without a covariance or past the degree.
+    ///
+    /// # Example
+    /// The mean of four readings has half the noise of one.
+    /// ```
+    /// # use tesseral_sampling::{nalgebra::{Point3, Vector3}, *};
+    /// let (points, options) = ([Point3::origin(); 4], FitOptions::default().with_noise(1e-6));
+    /// let mean = fit(&points, &[0.05; 4], points[0], 1.0, Some(0), &options, Progress::none())?;
+    /// assert!((mean.sigma(Term::zonal(0), Convention::SCHMIDT).unwrap() - 5e-7).abs() < 1e-20);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn sigma(&self, term: Term, convention: Convention) -> Option<f64> {
         let variance = self.covariance.as_ref()?.get((term.index(), term.index()))?;
         Some(variance.sqrt() / convention.factor(term).abs())
@@ -198,6 +222,18 @@ impl Fit {
     /// The most that a coefficient moves, in tesla, when the degree rises by one or two, or falls
     /// by as much if no higher one was tried. Well above [`sigma`](Self::sigma), it shows aliasing.
     /// `None` if no other degree tried holds the term.
+    ///
+    /// # Example
+    /// On Chebyshev points `z²` has the mean ½, which leaves Z0 once Z2 is fitted.
+    /// ```
+    /// # use tesseral_sampling::{nalgebra::{Point3, Vector3}, *};
+    /// let scheme = Scheme::chebyshev_axis(Point3::origin(), 1.0, 8)?;
+    /// let values: Vec<f64> = scheme.points().iter().map(|point| point.z * point.z).collect();
+    /// let options = FitOptions::default().with_max_order(0).with_look_ahead(2);
+    /// let mean = scheme.fit(&values, 1.0, Some(0), &options, Progress::none())?;
+    /// assert!((mean.drift(Term::zonal(0), Convention::SCHMIDT).unwrap() - 0.5).abs() < 1e-14);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn drift(&self, term: Term, convention: Convention) -> Option<f64> {
         let here = self.expansion().coefficient(term, convention);
         let others = match &self.history[self.degree + 1..] {
@@ -209,6 +245,31 @@ impl Fit {
             .filter(|step| term.degree() <= step.expansion.degree().min(self.degree))
             .map(|step| (step.expansion.coefficient(term, convention) - here).abs())
             .reduce(f64::max)
+    }
+
+    /// The `count` terms whose Schmidt coefficients [drift](Self::drift) most, in the order of their
+    /// indices. Terms that drift by less than `floor` tesla are left out.
+    ///
+    /// # Example
+    /// On the axis, Z3 folds into Z1 and not into Z0.
+    /// ```
+    /// use tesseral_sampling::{FitOptions, Progress, Scheme, Term, nalgebra::Point3};
+    ///
+    /// let scheme = Scheme::chebyshev_axis(Point3::origin(), 1.0, 8)?;
+    /// let readings: Vec<f64> = scheme.points().iter().map(|point| point.z.powi(3)).collect();
+    /// let options = FitOptions::default().with_max_order(0).with_look_ahead(2);
+    /// let fit = scheme.fit(&readings, 1.0, Some(1), &options, Progress::none())?;
+    /// assert_eq!(fit.least_stable(5, 1e-12), [Term::zonal(1)]);
+    /// # Ok::<(), tesseral_sampling::Error>(())
+    /// ```
+    pub fn least_stable(&self, count: usize, floor: f64) -> Vec<Term> {
+        let drift = |term: &Term| self.drift(*term, Convention::SCHMIDT).unwrap_or(0.0);
+        let mut terms: Vec<Term> =
+            Term::up_to(self.degree).filter(|term| drift(term) > floor).collect();
+        terms.sort_by(|a, b| drift(b).total_cmp(&drift(a)));
+        terms.truncate(count);
+        terms.sort_by_key(|term| term.index());
+        terms
     }
 
     /// The fits to every degree tried, from zero up.

@@ -1,9 +1,10 @@
-use tesseral_harmonics::{Convention, Term};
+use tesseral_harmonics::{Convention, Term, range};
 
 use crate::{Aliasing, Error, Spectrum};
 
 /// The errors to expect in one fitted Schmidt coefficient, in tesla at the reference radius.
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct Forecast {
     /// The coefficient.
@@ -30,9 +31,20 @@ impl Aliasing {
     /// # Errors
     /// If `noise` is negative, the spectrum has another centre or reference radius, or the scheme
     /// reaches its validity.
+    ///
+    /// # Example
+    /// Sixteen readings leave a quarter of their noise in Z0.
+    /// ```
+    /// # use tesseral_sampling::{nalgebra::{Point3, Vector3}, *};
+    /// let scheme = Scheme::gauss_legendre(Point3::origin(), 0.1, 2, 8)?;
+    /// let aliasing = scheme.aliasing(0.1, 1, 8, &FitOptions::default(), Progress::none())?;
+    /// let z0 = aliasing.forecast(&Spectrum::from_decay(Point3::origin(), 0.1, 1e-6, 0.5)?, 4e-7)?[0];
+    /// assert!((z0.from_noise - 1e-7).abs() < 1e-20);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn forecast(&self, spectrum: &Spectrum, noise: f64) -> Result<Vec<Forecast>, Error> {
         if noise != 0.0 {
-            Error::unless_positive("the noise", noise)?;
+            range::positive("the noise", noise)?;
         }
         let mismatch =
             (spectrum.center() - self.center).norm() + (spectrum.radius() - self.radius).abs();

@@ -21,6 +21,16 @@ impl Scheme {
     /// # Errors
     /// As [`fit`](crate::fit).
     ///
+    /// # Example
+    /// ```
+    /// # use tesseral_sampling::{nalgebra::{Point3, Vector3}, *};
+    /// let scheme = Scheme::equiangular(Point3::origin(), 0.01, 4, 8)?;
+    /// let values: Vec<f64> = scheme.points().iter().map(|point| 0.05 + 0.003 * point.y).collect();
+    /// let found = scheme.fit(&values, 0.01, Some(3), &FitOptions::default(), Progress::none())?;
+    /// assert!((found.expansion().coefficient(Term::sin(1, 1)?, Convention::PUBLISHED) - 3e-5).abs() < 1e-15);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
     /// # Reference
     /// Hugon, D'Amico, Aubert and Sakellariou (2010), <https://doi.org/10.1016/j.jmr.2010.04.003>.
     pub fn fit(

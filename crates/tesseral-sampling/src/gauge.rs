@@ -7,7 +7,7 @@ use std::f64::consts::PI;
 
 use nalgebra::{DMatrix, Vector3};
 
-use crate::basis::{Column, Probe};
+use crate::basis::{Column, Probe, thinned};
 use crate::system::System;
 
 /// The sphere is found from at most about this many points, in this many directions.
@@ -30,10 +30,8 @@ impl Gauge {
     pub(crate) fn new(system: &System<'_>) -> Self {
         let basis = &system.basis;
         let (per_point, count) = (basis.readings_per_point(), basis.points.len());
-        // Multiples of the golden ratio cannot fall in step with a grid.
-        let rank = |k: usize| (k as f64 * 0.618_033_988_749_895).fract() * (count as f64);
-        let offsets: Vec<Vector3<f64>> = (0..count)
-            .filter(|&k| rank(k) < SAMPLE as f64 && system.weight(k * per_point) > 0.0)
+        let offsets: Vec<Vector3<f64>> = (thinned(count, SAMPLE).into_iter())
+            .filter(|&k| system.weight(k * per_point) > 0.0)
             .map(|k| (basis.points[k] - basis.center) / basis.radius)
             .collect();
         let extent = |way: Vector3<f64>| offsets.iter().map(|o| o.dot(&way)).fold(0.0, f64::max);

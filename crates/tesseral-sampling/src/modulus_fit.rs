@@ -1,5 +1,5 @@
 use nalgebra::{DMatrix, DVector, Point3, UnitQuaternion, Vector3};
-use tesseral_harmonics::{FieldExpansion, Term};
+use tesseral_harmonics::{FieldExpansion, Term, range};
 use tesseral_linalg::{Qr, UpperTriangle};
 use tesseral_progress::Progress;
 
@@ -26,6 +26,14 @@ impl<'a> Moduli<'a> {
     ///
     /// # Errors
     /// If a reading is not positive, or `direction` is zero or not finite.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_sampling::{nalgebra::{Point3, Vector3}, *};
+    /// assert!(Moduli::new(&[0.3, 0.31], &Vector3::z()).is_ok());
+    /// assert!(matches!(Moduli::new(&[0.3, -0.31], &Vector3::z()), Err(Error::BadEntry { index: 1, .. })));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn new(values: &'a [f64], direction: &Vector3<f64>) -> Result<Self, Error> {
         if let Some(index) = values.iter().position(|value| value.is_nan() || *value <= 0.0) {
             return Err(Error::BadEntry {
@@ -34,7 +42,7 @@ impl<'a> Moduli<'a> {
                 value: values[index],
             });
         }
-        let length = Error::unless_positive("the length of the direction", direction.norm())?;
+        let length = range::positive("the length of the direction", direction.norm())?;
         Ok(Self { values, direction: direction / length })
     }
 }
@@ -50,6 +58,20 @@ impl<'a> Moduli<'a> {
 ///
 /// # Errors
 /// As [`fit`](crate::fit), and [`Error::NoConvergence`].
+///
+/// # Example
+/// Readings of the modulus alone give the transverse field of a gradient.
+/// ```
+/// # use tesseral_sampling::{nalgebra::{Point3, Vector3}, *};
+/// let step = |k: i32| 0.01 * f64::from(k % 5 - 2);
+/// let points: Vec<_> = (0..125).map(|k| Point3::new(step(k), step(k / 5), step(k / 25))).collect();
+/// let sizes: Vec<f64> = points.iter().map(|p| Vector3::new(-p.x, -p.y, 0.3 + 2.0 * p.z).norm()).collect();
+/// let (moduli, options) = (Moduli::new(&sizes, &Vector3::z())?, FitOptions::default());
+/// let found = fit_modulus(&points, moduli, Point3::origin(), 0.01, Some(2), &options, Progress::none())?;
+/// let bx = found.field().field(&Point3::new(0.01, 0.0, 0.0))?.x;
+/// assert!((bx + 0.01).abs() < 1e-8);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn fit_modulus(
     points: &[Point3<f64>],
     moduli: Moduli<'_>,

@@ -1,7 +1,7 @@
 use std::f64::consts::PI;
 
 use nalgebra::{DMatrix, Point3, UnitQuaternion, Vector3};
-use tesseral_harmonics::{Term, design_matrix};
+use tesseral_harmonics::{Term, design_matrix, range};
 use tesseral_linalg::{Cholesky, column_gram};
 use tesseral_progress::Progress;
 
@@ -21,6 +21,16 @@ impl Scheme {
     /// # Errors
     /// If `degree` is above [`MAX_FIT_DEGREE`](crate::MAX_FIT_DEGREE), `count` is below the number of
     /// terms, or `radius` is not positive.
+    ///
+    /// # Example
+    /// The best four points for degree 1 are the corners of a regular tetrahedron.
+    /// ```
+    /// # use tesseral_sampling::{nalgebra::{Point3, Vector3}, *};
+    /// let scheme = Scheme::optimal(Point3::origin(), 1.0, 1, 4, Progress::none())?;
+    /// let [a, b] = [0, 1].map(|k| scheme.points()[k].coords);
+    /// assert!((a.dot(&b) + 1.0 / 3.0).abs() < 1e-2);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn optimal(
         center: Point3<f64>,
         radius: f64,
@@ -29,12 +39,7 @@ impl Scheme {
         progress: Progress<'_>,
     ) -> Result<Self, Error> {
         check_degree(degree)?;
-        Error::unless_within(
-            "the number of points",
-            count,
-            Term::count(degree),
-            MAX_SCHEME_POINTS,
-        )?;
+        range::count("the number of points", count, Term::count(degree), MAX_SCHEME_POINTS)?;
         Self::checked(vec![center], center, radius)?;
         let mut points = spiral(count);
         if degree > 0 && count < 2 * Term::count(degree) {

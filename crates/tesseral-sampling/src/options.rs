@@ -1,3 +1,6 @@
+use tesseral_harmonics::range;
+use tesseral_harmonics::statistics::extremes;
+
 use crate::Error;
 use crate::basis::Basis;
 use crate::system::System;
@@ -24,6 +27,26 @@ impl FitOptions {
     /// the fit but still gets a residual.
     pub fn with_weights(self, weights: Vec<f64>) -> Self {
         Self { weights: Some(weights), ..self }
+    }
+
+    /// Each reading's standard deviation in tesla, which gives both the weights and the noise.
+    ///
+    /// # Example
+    /// Readings of 1 ± 1 and 6 ± 2 have the weighted mean 2 ± 2/√5.
+    /// ```
+    /// use tesseral_sampling::{Convention, FitOptions, Progress, Term, fit, nalgebra::Point3};
+    ///
+    /// let (points, options) = ([Point3::origin(); 2], FitOptions::default().with_sigmas(&[1.0, 2.0]));
+    /// let mean = fit(&points, &[1.0, 6.0], points[0], 1.0, Some(0), &options, Progress::none())?;
+    /// assert!((mean.expansion().schmidt()[0] - 2.0).abs() < 1e-14);
+    /// let sigma = mean.sigma(Term::zonal(0), Convention::SCHMIDT).unwrap();
+    /// assert!((sigma - 2.0 / 5_f64.sqrt()).abs() < 1e-14);
+    /// # Ok::<(), tesseral_sampling::Error>(())
+    /// ```
+    pub fn with_sigmas(self, sigmas: &[f64]) -> Self {
+        let (least, _) = extremes(sigmas);
+        self.with_weights(sigmas.iter().map(|sigma| (least / sigma).powi(2)).collect())
+            .with_noise(least)
     }
 
     /// The standard deviation in tesla of a reading of weight one. By default it is estimated from
@@ -57,10 +80,7 @@ impl FitOptions {
         Error::unless_one_each("readings", basis.points.len(), values.len() / per_point)?;
         Error::unless_finite("reading", values.chunks(per_point))?;
         if let Some(noise) = self.noise {
-            Error::unless_finite(
-                "noise",
-                [[Error::unless_positive("the noise", noise)?].as_slice()],
-            )?;
+            Error::unless_finite("noise", [[range::positive("the noise", noise)?].as_slice()])?;
         }
         if let Some(weights) = &self.weights {
             Error::unless_one_each("weights", basis.points.len(), weights.len())?;

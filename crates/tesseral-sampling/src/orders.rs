@@ -3,7 +3,7 @@
 //! `A` azimuths cannot tell order `m` from `A − m`, whatever the number of latitudes. With all
 //! orders, the degree then has to stop near `A/2`; with fewer, it can go on.
 
-use nalgebra::DMatrix;
+use nalgebra::{DMatrix, Point3};
 use tesseral_progress::Progress;
 
 use crate::basis::{Basis, Probe};
@@ -30,7 +30,10 @@ pub(crate) fn choose(
     if options.max_order != usize::MAX || matches!(basis.probe, Probe::Along(_)) {
         return Ok((candidate(options.max_order)?, options.max_order));
     }
-    if degree.is_none() && matches!(basis.probe, Probe::Scalar) && is_on_axis(basis) {
+    if degree.is_none()
+        && matches!(basis.probe, Probe::Scalar)
+        && is_on_axis(basis.points, &basis.center)
+    {
         return Ok((candidate(0)?, 0));
     }
     let full = candidate(usize::MAX)?;
@@ -88,8 +91,8 @@ fn runs_out_of_azimuths(basis: &Basis<'_>, order: usize) -> bool {
     weakest(high) <= 0.2 * weakest(low).max(1e-9 * moments[0].0)
 }
 
-fn is_on_axis(basis: &Basis<'_>) -> bool {
-    let offsets = || basis.points.iter().map(|point| point - basis.center);
-    let reach = offsets().map(|offset| offset.norm()).fold(0.0, f64::max);
-    reach > 0.0 && offsets().all(|offset| offset.xy().norm() <= 1e-9 * reach)
+/// Whether all points lie on the z axis through `center`, and not all at it.
+pub(crate) fn is_on_axis(points: &[Point3<f64>], center: &Point3<f64>) -> bool {
+    let reach = crate::middle::reach(points, center);
+    reach > 0.0 && points.iter().all(|point| (point - center).xy().norm() <= 1e-9 * reach)
 }

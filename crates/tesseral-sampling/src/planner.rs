@@ -1,5 +1,5 @@
 use nalgebra::Point3;
-use tesseral_harmonics::Term;
+use tesseral_harmonics::{Term, range};
 use tesseral_progress::Progress;
 
 use crate::basis::check_degree;
@@ -7,7 +7,7 @@ use crate::forecast::Leakage;
 use crate::{Error, FitOptions, Forecast, Scheme, Spectrum};
 
 /// Degrees above the fit whose aliasing is computed exactly.
-const DEGREES_ABOVE: usize = 8;
+pub(crate) const DEGREES_ABOVE: usize = 8;
 
 /// Radii tried, evenly on a logarithmic scale from the largest down to a hundredth of it.
 const RADII: i32 = 200;
@@ -47,6 +47,7 @@ impl PlanOptions {
 
 /// Where to measure and how to fit.
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct Plan {
     /// The points.
@@ -66,6 +67,16 @@ pub struct Plan {
 ///
 /// # Errors
 /// [`Error::Unreachable`] if no plan within the limits will do.
+///
+/// # Example
+/// To bring the mean to a third of the noise takes nine readings.
+/// ```
+/// # use tesseral_sampling::{nalgebra::{Point3, Vector3}, *};
+/// let smooth = Spectrum::from_decay(Point3::origin(), 0.05, 1e-9, 0.4)?;
+/// let found = plan(&smooth, 0, 3e-7, 1.01e-7, &PlanOptions::default(), Progress::none())?;
+/// assert_eq!(found.scheme.points().len(), 9);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn plan(
     spectrum: &Spectrum,
     degree: usize,
@@ -76,15 +87,14 @@ pub fn plan(
 ) -> Result<Plan, Error> {
     check_degree(degree)?;
     check_degree(options.max_degree)?;
-    Error::unless_within("the limit on points", options.max_points, Term::count(degree), 100_000)?;
-    Error::unless_positive("the accuracy", accuracy)?;
+    range::count("the limit on points", options.max_points, Term::count(degree), 100_000)?;
+    range::positive("the accuracy", accuracy)?;
     if noise != 0.0 {
-        Error::unless_positive("the noise", noise)?;
+        range::positive("the noise", noise)?;
     }
     let usual =
         if spectrum.validity().is_finite() { 0.8 * spectrum.validity() } else { spectrum.radius() };
-    let max_radius =
-        Error::unless_positive("the largest radius", options.max_radius.unwrap_or(usual))?;
+    let max_radius = range::positive("the largest radius", options.max_radius.unwrap_or(usual))?;
     if max_radius >= spectrum.validity() {
         return Err(Error::OutOfRange {
             name: "the largest radius",

@@ -1,4 +1,4 @@
-use tesseral_harmonics::MAX_DEGREE;
+use tesseral_harmonics::{MAX_DEGREE, range};
 
 use crate::Error;
 
@@ -21,8 +21,15 @@ impl SamplingPolynomial {
     ///
     /// # Errors
     /// If there are too few or too many, or one repeats or is out of range.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_sampling::{nalgebra::{Point3, Vector3}, *};
+    /// assert_eq!(SamplingPolynomial::new(&[-0.5, 0.5])?.coefficients(), [-0.25, 0.0, 1.0]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn new(nodes: &[f64]) -> Result<Self, Error> {
-        Error::unless_within("the number of nodes", nodes.len(), 1, crate::MAX_FIT_DEGREE + 1)?;
+        range::count("the number of nodes", nodes.len(), 1, crate::MAX_FIT_DEGREE + 1)?;
         if let Some(index) = (0..nodes.len())
             .find(|&k| !(-1.0..=1.0).contains(&nodes[k]) || nodes[..k].contains(&nodes[k]))
         {
@@ -49,8 +56,17 @@ impl SamplingPolynomial {
     ///
     /// # Errors
     /// If `n` exceeds [`MAX_DEGREE`].
+    ///
+    /// # Example
+    /// Where `x³ = x/4`, `P₃ = (5x³ − 3x)/2` is `−7x/8`.
+    /// ```
+    /// # use tesseral_sampling::{nalgebra::{Point3, Vector3}, *};
+    /// let folded = SamplingPolynomial::new(&[-0.5, 0.0, 0.5])?.legendre_remainder(3)?;
+    /// assert!((folded[1] + 7.0 / 8.0).abs() < 1e-15);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn legendre_remainder(&self, n: usize) -> Result<Vec<f64>, Error> {
-        Error::unless_within("the degree", n, 0, MAX_DEGREE)?;
+        range::count("the degree", n, 0, MAX_DEGREE)?;
         let (mut previous, mut current) = (Vec::new(), reduced(vec![1.0], &self.legendre));
         for k in 0..n {
             let raised = reduced(legendre_times_x(&current), &self.legendre);
@@ -65,8 +81,15 @@ impl SamplingPolynomial {
     ///
     /// # Errors
     /// If `n` exceeds [`MAX_DEGREE`].
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_sampling::{nalgebra::{Point3, Vector3}, *};
+    /// assert_eq!(SamplingPolynomial::new(&[-0.5, 0.0, 0.5])?.power_remainder(3)?, [0.0, 0.25, 0.0]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn power_remainder(&self, n: usize) -> Result<Vec<f64>, Error> {
-        Error::unless_within("the degree", n, 0, MAX_DEGREE)?;
+        range::count("the degree", n, 0, MAX_DEGREE)?;
         Ok((0..n).fold(reduced(vec![1.0], &self.powers), |power, _| {
             reduced(powers_times_x(&power), &self.powers)
         }))

@@ -1,6 +1,7 @@
 use std::f64::consts::{PI, TAU};
 
 use nalgebra::{Point3, Vector3};
+use tesseral_harmonics::range;
 use tesseral_legendre::{chebyshev_nodes, gauss_legendre};
 
 use crate::Error;
@@ -13,10 +14,14 @@ const MAX_NODES: usize = 1000;
 
 /// Where to measure, in the order in which the probe goes there.
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Scheme {
+    #[cfg_attr(feature = "serde", serde(serialize_with = "crate::stored::points"))]
     points: Vec<Point3<f64>>,
+    #[cfg_attr(feature = "serde", serde(serialize_with = "crate::stored::point"))]
     center: Point3<f64>,
     radius: f64,
+    #[cfg_attr(feature = "serde", serde(skip))]
     pub(crate) rings: Option<Rings>,
 }
 
@@ -43,6 +48,15 @@ impl Scheme {
     ///
     /// # Errors
     /// If there are no points or too many, one is not finite, or all are at the centre.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_sampling::{nalgebra::{Point3, Vector3}, *};
+    /// let points = vec![Point3::new(3.0, 0.0, 0.0), Point3::new(0.0, 4.0, 0.0)];
+    /// let scheme = Scheme::from_points(points, Point3::origin())?;
+    /// assert_eq!((scheme.radius(), scheme.path_length()), (4.0, 5.0));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn from_points(points: Vec<Point3<f64>>, center: Point3<f64>) -> Result<Self, Error> {
         let radius = points.iter().map(|point| (point - center).norm()).fold(0.0, f64::max);
         Self::checked(points, center, radius)
@@ -53,6 +67,14 @@ impl Scheme {
     ///
     /// # Errors
     /// If an angle is not from 0 to π, `radius` is not positive, or a count is zero or too large.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_sampling::{nalgebra::{Point3, Vector3}, *};
+    /// let equator = Scheme::rings(Point3::origin(), 0.1, &[90_f64.to_radians()], 4)?;
+    /// assert!((equator.points()[1] - Point3::new(0.0, 0.1, 0.0)).norm() < 1e-15);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn rings(
         center: Point3<f64>,
         radius: f64,
@@ -72,6 +94,15 @@ impl Scheme {
     ///
     /// # Errors
     /// As [`rings`](Self::rings).
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_sampling::{nalgebra::{Point3, Vector3}, *};
+    /// let camera = Scheme::half_moon(Point3::origin(), 0.1, &[60.0, 120.0].map(f64::to_radians), 8)?;
+    /// let lower_probe = camera.points()[1];
+    /// assert!(lower_probe.y == 0.0 && (lower_probe.z + 0.05).abs() < 1e-15);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn half_moon(
         center: Point3<f64>,
         radius: f64,
@@ -92,6 +123,15 @@ impl Scheme {
     /// # Errors
     /// As [`rings`](Self::rings).
     ///
+    /// # Example
+    /// The first of three latitudes is at 30°.
+    /// ```
+    /// # use tesseral_sampling::{nalgebra::{Point3, Vector3}, *};
+    /// let scheme = Scheme::equiangular(Point3::origin(), 2.0, 3, 6)?;
+    /// assert!(scheme.points().len() == 18 && (scheme.points()[0].x - 1.0).abs() < 1e-15);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
     /// # Reference
     /// Hugon, D'Amico, Aubert and Sakellariou (2010), <https://doi.org/10.1016/j.jmr.2010.04.003>.
     pub fn equiangular(
@@ -100,7 +140,7 @@ impl Scheme {
         latitudes: usize,
         azimuths: usize,
     ) -> Result<Self, Error> {
-        Error::unless_within("the number of latitudes", latitudes, 1, MAX_NODES)?;
+        range::count("the number of latitudes", latitudes, 1, MAX_NODES)?;
         let angles: Vec<f64> =
             (0..latitudes).map(|k| (k as f64 + 0.5) * PI / latitudes as f64).collect();
         Self::rings(center, radius, &angles, azimuths)
@@ -111,6 +151,14 @@ impl Scheme {
     ///
     /// # Errors
     /// As [`rings`](Self::rings).
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_sampling::{nalgebra::{Point3, Vector3}, *};
+    /// let scheme = Scheme::gauss_legendre(Point3::origin(), 1.0, 2, 4)?;
+    /// assert!((scheme.points()[0].z - 1.0 / 3_f64.sqrt()).abs() < 1e-15);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn gauss_legendre(
         center: Point3<f64>,
         radius: f64,
@@ -125,6 +173,15 @@ impl Scheme {
     ///
     /// # Errors
     /// If a size is not positive, or `count` is below two or too large.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_sampling::{nalgebra::{Point3, Vector3}, *};
+    /// let helix = Scheme::helix(Point3::origin(), 0.03, 0.08, 1.0, 5)?;
+    /// assert!((helix.points()[1] - Point3::new(0.0, 0.03, -0.02)).norm() < 1e-15);
+    /// assert!((helix.radius() - 0.05).abs() < 1e-15);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn helix(
         center: Point3<f64>,
         radius: f64,
@@ -132,10 +189,10 @@ impl Scheme {
         turns: f64,
         count: usize,
     ) -> Result<Self, Error> {
-        Error::unless_positive("the radius", radius)?;
-        Error::unless_positive("the length", length)?;
-        Error::unless_positive("the number of turns", turns)?;
-        Error::unless_within("the number of points", count, 2, MAX_SCHEME_POINTS)?;
+        range::positive("the radius", radius)?;
+        range::positive("the length", length)?;
+        range::positive("the number of turns", turns)?;
+        range::count("the number of points", count, 2, MAX_SCHEME_POINTS)?;
         let point = |k: usize| {
             let along = k as f64 / (count - 1) as f64;
             let (sin, cos) = (TAU * turns * along).sin_cos();
@@ -149,12 +206,20 @@ impl Scheme {
     ///
     /// # Errors
     /// If `half_length` is not positive, or `count` is not from 1 to 1000.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_sampling::{nalgebra::{Point3, Vector3}, *};
+    /// let axis = Scheme::chebyshev_axis(Point3::origin(), 2.0, 3)?;
+    /// assert!((axis.points()[2].z - 3_f64.sqrt()).abs() < 1e-15);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn chebyshev_axis(
         center: Point3<f64>,
         half_length: f64,
         count: usize,
     ) -> Result<Self, Error> {
-        Error::unless_within("the number of points", count, 1, MAX_NODES)?;
+        range::count("the number of points", count, 1, MAX_NODES)?;
         let mut nodes = chebyshev_nodes(count).map_err(Error::arithmetic)?;
         nodes.sort_by(f64::total_cmp);
         Self::checked(
@@ -189,9 +254,9 @@ impl Scheme {
         center: Point3<f64>,
         radius: f64,
     ) -> Result<Self, Error> {
-        Error::unless_within("the number of points", points.len(), 1, MAX_SCHEME_POINTS)?;
+        range::count("the number of points", points.len(), 1, MAX_SCHEME_POINTS)?;
         Error::unless_finite("coordinate of the centre", center.coords.as_slice().chunks(1))?;
-        Error::unless_positive("the radius", radius)?;
+        range::positive("the radius", radius)?;
         Error::unless_finite("position", points.iter().map(|point| point.coords.as_slice()))?;
         if radius < 1e-9 * center.coords.amax() {
             return Err(Error::OutOfRange {
@@ -209,8 +274,8 @@ impl Scheme {
         polar_angles: &[f64],
         rings: Rings,
     ) -> Result<Self, Error> {
-        Error::unless_within("the number of latitudes", rings.latitudes, 1, MAX_NODES)?;
-        Error::unless_within(
+        range::count("the number of latitudes", rings.latitudes, 1, MAX_NODES)?;
+        range::count(
             "the number of azimuths",
             rings.azimuths,
             1,
@@ -239,8 +304,16 @@ impl Scheme {
 ///
 /// # Errors
 /// If `count` is not from 1 to 1000.
+///
+/// # Example
+/// The roots of P₂ lie at the magic angle.
+/// ```
+/// # use tesseral_sampling::{nalgebra::{Point3, Vector3}, *};
+/// assert!((gauss_angles(2)?[0].to_degrees() - 54.7356).abs() < 1e-4);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn gauss_angles(count: usize) -> Result<Vec<f64>, Error> {
-    Error::unless_within("the number of latitudes", count, 1, MAX_NODES)?;
+    range::count("the number of latitudes", count, 1, MAX_NODES)?;
     Ok(gauss_legendre(count)
         .map_err(Error::arithmetic)?
         .nodes()

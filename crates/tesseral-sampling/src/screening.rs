@@ -1,9 +1,12 @@
 use nalgebra::Point3;
 use tesseral_harmonics::Term;
+use tesseral_harmonics::statistics::nearest_rank;
 use tesseral_progress::Progress;
 
-use crate::basis::{Basis, Probe, width};
-use crate::fit::solve_scalar;
+use crate::basis::{Basis, Column, Probe, scalar_columns, width};
+use crate::distinct::distinct_columns;
+use crate::middle::{corners, reach};
+use crate::solution::Solver;
 use crate::survey::LEAST_REDUNDANCY;
 use crate::{Error, Fit, FitOptions};
 
@@ -18,6 +21,7 @@ const MAX_ROUNDS: usize = 8;
 
 /// What a robust fit makes of a map.
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct Screening {
     /// The indices, ascending, of readings that the others contradict.
@@ -31,13 +35,19 @@ pub struct Screening {
 ///
 /// # Errors
 /// If there are no points, or one is not finite.
+///
+/// # Example
+/// ```
+/// # use tesseral_sampling::{nalgebra::{Point3, Vector3}, *};
+/// let points = [Point3::new(1.0, 1.0, 0.0), Point3::new(7.0, 9.0, 0.0)];
+/// assert_eq!(enclosing_sphere(&points)?, (Point3::new(4.0, 5.0, 0.0), 5.0));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn enclosing_sphere(points: &[Point3<f64>]) -> Result<(Point3<f64>, f64), Error> {
-    let first = *points.first().ok_or(Error::NoPoints)?;
+    let (low, high) = corners(points).ok_or(Error::NoPoints)?;
     Error::unless_finite("position", points.iter().map(|point| point.coords.as_slice()))?;
-    let (low, high) =
-        points.iter().fold((first, first), |(low, high), point| (low.inf(point), high.sup(point)));
     let center = nalgebra::center(&low, &high);
-    Ok((center, points.iter().map(|point| (point - center).norm()).fold(0.0, f64::max)))
+    Ok((center, reach(points, &center)))
 }
 
 /// Finds readings that no harmonic field through the others explains.
@@ -48,8 +58,21 @@ pub fn enclosing_sphere(points: &[Point3<f64>]) -> Result<(Point3<f64>, f64), Er
 /// residuals) and from the degrees left out. This repeats until the list stands. Up to a quarter
 /// of the readings may be wrong; maps of under twelve readings are not judged.
 ///
+/// Points in a plane, on a line or on a few crossed planes cannot tell some terms apart. The fit
+/// then takes those that they can, so that such a map is judged as any other is.
+///
 /// # Errors
 /// If the lists are empty or of unequal length, or a number is not finite.
+///
+/// # Example
+/// ```
+/// # use tesseral_sampling::{nalgebra::{Point3, Vector3}, *};
+/// let points = Scheme::gauss_legendre(Point3::origin(), 0.01, 6, 12)?.points().to_vec();
+/// let mut values: Vec<f64> = points.iter().map(|point| 0.05 + 0.002 * point.z).collect();
+/// values[40] += 1e-6;
+/// assert_eq!(screen(&points, &values, Progress::none())?.outliers, [40]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn screen(
     points: &[Point3<f64>],
     values: &[f64],
@@ -61,14 +84,16 @@ pub fn screen(
     if points.len() < 12 {
         return Ok(Screening { outliers: Vec::new(), unexplained: 0.0 });
     }
-    let median = quantile(values.to_vec(), 0.5);
-    let spread = quantile(values.iter().map(|value| (value - median).abs()).collect(), 0.7);
+    let median = quantile(values.iter().copied(), 0.5);
+    let spread = quantile(values.iter().map(|value| (value - median).abs()), 0.7);
     let floor = (1e-9 * median.abs()).max(resolution(values));
     let mut rejected: Vec<bool> =
         values.iter().map(|value| (value - median).abs() > 20.0 * spread.max(floor)).collect();
+    let distinct = distinct_columns(basis, MAX_DEGREE)?;
     let mut unexplained = 0.0;
     for _ in 0..MAX_ROUNDS {
-        let (verdicts, share) = judge(basis, values, &rejected, floor, progress)?;
+        let (verdicts, share) =
+            judge(basis, distinct.as_deref(), values, &rejected, floor, progress)?;
         unexplained = share;
         if std::mem::replace(&mut rejected, verdicts) == rejected {
             break;
@@ -80,21 +105,26 @@ pub fn screen(
 /// One round: fits the readings not `rejected`, and judges every reading by that fit.
 fn judge(
     basis: Basis<'_>,
+    distinct: Option<&[Column]>,
     values: &[f64],
     rejected: &[bool],
     floor: f64,
     progress: Progress<'_>,
 ) -> Result<(Vec<bool>, f64), Error> {
-    // Multiples of the golden ratio thin the map evenly and cannot fall in step with a grid.
-    let share = MAX_TRAINING as f64 / values.len() as f64;
-    let training: Vec<usize> =
-        (0..values.len()).filter(|&k| (k as f64 * 0.618_033_988_749_895).fract() < share).collect();
+    let training = crate::basis::thinned(values.len(), MAX_TRAINING);
     let points: Vec<_> = training.iter().map(|&k| basis.points[k]).collect();
     let readings: Vec<f64> = training.iter().map(|&k| values[k]).collect();
     let weights = training.iter().map(|&k| if rejected[k] { 0.0 } else { 1.0 }).collect();
     let options = FitOptions::default().with_weights(weights).with_max_degree(MAX_DEGREE);
-    let solution =
-        solve_scalar(Basis { points: &points, ..basis }, &readings, None, &options, progress)?;
+    // Stating an order keeps the fit from leaving out more than the points make it.
+    let options = if distinct.is_some() { options.with_max_order(MAX_DEGREE) } else { options };
+    let columns = |degree| match distinct {
+        Some(all) => Ok(all[..width(all, degree)].to_vec()),
+        None => Ok(scalar_columns(degree, usize::MAX)),
+    };
+    let system = options.system(Basis { points: &points, ..basis }, &readings)?;
+    let solution = Solver { system, columns: &columns, shortcut: &|_| None }
+        .solve(None, &options, progress)?;
 
     // A residual shrinks by 1 − h if its reading is in the fit, and widens by 1 + h if it is not.
     let mut widths = vec![1.0; values.len()];
@@ -110,13 +140,9 @@ fn judge(
     let kept = || training.iter().copied().filter(|&k| !rejected[k]);
     let freedom = kept().count().saturating_sub(terms).max(1);
     // 70 % of normal errors are within 1.036 σ. Few readings judge σ poorly, hence the margin.
-    let usual = quantile(kept().map(|k| misses[k]).collect(), 0.7) / 1.036;
+    let usual = quantile(kept().map(|k| misses[k]), 0.7) / 1.036;
     // Real maps have heavier tails, from backlash at the rim for one. 99 % are within 2.576 σ.
-    let tail = if freedom > 2000 {
-        quantile(kept().map(|k| misses[k]).collect(), 0.99) / 2.576
-    } else {
-        0.0
-    };
+    let tail = if freedom > 2000 { quantile(kept().map(|k| misses[k]), 0.99) / 2.576 } else { 0.0 };
     let noise = usual.max(tail.min(4.0 * usual)) * (1.0 + 8.0 / freedom as f64);
     let truncation = truncation(&fit);
     let verdict = |k: usize| {
@@ -158,10 +184,6 @@ fn resolution(values: &[f64]) -> f64 {
     }
 }
 
-fn quantile(mut values: Vec<f64>, fraction: f64) -> f64 {
-    if values.is_empty() {
-        return 0.0;
-    }
-    let rank = ((values.len() - 1) as f64 * fraction).round() as usize;
-    *values.select_nth_unstable_by(rank, f64::total_cmp).1
+fn quantile(values: impl IntoIterator<Item = f64>, fraction: f64) -> f64 {
+    nearest_rank(values, fraction).unwrap_or(0.0)
 }

@@ -124,13 +124,17 @@ pub fn smooth_fit(
 
 /// The likeliest field behind some readings, from [`smooth_fit`].
 #[derive(Debug, Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct SmoothFit {
     fit: Fit,
     expansion: Expansion,
+    #[cfg_attr(feature = "serde", serde(skip))]
     fitted: Vec<Term>,
     /// Times its transpose, the covariance of the `fitted` terms.
+    #[cfg_attr(feature = "serde", serde(skip))]
     root: DMatrix<f64>,
     /// By [`Term::index`], the size to expect of a term that was not fitted.
+    #[cfg_attr(feature = "serde", serde(skip))]
     left_out: Vec<f64>,
 }
 
@@ -150,6 +154,20 @@ impl SmoothFit {
     ///
     /// # Errors
     /// [`Error::Harmonics`] if a coefficient overflows.
+    ///
+    /// # Example
+    /// The mean of 72 readings is off by their noise over `√72`.
+    /// ```
+    /// # use tesseral_sampling::{nalgebra::{Point3, Vector3}, *};
+    /// let points = Scheme::gauss_legendre(Point3::origin(), 0.01, 6, 12)?.points().to_vec();
+    /// let values: Vec<f64> = points.iter().map(|point| 0.05 + 0.002 * point.z).collect();
+    /// let options = FitOptions::default().with_noise(1e-7);
+    /// let smooth = smooth_fit(&points, &values, Point3::origin(), 0.01, Some(1), &options, Progress::none())?;
+    /// let z0 = |seed| smooth.draw_error(seed).map(|error| error.schmidt()[0]);
+    /// let draws = (0..400).map(z0).collect::<Result<Vec<_>, _>>()?;
+    /// assert!((harmonics::statistics::rms(&draws) * 72_f64.sqrt() / 1e-7 - 1.0).abs() < 0.15);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn draw_error(&self, seed: u64) -> Result<Expansion, Error> {
         let mut random = ChaCha8Rng::seed_from_u64(seed);
         let mut normal = || random.sample::<f64, _>(StandardNormal);

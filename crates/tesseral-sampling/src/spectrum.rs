@@ -1,5 +1,5 @@
 use nalgebra::Point3;
-use tesseral_harmonics::{Convention, Expansion, Term};
+use tesseral_harmonics::{Convention, Expansion, Term, range};
 
 use crate::Error;
 
@@ -19,6 +19,14 @@ impl Spectrum {
     ///
     /// # Errors
     /// If a number is not positive and finite, or `decay` is not below one.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_sampling::{nalgebra::{Point3, Vector3}, *};
+    /// let spectrum = Spectrum::from_decay(Point3::origin(), 0.1, 8e-6, 0.5)?;
+    /// assert_eq!((spectrum.size(3), spectrum.validity()), (2e-6, 0.2));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn from_decay(
         center: Point3<f64>,
         radius: f64,
@@ -26,7 +34,7 @@ impl Spectrum {
         decay: f64,
     ) -> Result<Self, Error> {
         Expansion::zero(center, radius, 0)?;
-        Error::unless_positive("the size of the first-degree terms", gradient)?;
+        range::positive("the size of the first-degree terms", gradient)?;
         if !(1e-6..1.0).contains(&decay) {
             return Err(Error::OutOfRange {
                 name: "the decay",
@@ -42,6 +50,15 @@ impl Spectrum {
     ///
     /// # Errors
     /// If the reference radius reaches the validity.
+    ///
+    /// # Example
+    /// The RMS of `cos θ` over a sphere is `1/√3`.
+    /// ```
+    /// # use tesseral_sampling::{nalgebra::{Point3, Vector3}, *};
+    /// let field = Expansion::new(Point3::origin(), 0.1, vec![0.05, 3e-6, 0.0, 0.0], Convention::SCHMIDT)?;
+    /// assert!((Spectrum::from_expansion(&field)?.size(1) - 3e-6 / 3_f64.sqrt()).abs() < 1e-20);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn from_expansion(field: &Expansion) -> Result<Self, Error> {
         let decay = field.radius() / field.validity();
         if decay >= 1.0 {

@@ -1,7 +1,10 @@
 //! Which way B0 points.
 
+use std::fmt;
+
 use nalgebra::{Point3, Vector3};
 use tesseral_harmonics::Axis;
+use tesseral_harmonics::digits::trimmed;
 
 use crate::error::{self, Error};
 use crate::map::Map;
@@ -52,6 +55,16 @@ impl Bearing {
         Self { is_opposed: false, is_contradicted: false, ..self }
     }
 
+    /// The unit vector that the tray states.
+    pub fn b0(&self) -> Vector3<f64> {
+        self.b0
+    }
+
+    /// Whether the field is taken to point against `b0`.
+    pub fn is_opposed(&self) -> bool {
+        self.is_opposed
+    }
+
     /// The unit vector along the field.
     pub fn field(&self) -> Vector3<f64> {
         if self.is_opposed { -self.b0 } else { self.b0 }
@@ -68,13 +81,36 @@ impl Bearing {
     }
 }
 
+impl fmt::Display for Bearing {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let reason = match self.is_opposed {
+            true => "against the tray's b0, since the readings are negative",
+            false => "as the tray's b0 says",
+        };
+        write!(f, "taken to point along {}, {reason}", in_words(&self.field()))
+    }
+}
+
+/// A unit vector as `+z`, or by its components.
+pub(crate) fn in_words(direction: &Vector3<f64>) -> String {
+    let axis = Axis::strongest(direction);
+    match direction[axis.index()] {
+        along if along.abs() > 1.0 - 1e-9 => {
+            format!("{}{axis}", if along > 0.0 { '+' } else { '-' })
+        }
+        _ => format!("({})", [0, 1, 2].map(|k| trimmed(direction[k], 4)).join(", ")),
+    }
+}
+
 /// One piece, and one reading that tells with it whether B0 points as it was taken to.
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct TestPiece {
     /// Where to insert it, as the list says.
     pub place: String,
     /// Where to read the field, in metres.
+    #[cfg_attr(feature = "serde", serde(serialize_with = "tesseral_sampling::stored::point"))]
     pub point: Point3<f64>,
     /// How much the reading's magnitude should rise, in tesla. A change of the other sign means
     /// that B0 points the other way.
@@ -83,6 +119,14 @@ pub struct TestPiece {
 
 impl Shimming {
     /// The piece to be inserted that changes a reading of `map` most, if there is one.
+    ///
+    /// # Example
+    /// ```
+    #[doc = crate::example::shimmed!()]
+    /// let test = shimming.test_piece(&map).unwrap();
+    /// assert!(test.place == "slot 5" && (test.change - missing.field(&test.point).z).abs() < 1e-15);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn test_piece(&self, map: &Map) -> Option<TestPiece> {
         let (outer, sign) = (map.thinned(512), map.mean().signum());
         let inserted = self.steps.iter().filter(|step| step.action == Action::Insert);
@@ -101,8 +145,16 @@ impl Shimming {
     ///
     /// # Errors
     /// As [`Shimming::homogeneity_for`].
+    ///
+    /// # Example
+    /// ```
+    #[doc = crate::example::shimmed!()]
+    /// assert!((shimming.ppm_if_reversed(&map)? / shimming.before.ppm - 2.0).abs() < 1e-2);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn ppm_if_reversed(&self, map: &Map) -> Result<f64, Error> {
-        let reversed = Map::new(map.points().to_vec(), map.values().to_vec(), -map.direction())?;
+        let (points, values) = (map.points().to_vec(), map.values().to_vec());
+        let reversed = Map::about(Point3::origin(), points, values, -map.direction())?;
         Ok(self.homogeneity_for(&reversed)?.ppm)
     }
 }

@@ -9,11 +9,12 @@ use std::ops::Range;
 
 use nalgebra::{DMatrix, DVector, Matrix2, Vector2};
 use rayon::prelude::*;
+use tesseral_harmonics::statistics;
 use tesseral_linalg::{Cholesky, apply, apply_transpose, row_gram};
 use tesseral_progress::Progress;
 
 use crate::error::Error;
-use crate::figure::{mean, span};
+
 use crate::search::{Problem, most_extreme, outermost};
 
 const ITERATIONS: usize = 60;
@@ -84,7 +85,7 @@ struct Iterate {
 impl Relaxation {
     fn new(problem: &Problem, overreach: f64, points: &[usize]) -> Self {
         let (slots, states, count) = (problem.slots(), problem.states(), points.len());
-        let unit = span(&problem.base).max(1e-9);
+        let unit = statistics::peak_to_peak(&problem.base).max(1e-9);
         let mut matrix = DMatrix::zeros(count + 2, slots * states);
         let mut gains = DVector::zeros(slots * states);
         for (k, mut column) in matrix.column_iter_mut().enumerate() {
@@ -92,12 +93,12 @@ impl Relaxation {
             let moved = state != problem.home[slot];
             let mut field = vec![0.0; problem.points.len()];
             problem.add(&mut field, slot, state, if moved { overreach } else { 1.0 });
-            let mean = mean(&field);
+            let mean = statistics::mean(&field);
             points.iter().enumerate().for_each(|(i, &at)| column[i] = (field[at] - mean) / unit);
             (column[count], column[count + 1]) = (f64::from(state != 0), f64::from(moved));
             gains[k] = 1e-6 * mean;
         }
-        let base_mean = mean(&problem.base);
+        let base_mean = statistics::mean(&problem.base);
         let caps = [problem.max_pieces, problem.max_changes].map(|cap| cap.min(slots + 1) as f64);
         let right = points.iter().map(|&at| (base_mean - problem.base[at]) / unit).chain(caps);
         let pairs = (0..count).map(|i| slots * states + 2 * i).map(|start| start..start + 2);

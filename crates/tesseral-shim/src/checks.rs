@@ -4,16 +4,17 @@ use std::collections::HashSet;
 
 use nalgebra::{Point3, Vector3};
 use rayon::prelude::*;
+use tesseral_harmonics::statistics;
 use tesseral_sources::Part;
 
 use crate::error::Error;
 use crate::map::Map;
 
-/// Checks that pieces centred on `places` are outside the map, and on its scale.
+/// Checks that pieces centred on `places` are outside the map, on its scale and round its centre.
 pub(crate) fn outside_map(map: &Map, places: &[(&str, Point3<f64>)]) -> Result<(), Error> {
     let radius = map.radius();
     let distances: Vec<f64> = places.iter().map(|(_, at)| at.coords.norm()).collect();
-    let (nearest, farthest) = crate::figure::extremes(&distances);
+    let (nearest, farthest) = statistics::extremes(&distances);
     if nearest > 100.0 * radius {
         return Err(Error::LengthUnits { map: radius, tray: nearest });
     }
@@ -25,8 +26,28 @@ pub(crate) fn outside_map(map: &Map, places: &[(&str, Point3<f64>)]) -> Result<(
     };
     match places.par_iter().find_first(inside) {
         Some(&(place, position)) => Err(Error::InsideMap { place: place.into(), position, radius }),
-        None => Ok(()),
+        None => map.check_centered(),
     }
+}
+
+/// The middle of `points`, if they clearly do not lie round the origin. Scattered points miss it by
+/// chance, the more so the fewer they are.
+pub(crate) fn stray_middle(points: &[Point3<f64>]) -> Option<Point3<f64>> {
+    /// A map may miss the origin by this share of its radius, as rounded positions do.
+    const SLACK: f64 = 0.02;
+    /// An even pattern has its mean at its middle. That is known to this many times their distance.
+    const UNEVENNESS: f64 = 10.0;
+    /// By chance, the sphere about the origin is up to about this over √n larger than the smallest.
+    const CHANCE: f64 = 2.0;
+
+    let (middle, count) = (tesseral_sampling::middle(points), points.len() as f64);
+    let reach =
+        |from: Point3<f64>| statistics::largest_size(points.iter().map(|p| (p - from).norm()));
+    let radius = reach(middle);
+    let unevenness = points.iter().map(|point| point - middle).sum::<Vector3<f64>>().norm() / count;
+    let is_beside = middle.coords.norm() > SLACK * radius + UNEVENNESS * unevenness;
+    let is_far = reach(Point3::origin()) > (1.0 + SLACK + CHANCE / count.sqrt()) * radius;
+    (is_beside || is_far).then_some(middle)
 }
 
 /// Checks that no point of the map lies in a part's material.

@@ -5,19 +5,22 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
 use rayon::prelude::*;
-use tesseral_harmonics::{Convention, Expansion, FieldExpansion, Term, design_matrix};
+use tesseral_harmonics::{
+    Convention, Expansion, FieldExpansion, Term, design_matrix, range, statistics,
+};
 use tesseral_linalg::RowReduction;
 use tesseral_progress::Progress;
 use tesseral_sources::{Assembly, Dipole, MU0, Part, Polarization, Shape};
 
 use crate::checks::{centroid, middle};
-use crate::error::{self, Error};
+use crate::error::Error;
 use crate::figure::{Homogeneity, plus};
 use crate::map::Map;
 use crate::shimming::Shimming;
 
 /// The errors to try. Each is uniform between plus and minus its size.
 #[derive(Debug, Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct CostOptions {
     position: f64,
@@ -78,11 +81,20 @@ impl CostOptions {
     ///
     /// # Errors
     /// [`Error::Invalid`] or [`Error::Count`] for one that is out of range.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_shim::{nalgebra::{Point3, Vector3}, *};
+    /// let error = CostOptions::default().with_strength_error(2.0).check().unwrap_err();
+    /// assert_eq!(error.to_string(), "the strength error must be from 0 to 100 %, not 2");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn check(&self) -> Result<(), Error> {
-        error::within("the position error", self.position, 0.0..=0.1, "from 0 to 0.1 m")?;
-        error::within("the angle error", self.angle, 0.0..=3.2, "from 0 to half a turn")?;
-        error::within("the strength error", self.strength, 0.0..=1.0, "from 0 to 100 %")?;
-        error::count("trials", self.trials, 1, 10_000).map(drop)
+        range::within("the position error", self.position, 0.0..=0.1, "from 0 to 0.1 m")?;
+        range::within("the angle error", self.angle, 0.0..=3.2, "from 0 to half a turn")?;
+        range::within("the strength error", self.strength, 0.0..=1.0, "from 0 to 100 %")?;
+        range::count("trials", self.trials, 1, 10_000)?;
+        Ok(())
     }
 
     /// A seed for the error of the map in one trial.
@@ -99,6 +111,7 @@ impl CostOptions {
 
 /// The peak-to-peak over many draws.
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct Spread {
     /// Half of the draws are at most this, in ppm.
@@ -108,15 +121,15 @@ pub struct Spread {
 }
 
 impl Spread {
-    pub(crate) fn of(mut figures: Vec<f64>) -> Self {
-        figures.sort_by(f64::total_cmp);
-        let at = |fraction: f64| figures[((figures.len() - 1) as f64 * fraction).round() as usize];
+    pub(crate) fn of(figures: Vec<f64>) -> Self {
+        let at = |fraction: f64| statistics::nearest_rank(&figures, fraction).unwrap_or(f64::NAN);
         Self { median_ppm: at(0.5), p90_ppm: at(0.9) }
     }
 }
 
 /// The peak-to-peak to expect in place of the prediction.
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct Costs {
     /// With every piece misplaced. A foil or a mover is misplaced as a whole. What a second round
@@ -132,6 +145,16 @@ impl Shimming {
     ///
     /// # Errors
     /// As [`CostOptions::check`].
+    ///
+    /// # Example
+    /// A strength that is off by up to 10 % leaves 5 % of the error, in the median.
+    /// ```
+    #[doc = crate::example::shimmed!()]
+    /// let errors = CostOptions::default().with_position_error(0.0).with_strength_error(0.1).with_trials(400);
+    /// let left = shimming.costs(&map, &errors, Progress::none())?.placement.median_ppm;
+    /// assert!((left / shimming.before.ppm - 0.05).abs() < 0.01);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn costs(
         &self,
         map: &Map,

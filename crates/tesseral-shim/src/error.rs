@@ -1,6 +1,8 @@
 //! What can go wrong.
 
 use nalgebra::Point3;
+use tesseral_harmonics::digits::place;
+use tesseral_harmonics::range::{OutOfBounds, OutOfRange, within};
 
 /// Why a map could not be shimmed. A tray that is merely too weak is no error: see
 /// [`Shimming::limit`](crate::Shimming::limit).
@@ -54,6 +56,17 @@ pub enum Error {
         /// The distance of the farthest point of the map.
         radius: f64,
     },
+    /// The points of a map were given without a centre, and do not lie round the tray's origin.
+    #[error(
+        "the map's points lie round {}, not round the tray's origin: give its centre to \
+         `Map::about`, which may be the origin if that is meant, or hand the whole map to `shim_map`",
+        place(&middle.coords)
+    )]
+    #[non_exhaustive]
+    OffCenter {
+        /// The middle of the points, in metres.
+        middle: Point3<f64>,
+    },
     /// The sizes of map and tray are too far apart to belong together.
     #[error(
         "the map reaches {map:.3e} m from its centre and the tray lies {tray:.3e} m from it: \
@@ -102,19 +115,49 @@ pub enum Error {
     Unsupported(&'static str),
     /// The map could not be fitted.
     #[error(transparent)]
-    Fit(#[from] tesseral_sampling::Error),
+    Fit(tesseral_sampling::Error),
     /// An expansion could not be made or evaluated.
     #[error(transparent)]
     Harmonics(#[from] tesseral_harmonics::Error),
     /// A piece could not be made or expanded.
     #[error(transparent)]
-    Source(#[from] tesseral_sources::Error),
+    Source(tesseral_sources::Error),
     /// A numerical method failed.
     #[error("the solver failed: {0}")]
     Solver(String),
     /// The progress callback asked to stop.
     #[error(transparent)]
     Cancelled(#[from] tesseral_progress::Cancelled),
+}
+
+impl From<tesseral_sampling::Error> for Error {
+    fn from(error: tesseral_sampling::Error) -> Self {
+        match error {
+            tesseral_sampling::Error::Cancelled(stop) => Self::Cancelled(stop),
+            _ => Self::Fit(error),
+        }
+    }
+}
+
+impl From<tesseral_sources::Error> for Error {
+    fn from(error: tesseral_sources::Error) -> Self {
+        match error {
+            tesseral_sources::Error::Cancelled(stop) => Self::Cancelled(stop),
+            _ => Self::Source(error),
+        }
+    }
+}
+
+impl From<OutOfRange> for Error {
+    fn from(OutOfRange { name, expected, value }: OutOfRange) -> Self {
+        Self::Invalid { name, expected, value }
+    }
+}
+
+impl From<OutOfBounds<'static, usize>> for Error {
+    fn from(OutOfBounds { name, value, least, most }: OutOfBounds<'static, usize>) -> Self {
+        Self::Count { name, count: value, least, most }
+    }
 }
 
 impl Error {
@@ -125,30 +168,7 @@ impl Error {
 
 /// Lengths past this range have cubes that single precision cannot tell from zero or infinity.
 pub(crate) fn length(name: &'static str, value: f64) -> Result<f64, Error> {
-    within(name, value, 1e-9..=1e3, "from 1 nm to 1 km")
-}
-
-pub(crate) fn not_negative(name: &'static str, value: f64) -> Result<f64, Error> {
-    within(name, value, 0.0..=f64::MAX, "finite and not negative")
-}
-
-pub(crate) fn within(
-    name: &'static str,
-    value: f64,
-    range: std::ops::RangeInclusive<f64>,
-    expected: &'static str,
-) -> Result<f64, Error> {
-    if range.contains(&value) { Ok(value) } else { Err(Error::Invalid { name, expected, value }) }
-}
-
-pub(crate) fn count(
-    name: &'static str,
-    count: usize,
-    least: usize,
-    most: usize,
-) -> Result<usize, Error> {
-    let fits = (least..=most).contains(&count);
-    if fits { Ok(count) } else { Err(Error::Count { name, count, least, most }) }
+    Ok(within(name, value, 1e-9..=1e3, "from 1 nm to 1 km")?)
 }
 
 pub(crate) fn direction(
@@ -160,5 +180,6 @@ pub(crate) fn direction(
 }
 
 pub(crate) fn position(name: &'static str, point: Point3<f64>) -> Result<Point3<f64>, Error> {
-    within(name, point.coords.norm(), 0.0..=1e6, "within 1000 km of the origin").map(|_| point)
+    within(name, point.coords.norm(), 0.0..=1e6, "within 1000 km of the origin")?;
+    Ok(point)
 }

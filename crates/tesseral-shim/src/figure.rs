@@ -1,7 +1,10 @@
 //! How homogeneous a set of field values is.
 
+use tesseral_harmonics::statistics::{mean, peak_to_peak};
+
 /// The homogeneity of the field along B0, over the points of a map.
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct Homogeneity {
     /// `(max - min) / |mean|`, in ppm.
@@ -14,30 +17,14 @@ pub struct Homogeneity {
 
 impl Homogeneity {
     pub(crate) fn of(values: &[f64]) -> Self {
-        let (mean, (low, high)) = (mean(values), extremes(values));
+        let mean = mean(values);
         let squares: f64 = values.iter().map(|value| (value / mean - 1.0).powi(2)).sum();
         Self {
-            ppm: 1e6 * (high - low) / mean.abs(),
+            ppm: 1e6 * peak_to_peak(values) / mean.abs(),
             rms_ppm: 1e6 * (squares / values.len() as f64).sqrt(),
             mean_field: mean,
         }
     }
-}
-
-pub(crate) fn mean(values: &[f64]) -> f64 {
-    let first = values.first().copied().unwrap_or(0.0);
-    first + values.iter().map(|value| value - first).sum::<f64>() / values.len() as f64
-}
-
-/// The lowest and the highest value.
-pub(crate) fn extremes(values: &[f64]) -> (f64, f64) {
-    let widen = |(low, high): (f64, f64), &value: &f64| (low.min(value), high.max(value));
-    values.iter().fold((f64::INFINITY, f64::NEG_INFINITY), widen)
-}
-
-pub(crate) fn span(values: &[f64]) -> f64 {
-    let (low, high) = extremes(values);
-    high - low
 }
 
 /// `a + factor b`.

@@ -9,10 +9,12 @@
 //! | [`MovingTray::sliders`] | a few magnets that slide | bounded least squares on chosen terms |
 //! | [`MovingTray::adjusters`] | parts of the magnet itself | the same |
 //!
-//! [`shim_volume`] takes any of them from measured readings to shims for the whole volume, with the
-//! figure to expect as built. Beneath it, each tray has a `shim` method that makes the best of just
-//! the points that it is given. The tray's origin is the map's centre. Every result is a
-//! prediction: it takes the pieces as having no effect on each other or on the magnet.
+//! [`shim_map`] is the whole job in one call, with the guards, defaults and warnings of the command:
+//! from [`Readings`], coefficients or a file that `tesseral-io` has read, to shims for the whole
+//! volume and the figure to expect as built. Beneath it, [`shim_volume`] takes a [`Map`] that is
+//! about the tray's origin already, and each tray has a `shim` method that makes the best of just
+//! the points that it is given. Every result is a prediction: it takes the pieces as having no
+//! effect on each other or on the magnet.
 //!
 //! # Example
 //! A cube is missing from a ring. The search finds the slot and the turn that put it back.
@@ -39,23 +41,31 @@
 //! assert!(result.before.ppm > 1000.0 && result.after.ppm < 1e-6);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+//!
+//! # Features
+//! - `serde`: results can be serialised, in SI units.
 
 mod bearing;
 mod bound;
 mod checks;
 mod costs;
 mod error;
+mod example;
 mod figure;
 mod iron;
+mod job;
 mod map;
 mod movers;
 mod options;
+mod outlook;
 mod region;
 mod round;
 mod search;
 mod shimming;
 mod slots;
 mod span_programme;
+#[cfg(feature = "serde")]
+mod stored;
 mod volume;
 
 pub use bearing::{Bearing, TestPiece};
@@ -63,6 +73,7 @@ pub use costs::{CostOptions, Costs, Spread};
 pub use error::Error;
 pub use figure::Homogeneity;
 pub use iron::{Cells, Foil, Form, IronTray, Moments};
+pub use job::{MapShimOptions, MapShimming, Measurement, shim_map};
 pub use map::Map;
 pub use movers::{Motion, Mover, MovingTray, Target};
 pub use nalgebra;
@@ -71,5 +82,8 @@ pub use region::Region;
 pub use round::{AnyTray, Caution, VolumeFigures, VolumeOptions, VolumeShimming, shim_volume};
 pub use shimming::{Action, Limit, Setting, Shimming, Step, TermChange};
 pub use slots::{Piece, Slot, SlotTray};
-pub use tesseral_progress::Progress;
+pub use tesseral_harmonics::{self as harmonics, Axis, Convention, Expansion, Term};
+pub use tesseral_progress::{Cancelled, Progress};
+pub use tesseral_sampling::{self as sampling, Doubt, Inspection, Readings};
+pub use tesseral_sources::{self as sources, Assembly, Part, Shape};
 pub use volume::Volume;

@@ -3,13 +3,13 @@
 use std::borrow::Cow;
 
 use nalgebra::{Point3, Vector3};
-use tesseral_harmonics::Expansion;
+use tesseral_harmonics::{Expansion, range, statistics};
 use tesseral_progress::Progress;
 use tesseral_sampling::{Fit, FitOptions, fit};
 use tesseral_sources::{Assembly, Part};
 
 use crate::error::{self, Error};
-use crate::figure::{self, Homogeneity};
+use crate::figure::{Homogeneity, plus};
 use crate::volume::Volume;
 
 const MAX_POINTS: usize = 1_000_000;
@@ -19,38 +19,84 @@ const MAX_POINTS: usize = 1_000_000;
 /// Shims add their own component along B0 to it. That also holds for a map of `|B|`, to within
 /// `(B⊥/B0)²/2`, which is 0.5 ppm for a transverse field of 1000 ppm.
 #[derive(Debug, Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Map {
+    #[cfg_attr(feature = "serde", serde(serialize_with = "tesseral_sampling::stored::points"))]
     points: Vec<Point3<f64>>,
     values: Vec<f64>,
+    #[cfg_attr(feature = "serde", serde(serialize_with = "tesseral_sampling::stored::vector"))]
     direction: Vector3<f64>,
     expansion: Option<Expansion>,
     /// The highest order of a fit that left some out.
     max_order: Option<usize>,
     /// Where the readings were taken, if that is not at `points`.
+    #[cfg_attr(feature = "serde", serde(skip))]
     readings: Option<Vec<Point3<f64>>>,
     noise: Option<f64>,
+    /// The middle of points that were given without a centre, if it is clearly not the origin.
+    #[cfg_attr(feature = "serde", serde(skip))]
+    stray_middle: Option<Point3<f64>>,
 }
 
 impl Map {
     /// Readings in tesla of the component along `direction`, at `points` in metres. They are
     /// negative if the field points the other way.
     ///
+    /// The points must lie round the tray's origin, or every tray refuses the map with
+    /// [`Error::OffCenter`]. Those of a file seldom do: see [`Map::about`] and
+    /// [`shim_map`](crate::shim_map).
+    ///
     /// # Errors
     /// [`Error::NoMainField`] if their span is more than their mean; [`Error::Count`] for fewer
     /// than 2 or more than a million; [`Error::Invalid`] for a number that is not finite.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_shim::{nalgebra::{Point3, Vector3}, *};
+    /// let poles = vec![Point3::new(0.0, 0.0, -0.01), Point3::new(0.0, 0.0, 0.01)];
+    /// let map = Map::new(poles, vec![0.9999, 1.0001], Vector3::z())?;
+    /// assert!((map.homogeneity().ppm - 200.0).abs() < 1e-6);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn new(
         points: Vec<Point3<f64>>,
         values: Vec<f64>,
         direction: Vector3<f64>,
     ) -> Result<Self, Error> {
-        error::count("points in the map", points.len(), 2, MAX_POINTS)?;
-        error::count("readings", values.len(), points.len(), points.len())?;
+        let map = Self::about(Point3::origin(), points, values, direction)?;
+        Ok(Self { stray_middle: crate::checks::stray_middle(&map.points), ..map })
+    }
+
+    /// As [`Map::new`], for `points` in coordinates in which the tray's origin is at `center`. They
+    /// are moved to the tray's, and may lie anywhere about it.
+    ///
+    /// # Errors
+    /// As [`Map::new`].
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_shim::{Map, nalgebra::{Point3, Vector3}};
+    ///
+    /// let points = vec![Point3::new(0.0, 0.0, 0.25), Point3::new(0.0, 0.0, 0.75)];
+    /// let map = Map::about(Point3::new(0.0, 0.0, 0.5), points, vec![1.0, 1.1], Vector3::z())?;
+    /// assert_eq!((map.points()[0].z, map.radius()), (-0.25, 0.25));
+    /// # Ok::<(), tesseral_shim::Error>(())
+    /// ```
+    pub fn about(
+        center: Point3<f64>,
+        mut points: Vec<Point3<f64>>,
+        values: Vec<f64>,
+        direction: Vector3<f64>,
+    ) -> Result<Self, Error> {
+        points.iter_mut().for_each(|point| *point -= center.coords);
+        range::count("points in the map", points.len(), 2, MAX_POINTS)?;
+        range::count("readings", values.len(), points.len(), points.len())?;
         let direction = error::direction("the direction of B0", direction)?.into_inner();
         for (&point, &value) in points.iter().zip(&values) {
             error::position("a point of the map", point)?;
-            error::within("a reading", value, -1e9..=1e9, "a finite field in tesla")?;
+            range::within("a reading", value, -1e9..=1e9, "a finite field in tesla")?;
         }
-        let (mean, span) = (figure::mean(&values), figure::span(&values));
+        let (mean, span) = (statistics::mean(&values), statistics::peak_to_peak(&values));
         if mean.abs() < span.max(1e-12) {
             return Err(Error::NoMainField { mean, span });
         }
@@ -62,6 +108,7 @@ impl Map {
             max_order: None,
             readings: None,
             noise: None,
+            stray_middle: None,
         })
     }
 
@@ -69,6 +116,15 @@ impl Map {
     ///
     /// # Errors
     /// As [`Map::new`].
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_shim::{nalgebra::{Point3, Vector3}, *};
+    /// let z1 = Expansion::new(Point3::new(0.1, 0.2, 0.3), 0.01, vec![1.0, 1e-4, 0.0, 0.0], Convention::SCHMIDT)?;
+    /// let map = Map::from_expansion(&z1, Vector3::z())?;
+    /// assert!((map.homogeneity().ppm - 200.0).abs() < 1e-6 && (map.radius() - 0.01).abs() < 1e-15);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn from_expansion(expansion: &Expansion, direction: Vector3<f64>) -> Result<Self, Error> {
         let (radius, terms) = (expansion.radius(), expansion.schmidt().to_vec());
         let convention = tesseral_harmonics::Convention::SCHMIDT;
@@ -77,7 +133,11 @@ impl Map {
         let points = Volume::sphere(radius)?.surface();
         let values = centered.values(&points)?;
         let readings = Some(points.clone());
-        Ok(Self { expansion: Some(centered), readings, ..Self::new(points, values, direction)? })
+        Ok(Self {
+            expansion: Some(centered),
+            readings,
+            ..Self::about(Point3::origin(), points, values, direction)?
+        })
     }
 
     /// Fits harmonics up to `degree`, or up to the degree that the readings support. The readings
@@ -85,6 +145,16 @@ impl Map {
     ///
     /// # Errors
     /// [`Error::Fit`] if the points do not determine the terms.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_shim::{nalgebra::{Point3, Vector3}, *};
+    /// let points = sampling::Scheme::gauss_legendre(Point3::origin(), 0.01, 4, 8)?.points().to_vec();
+    /// let values = points.iter().map(|point| 1.0 + 0.01 * point.z).collect();
+    /// let map = Map::new(points, values, Vector3::z())?.with_fit(None, Progress::none())?;
+    /// assert!((map.expansion().unwrap().ppm(Term::zonal(1), Convention::PUBLISHED)? - 100.0).abs() < 1e-6);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn with_fit(self, degree: Option<usize>, progress: Progress<'_>) -> Result<Self, Error> {
         let (center, options) = (Point3::origin(), FitOptions::default());
         let fit =
@@ -106,11 +176,11 @@ impl Map {
     ) -> Result<Self, Error> {
         let added: Vec<f64> =
             shims.fields(&points).iter().map(|b| b.dot(&self.direction)).collect();
-        let values = figure::plus(&expansion.values(&points)?, 1.0, &added);
+        let values = plus(&expansion.values(&points)?, 1.0, &added);
         Ok(Self {
             expansion: shims.is_empty().then(|| expansion.clone()),
             readings: Some(Vec::new()),
-            ..Self::new(points, values, self.direction)?
+            ..Self::about(Point3::origin(), points, values, self.direction)?
         })
     }
 
@@ -119,7 +189,7 @@ impl Map {
     /// # Errors
     /// [`Error::Invalid`] if it is negative or not finite.
     pub fn with_noise(self, noise: f64) -> Result<Self, Error> {
-        Ok(Self { noise: Some(error::not_negative("the map's noise", noise)?), ..self })
+        Ok(Self { noise: Some(range::not_negative("the map's noise", noise)?), ..self })
     }
 
     /// The fitted harmonics on the closed surface of `volume`, in place of the readings. A fit is
@@ -128,6 +198,14 @@ impl Map {
     ///
     /// # Errors
     /// As [`Map::with_fit`] and [`Map::new`].
+    ///
+    /// # Example
+    /// ```
+    #[doc = crate::example::gradient!()]
+    /// let disc = map.over(Volume::cylinder(0.005, 0.002)?, Progress::none())?;
+    /// assert!((disc.homogeneity().ppm - 20.0).abs() < 1e-6);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn over(self, volume: Volume, progress: Progress<'_>) -> Result<Self, Error> {
         let fitted = if self.expansion.is_some() { self } else { self.with_fit(None, progress)? };
         let points = volume.surface();
@@ -137,16 +215,36 @@ impl Map {
             expansion: fitted.expansion,
             max_order: fitted.max_order,
             noise: fitted.noise,
-            ..Self::new(points, values, fitted.direction)?
+            stray_middle: fitted.stray_middle,
+            ..Self::about(Point3::origin(), points, values, fitted.direction)?
         })
     }
 
     /// If the points all lie on the side of a cylinder along z, as a helix's do, that cylinder.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_shim::{nalgebra::{Point3, Vector3}, *};
+    /// let helix = sampling::Scheme::helix(Point3::origin(), 0.01, 0.04, 5.0, 61)?;
+    /// let map = Map::new(helix.points().to_vec(), vec![1.0; 61], Vector3::z())?;
+    /// assert_eq!(map.open_cylinder().unwrap().length(), Some(0.04));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn open_cylinder(&self) -> Option<Volume> {
         Volume::wrapped_by(&self.points)
     }
 
     /// About the largest sphere round the origin that lies within the points.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_shim::{nalgebra::{Point3, Vector3}, *};
+    /// let step = |k: i32| 0.01 * f64::from(k % 3 - 1);
+    /// let grid = (0..27).map(|k| Point3::new(step(k), step(k / 3), step(k / 9))).collect();
+    /// let map = Map::new(grid, vec![1.0; 27], Vector3::z())?;
+    /// assert!((map.inner_sphere().unwrap().radius() - 0.01).abs() < 1e-15);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn inner_sphere(&self) -> Option<Volume> {
         let boundary = self.thinned(4096);
         let extent = |way: &Point3<f64>| {
@@ -201,8 +299,13 @@ impl Map {
         Homogeneity::of(&self.values)
     }
 
+    /// Refuses points that were given without a centre, and lie round another point than the origin.
+    pub(crate) fn check_centered(&self) -> Result<(), Error> {
+        self.stray_middle.map_or(Ok(()), |middle| Err(Error::OffCenter { middle }))
+    }
+
     pub(crate) fn mean(&self) -> f64 {
-        figure::mean(&self.values)
+        statistics::mean(&self.values)
     }
 
     pub(crate) fn readings(&self) -> &[Point3<f64>] {
@@ -252,6 +355,7 @@ impl Map {
             max_order: None,
             readings: None,
             noise: None,
+            stray_middle: self.stray_middle,
         })
     }
 }

@@ -1,8 +1,9 @@
 //! What is asked of a round of shimming.
 
+use tesseral_harmonics::range;
 use tesseral_sources::Assembly;
 
-use crate::error::{self, Error};
+use crate::error::Error;
 
 /// Options for every kind of tray.
 #[derive(Debug, Clone, Default)]
@@ -59,11 +60,11 @@ impl ShimOptions {
 
     /// The most pieces and the most changes, with `in_use` places filled to begin with.
     pub(crate) fn limits(&self, in_use: usize) -> Result<(usize, usize), Error> {
-        error::not_negative("the goal", self.goal_ppm.unwrap_or(0.0))?;
+        range::not_negative("the goal", self.goal_ppm.unwrap_or(0.0))?;
         let moves = self.moves.unwrap_or(1) as f64;
-        error::within("the number of moves", moves, 1.0..=1e12, "from 1 to 1e12")?;
+        range::within("the number of moves", moves, 1.0..=1e12, "from 1 to 1e12")?;
         let pieces = self.max_pieces.unwrap_or(usize::MAX);
-        error::count("installed pieces, given the cap,", in_use, 0, pieces)?;
+        range::count("installed pieces, given the cap,", in_use, 0, pieces)?;
         let usual = if self.installed.is_some() { in_use.div_ceil(4).max(4) } else { usize::MAX };
         let changes = self.max_changes.unwrap_or(usual);
         Ok((pieces, if in_use == 0 { changes.min(pieces) } else { changes }))

@@ -13,6 +13,7 @@ use crate::options::ShimOptions;
 
 /// Shims, how to put them in, and the field that they are predicted to give.
 #[derive(Debug, Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct Shimming {
     /// The map as it is. With a gradient for a target, its deviation from that target.
@@ -38,11 +39,13 @@ pub struct Shimming {
     /// For a gradient, the target before and after, less the central field.
     pub targets: Option<[Expansion; 2]>,
     /// For each of the shims, the rigid body that it belongs to, counted from 0.
+    #[cfg_attr(feature = "serde", serde(skip))]
     pub(crate) bodies: Vec<usize>,
 }
 
 /// One line of the insertion list.
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct Step {
     /// The name of the slot, cell or mover.
@@ -50,6 +53,7 @@ pub struct Step {
     /// Its place in the tray's list, from 0.
     pub index: usize,
     /// Where the piece is, in metres.
+    #[cfg_attr(feature = "serde", serde(serialize_with = "tesseral_sampling::stored::point"))]
     pub position: Point3<f64>,
     /// What has to be done.
     pub action: Action,
@@ -59,6 +63,7 @@ pub struct Step {
 
 /// What has to be done at a place.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize), serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum Action {
     /// Put a piece into an empty place, or drill a hole.
@@ -95,6 +100,7 @@ impl fmt::Display for Action {
 
 /// What a place holds. Lengths are in metres and angles in radians.
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize), serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum Setting {
     /// One of a slot tray's pieces.
@@ -136,6 +142,7 @@ pub enum Setting {
 /// A term's distance from its target, in ppm of the central field, in the published convention at
 /// the radius of the map's expansion.
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct TermChange {
     /// The term.
@@ -148,6 +155,7 @@ pub struct TermChange {
 
 /// What held a result back.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize), serde(rename_all = "kebab-case"))]
 #[non_exhaustive]
 pub enum Limit {
     /// More of the same correction would help, or the tray is nearly full.
@@ -160,6 +168,19 @@ pub enum Limit {
     NoGain,
     /// The goal is missed, though not for want of strength.
     GoalMissed,
+}
+
+impl Limit {
+    /// `too-weak`, `cap`, `travel`, `no-gain` or `goal-missed`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::TooWeak => "too-weak",
+            Self::Cap => "cap",
+            Self::Travel => "travel",
+            Self::NoGain => "no-gain",
+            Self::GoalMissed => "goal-missed",
+        }
+    }
 }
 
 impl fmt::Display for Limit {
@@ -233,6 +254,14 @@ impl Shimming {
     ///
     /// # Errors
     /// [`Error::Harmonics`] if a gradient target has no value there.
+    ///
+    /// # Example
+    /// ```
+    #[doc = crate::example::shimmed!()]
+    /// let inside = map.over(Volume::sphere(0.01)?, Progress::none())?;
+    /// assert!(inside.homogeneity().ppm > 100.0 && shimming.homogeneity_for(&inside)?.ppm < 1e-2);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn homogeneity_for(&self, map: &Map) -> Result<Homogeneity, Error> {
         Ok(Homogeneity::of(&self.residual(map)?))
     }

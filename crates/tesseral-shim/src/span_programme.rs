@@ -2,10 +2,10 @@
 
 use nalgebra::{DMatrix, DVector};
 use tesseral_convex::{Programme, SolveOptions};
+use tesseral_harmonics::statistics;
 use tesseral_progress::Progress;
 
 use crate::error::Error;
-use crate::figure::{extremes, span};
 
 /// Points in the first programme, and the most that join it in each round.
 const FIRST_ROWS: usize = 320;
@@ -18,7 +18,7 @@ pub(crate) struct Unknown<'a> {
     pub(crate) cost: f64,
 }
 
-/// Minimises `max(span(base + Σ x field), tolerance) + Σ x cost`.
+/// Minimises `max(statistics::peak_to_peak(base + Σ x field), tolerance) + Σ x cost`.
 ///
 /// Few points decide the optimum, so only some are given to the solver, and those that then stray
 /// are added. They are remembered for the next programme on the same points.
@@ -43,7 +43,7 @@ impl SpanProgramme {
             return Ok(Vec::new());
         }
         let (count, unit, middle) =
-            (unknowns.len(), span(base).max(1e-9), crate::figure::mean(base));
+            (unknowns.len(), statistics::peak_to_peak(base).max(1e-9), statistics::mean(base));
         // The last unknown is the level about which the field is held.
         let each = |value: &dyn Fn(&Unknown<'_>) -> f64, level: f64| {
             DVector::from_fn(count + 1, |j, _| unknowns.get(j).map_or(level, value))
@@ -73,7 +73,8 @@ impl SpanProgramme {
             for (unknown, x) in unknowns.iter().zip(&x) {
                 field.iter_mut().zip(unknown.field).for_each(|(sum, value)| *sum += x * value);
             }
-            let (low, high) = extremes(&rows.iter().map(|&row| field[row]).collect::<Vec<_>>());
+            let (low, high) =
+                statistics::extremes(&rows.iter().map(|&row| field[row]).collect::<Vec<_>>());
             let excess = |point: usize| (field[point] - high).max(low - field[point]);
             let slack = 1e-3 * (high - low) + 1e-9 * unit;
             let mut strays: Vec<usize> = (0..base.len()).filter(|&i| excess(i) > slack).collect();

@@ -3,11 +3,13 @@
 use std::f64::consts::{PI, TAU};
 
 use nalgebra::Point3;
+use tesseral_harmonics::statistics;
 
 use crate::error::{self, Error};
 
 /// A region about the origin. A harmonic field has its extremes on the surface.
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Volume {
     radius: f64,
     length: Option<f64>,
@@ -18,6 +20,13 @@ impl Volume {
     ///
     /// # Errors
     /// [`Error::Invalid`] unless the radius is from 1 nm to 1 km.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_shim::{nalgebra::{Point3, Vector3}, *};
+    /// assert_eq!(Region::from(Volume::sphere(0.02)?).sides(), Vector3::repeat(0.04));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn sphere(radius: f64) -> Result<Self, Error> {
         Ok(Self { radius: error::length("the volume's radius", radius)?, length: None })
     }
@@ -26,6 +35,13 @@ impl Volume {
     ///
     /// # Errors
     /// [`Error::Invalid`] unless both sizes are from 1 nm to 1 km.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_shim::{nalgebra::{Point3, Vector3}, *};
+    /// assert_eq!(Region::from(Volume::cylinder(0.02, 0.1)?).sides(), Vector3::new(0.04, 0.04, 0.1));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn cylinder(radius: f64, length: f64) -> Result<Self, Error> {
         let length = Some(error::length("the volume's length", length)?);
         Ok(Self { length, ..Self::sphere(radius)? })
@@ -44,8 +60,8 @@ impl Volume {
     /// The cylinder on whose side all the points lie, as those of a helix do.
     pub(crate) fn wrapped_by(points: &[Point3<f64>]) -> Option<Self> {
         let radii: Vec<f64> = points.iter().map(|point| point.xy().coords.norm()).collect();
-        let (least, most) = crate::figure::extremes(&radii);
-        let half = points.iter().map(|point| point.z.abs()).fold(0.0, f64::max);
+        let (least, most) = statistics::extremes(&radii);
+        let half = statistics::largest_size(points.iter().map(|point| point.z));
         Self::cylinder(most, 2.0 * half).ok().filter(|_| least > 0.97 * most)
     }
 

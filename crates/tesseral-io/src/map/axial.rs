@@ -51,6 +51,17 @@ impl AxialReadings {
     ///
     /// # Errors
     /// As [`Table::read`] and [`from_table`](Self::from_table).
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_io::{Files, map::*, table::Table};
+    /// let folder = tempfile::tempdir()?;
+    /// let path = folder.path().join("scan.csv");
+    /// std::fs::write(&path, "z [mm],B [mT]\n250,500\n")?;
+    /// let scan = AxialReadings::read(&Files::new(), &path, None, &MapOptions::default())?;
+    /// assert_eq!((scan.positions()[0], scan.values()[0]), (0.25, 0.5));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn read(
         files: &Files,
         path: impl AsRef<Path>,
@@ -69,6 +80,15 @@ impl AxialReadings {
     ///
     /// # Errors
     /// If a column or unit is ambiguous, a cell is not a number, or the points are not on one line along z.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_io::{Files, map::*, table::Table};
+    /// let table = Table::parse("stage [mm],B [mT]\n250,500\n", "table.csv")?;
+    /// let scan = AxialReadings::from_table(&table, Some("stage"), &MapOptions::default())?;
+    /// assert_eq!(scan.positions(), [0.25]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn from_table(
         table: &Table,
         position_column: Option<&str>,

@@ -30,7 +30,11 @@ mod readings;
 use std::path::Path;
 
 use nalgebra::{Point3, Vector3};
-use tesseral_harmonics::Axis;
+pub use tesseral_harmonics::Axis;
+pub use tesseral_progress::{Cancelled, Progress};
+use tesseral_sampling::middle;
+pub use tesseral_sampling::{Inspection, Readings};
+use tesseral_shim::Measurement;
 
 pub use self::axial::AxialReadings;
 pub use self::options::{Coordinates, MapOptions};
@@ -38,24 +42,31 @@ use self::pattern::Kind;
 pub use self::pattern::Pattern;
 use self::positions::Positions;
 use self::reader::{Reader, Remarks};
-use self::readings::Readings;
 use crate::table::{Gaps, Request, Table};
 use crate::{Files, Result};
 
 /// Readings of a field and where they were taken, in SI units and the coordinates of the file.
+///
+/// Hand it whole to [`tesseral_sampling::fit_map`] or [`TrayFile::shim`](crate::tray::TrayFile::shim),
+/// which work about its [centre](Self::center). That is seldom the origin of its points.
 #[derive(Debug, Clone)]
 pub struct Map {
-    points: Vec<Point3<f64>>,
-    values: Vec<f64>,
-    vectors: Option<Vec<Vector3<f64>>>,
-    sigmas: Option<Vec<f64>>,
-    lines: Vec<usize>,
-    disagreements: Vec<bool>,
+    readings: Readings,
     column: String,
-    component: Option<Axis>,
-    center: Point3<f64>,
     drift: Option<f64>,
     remarks: Remarks,
+}
+
+impl AsRef<Readings> for Map {
+    fn as_ref(&self) -> &Readings {
+        &self.readings
+    }
+}
+
+impl<'a> From<&'a Map> for Measurement<'a> {
+    fn from(map: &'a Map) -> Self {
+        (&map.readings).into()
+    }
 }
 
 impl Map {
@@ -63,6 +74,17 @@ impl Map {
     ///
     /// # Errors
     /// As [`Table::read`] and [`from_table`](Self::from_table).
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_io::{Files, map::*, table::Table};
+    /// let folder = tempfile::tempdir()?;
+    /// let path = folder.path().join("map.csv");
+    /// std::fs::write(&path, "x [mm],y,z,Bz [mT]\n0,0,250,500\n0,0,750,501\n")?;
+    /// let map = Map::read(&Files::new(), &path, &MapOptions::default())?;
+    /// assert_eq!((map.center().z, map.radius(), map.values()[0]), (0.5, 0.25, 0.5));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn read(files: &Files, path: impl AsRef<Path>, options: &MapOptions) -> Result<Self> {
         let path = path.as_ref();
         let bytes = files.read(path)?;
@@ -76,6 +98,15 @@ impl Map {
     ///
     /// # Errors
     /// If a column or unit is ambiguous, a cell is not a number, or no row is whole.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_io::{Files, map::*, table::Table};
+    /// let table = Table::parse("x [mm],y,z,Bz [mT]\n0,0,250,500\n0,0,750,501\n", "table.csv")?;
+    /// let map = Map::from_table(&table, &MapOptions::default())?;
+    /// assert_eq!((map.component(), map.lines()), (Some(Axis::Z), &[2, 3][..]));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn from_table(table: &Table, options: &MapOptions) -> Result<Self> {
         let options = MapOptions { positions: None, mask: None, ..options.clone() };
         Self::from_tables(&*table.as_requested(options.request(None))?, None, None, &options)
@@ -90,33 +121,23 @@ impl Map {
         let mut remarks = Remarks::of_tables(table, second)?;
         let positions = positions(table, second, options, &mut remarks)?;
         let mut reader = Reader { table, options, remarks: &mut remarks };
-        let Readings { values, vectors, sigmas, column, component, has_lost } =
+        let readings::Readings { values, vectors, sigmas, column, component, has_lost } =
             reader.readings(&positions)?;
         let disagreements = reader.disagreements().unwrap_or_default();
         let probes = table.traits.probes;
         let drift = probes.and_then(|n| camera::drift(&positions.points, &values, n, &mut remarks));
-        let mut map = Self {
-            points: positions.points,
-            values,
-            vectors,
-            sigmas,
-            lines: (0..table.rows()).map(|row| table.line(row)).collect(),
-            disagreements,
-            column: table.name(column).trim_matches('`').to_owned(),
-            component,
-            center: Point3::origin(),
-            drift,
-            remarks,
-        };
+        let Positions { points, are_centered, .. } = positions;
         let is_whole = |row: usize| {
-            let sigma = map.sigmas.as_ref().map_or(0.0, |sigmas| sigmas[row]);
-            (map.points[row].coords.sum() + map.values[row] + sigma).is_finite()
+            let sigma = sigmas.as_ref().map_or(0.0, |sigmas| sigmas[row]);
+            (points[row].coords.sum() + values[row] + sigma).is_finite()
         };
         let is_outside = |&row: &usize| match mask {
             Some(mask) => !mask[row],
             None => table.traits.image.is_some() && !is_whole(row),
         };
-        let left_out = (0..table.rows()).filter(|row| is_outside(row) || !is_whole(*row));
+        let is_kept: Vec<bool> =
+            (0..table.rows()).map(|row| is_whole(row) && !is_outside(&row)).collect();
+        let left_out = (0..table.rows()).filter(|&row| !is_kept[row]);
         let (outside, gaps): (Vec<usize>, Vec<usize>) = left_out.partition(is_outside);
         if outside.len() + gaps.len() == table.rows() {
             return Err(table.place().invalid("no row has both a position and a reading"));
@@ -124,86 +145,121 @@ impl Map {
         if !outside.is_empty() {
             let (count, all) = (outside.len(), table.rows());
             let why = if mask.is_some() { "outside the mask" } else { "0 or NaN" };
-            map.remarks.assumptions.push(format!("{count} of {all} points are {why} and left out"));
+            remarks.assumptions.push(format!("{count} of {all} points are {why} and left out"));
         }
-        map.remarks.left_out(table, &gaps, has_lost);
-        map = map.without(&[outside, gaps].concat());
+        remarks.left_out(table, &gaps, has_lost);
+        let points = kept(points, &is_kept);
         let (center, source) = match options.center {
             Some(center) => (center, "as given"),
-            None if positions.are_centered => (Point3::origin(), "the origin of the positions"),
-            None => (center::find(&map.points), "the middle of the points"),
+            None if are_centered => (Point3::origin(), "the origin of the positions"),
+            None => (middle(&points), "the middle of the points"),
         };
-        map.center = center;
-        if !(center.coords.sum() + map.radius()).is_finite() {
+        if !points.iter().all(|point| (point - center).norm().is_finite()) {
             return Err(table
                 .place()
                 .invalid("the positions are not a finite way from the centre"));
         }
-        map.remarks.assumptions.push(format!("centre: {}, {source}", center::shown(center)));
+        let disagreements = kept(disagreements, &is_kept);
+        let doubted: Vec<usize> = (0..disagreements.len()).filter(|&k| disagreements[k]).collect();
+        let lines = (0..table.rows()).filter(|&row| is_kept[row]).map(|row| table.line(row));
+        let assemble = || {
+            let all = Readings::about(center, points, kept(values, &is_kept))?;
+            let all = all.with_component(component).with_doubted(&doubted);
+            let all =
+                vectors.into_iter().try_fold(all, |all, v| all.with_vectors(kept(v, &is_kept)))?;
+            let all =
+                sigmas.into_iter().try_fold(all, |all, s| all.with_sigmas(kept(s, &is_kept)))?;
+            all.with_lines(lines.collect())
+        };
+        let readings = assemble().map_err(|cause| table.place().invalid(cause))?;
+
+        remarks.assumptions.push(format!("centre: {}, {source}", center::shown(center)));
         let stated = table.preamble().iter().find_map(|title| center::stated(title));
-        if let (Some(stated), None, false) = (stated, options.center, positions.are_centered)
-            && (stated - center).norm() > 0.01 * map.radius()
+        if let (Some(stated), None, false) = (stated, options.center, are_centered)
+            && (stated - center).norm() > 0.01 * readings.radius()
         {
-            map.remarks.warnings.push(format!(
+            remarks.warnings.push(format!(
                 "the title states the centre {}, which is {:.1} mm from the one taken; set --center \
                  to use it",
                 center::shown(stated),
                 (stated - center).norm() * 1e3
             ));
         }
-        Ok(map)
+        let column = table.name(column).trim_matches('`').to_owned();
+        Ok(Self { readings, column, drift, remarks })
     }
 
     /// The same map, about the same centre, without the readings at `indices`.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_io::{Files, map::*, table::Table};
+    /// let table = Table::parse("x [mm],y,z,Bz [mT]\n0,0,250,500\n0,0,750,501\n", "table.csv")?;
+    /// let map = Map::from_table(&table, &MapOptions::default())?.without(&[0]);
+    /// assert_eq!((map.lines(), map.center().z), (&[3][..], 0.5));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[must_use]
-    pub fn without(mut self, indices: &[usize]) -> Self {
-        fn thin<T>(items: &mut Vec<T>, is_kept: &[bool]) {
-            let mut is_kept = is_kept.iter();
-            items.retain(|_| is_kept.next() == Some(&true));
-        }
-        let mut is_kept = vec![true; self.points.len()];
-        for &index in indices.iter().filter(|&&index| index < self.points.len()) {
-            is_kept[index] = false;
-        }
-        thin(&mut self.points, &is_kept);
-        thin(&mut self.values, &is_kept);
-        thin(&mut self.lines, &is_kept);
-        thin(&mut self.disagreements, &is_kept);
-        self.vectors.iter_mut().for_each(|vectors| thin(vectors, &is_kept));
-        self.sigmas.iter_mut().for_each(|sigmas| thin(sigmas, &is_kept));
-        self
+    pub fn without(self, indices: &[usize]) -> Self {
+        Self { readings: self.readings.without(indices), ..self }
+    }
+
+    /// As [`Readings::inspect`]: finds the rows that contradict the others or
+    /// [themselves](Self::inconsistent), and leaves them out if asked. Jobs on a map do this
+    /// themselves, unless it has been done.
+    ///
+    /// # Errors
+    /// [`Cancelled`].
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_io::map::{Map, MapOptions, Progress};
+    /// use tesseral_io::table::Table;
+    ///
+    /// let text = "x [mm],y,z,Bx [mT],By [mT],Bz [mT],Bmod [mT]\n0,0,0,0,3,4,5\n0,0,9,0,3,4,7\n";
+    /// let mut map = Map::from_table(&Table::parse(text, "map.csv")?, &MapOptions::default().with_column("Bz"))?;
+    /// assert_eq!(map.inconsistent(), [1]);
+    /// assert_eq!(map.inspect(true, Progress::none())?.suspect_lines, [3]);
+    /// assert_eq!(map.lines(), [2]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn inspect(
+        &mut self,
+        drop_suspects: bool,
+        progress: Progress<'_>,
+    ) -> Result<Inspection, Cancelled> {
+        self.readings.inspect(drop_suspects, progress)
     }
 
     /// Where each reading was taken.
     pub fn points(&self) -> &[Point3<f64>] {
-        &self.points
+        self.readings.points()
     }
 
     /// The readings, in tesla. Of three components, these are the strongest.
     pub fn values(&self) -> &[f64] {
-        &self.values
+        self.readings.values()
     }
 
     /// All three components, if they were asked for.
     pub fn vectors(&self) -> Option<&[Vector3<f64>]> {
-        self.vectors.as_deref()
+        self.readings.vectors()
     }
 
     /// Each reading's standard deviation, if their column was named.
     pub fn sigmas(&self) -> Option<&[f64]> {
-        self.sigmas.as_deref()
+        self.readings.sigmas()
     }
 
     /// The line of the file that each reading stands on.
     pub fn lines(&self) -> &[usize] {
-        &self.lines
+        self.readings.lines()
     }
 
     /// The indices of the rows whose modulus is more than 5 % off that of their components, in a
-    /// file that gives all four. [`tesseral_sampling::screen`] finds readings that other rows
-    /// contradict.
+    /// file that gives all four. [`inspect`](Self::inspect) adds those that other rows contradict.
     pub fn inconsistent(&self) -> Vec<usize> {
-        (0..self.disagreements.len()).filter(|&index| self.disagreements[index]).collect()
+        self.readings.doubted()
     }
 
     /// The heading of the column of [`values`](Self::values), or `column 4` if it has none.
@@ -213,17 +269,17 @@ impl Map {
 
     /// The component that this heading names, if it names one.
     pub fn component(&self) -> Option<Axis> {
-        self.component
+        self.readings.component()
     }
 
     /// The centre: the one given, or else the middle of the points.
     pub fn center(&self) -> Point3<f64> {
-        self.center
+        self.readings.center()
     }
 
     /// The distance from the centre to the farthest point.
     pub fn radius(&self) -> f64 {
-        center::reach(&self.points, &self.center)
+        self.readings.radius()
     }
 
     /// The relative change of the field from a field camera's first block to its last, if that
@@ -241,6 +297,12 @@ impl Map {
     pub fn warnings(&self) -> &[String] {
         &self.remarks.warnings
     }
+}
+
+fn kept<T>(mut items: Vec<T>, is_kept: &[bool]) -> Vec<T> {
+    let mut is_kept = is_kept.iter();
+    items.retain(|_| is_kept.next() == Some(&true));
+    items
 }
 
 /// For each row of `map`, whether the last column of the table at `path` keeps it.

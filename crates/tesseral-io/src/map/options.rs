@@ -114,6 +114,15 @@ impl MapOptions {
     }
 
     /// Takes the positions from the pattern that the probe followed.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_io::{Files, map::*, table::Table};
+    /// let table = Table::parse("Bz [T]\n1.5\n1.501\n", "table.csv")?;
+    /// let options = MapOptions::default().with_pattern("grid:500mm,1,1,2".parse()?);
+    /// assert_eq!(Map::from_table(&table, &options)?.points()[1].z, 0.25);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[must_use]
     pub fn with_pattern(self, pattern: Pattern) -> Self {
         Self { pattern: Some(pattern), ..self }

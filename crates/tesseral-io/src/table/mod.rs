@@ -129,6 +129,16 @@ impl Table {
     ///
     /// # Errors
     /// If the file cannot be read, is of no known kind, or has no rows.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_io::{Files, table::Table, units::{Dimension, Unit}};
+    /// let folder = tempfile::tempdir()?;
+    /// let path = folder.path().join("scan.csv");
+    /// std::fs::write(&path, "z;B\n1,5;45\n")?;
+    /// assert_eq!(Table::read(&Files::new(), &path)?.numbers(0)?, [1.5]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn read(files: &Files, path: impl AsRef<Path>) -> Result<Self> {
         Self::from_bytes(files.read(&path)?, path)
     }
@@ -137,6 +147,16 @@ impl Table {
     ///
     /// # Errors
     /// As [`read`](Self::read), and if there is no such `sheet`; the message lists those there are.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_io::{Files, table::Table, units::{Dimension, Unit}};
+    /// let folder = tempfile::tempdir()?;
+    /// let path = folder.path().join("scan.csv");
+    /// std::fs::write(&path, "z,B\n1.5,45\n")?;
+    /// assert_eq!(Table::read_sheet(&Files::new(), &path, None)?.numbers(1)?, [45.0]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn read_sheet(files: &Files, path: impl AsRef<Path>, sheet: Option<&str>) -> Result<Self> {
         Self::open(files.read(&path)?, &Request { sheet, ..Request::default() }, path.as_ref())
     }
@@ -145,6 +165,14 @@ impl Table {
     ///
     /// # Errors
     /// If the contents are of no known kind, or have no rows.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_io::{Files, table::Table, units::{Dimension, Unit}};
+    /// let windows_1252 = b"z [\xb5m],B\n250,45\n".to_vec();
+    /// assert_eq!(Table::from_bytes(windows_1252, "scan.csv")?.columns()[0].unit(), Some("µm"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn from_bytes(bytes: Vec<u8>, path: impl AsRef<Path>) -> Result<Self> {
         Self::open(bytes, &Request::default(), path.as_ref())
     }
@@ -169,6 +197,14 @@ impl Table {
     ///
     /// # Errors
     /// If there are no rows.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_io::{Files, table::Table, units::{Dimension, Unit}};
+    /// let table = Table::parse("Scan of Monday\nz\tB\n1\t45\n2\t46\n", "table.csv")?;
+    /// assert_eq!((table.rows(), table.line(0), table.preamble()[0].as_str()), (2, 3, "Scan of Monday"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn parse(text: impl Into<String>, path: impl AsRef<Path>) -> Result<Self> {
         Self::from_text(Source::text(text.into()), path.as_ref())
     }
@@ -262,6 +298,14 @@ impl Table {
     }
 
     /// An error that names the line of `row`.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_io::{Files, table::Table, units::{Dimension, Unit}};
+    /// let table = Table::parse("z,B\n1,45\n", "table.csv")?;
+    /// assert_eq!(table.row_error(0, "too far").to_string(), "table.csv, line 2: too far");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn row_error(&self, row: usize, cause: impl Display) -> Error {
         match self.body {
             Body::Text { .. } => self.place().at(self.line(row)).invalid(cause),
@@ -300,6 +344,14 @@ impl Table {
     ///
     /// # Errors
     /// If two columns have that name.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_io::{Files, table::Table, units::{Dimension, Unit}};
+    /// let table = Table::parse("z,B_0 (mT)\n1,45\n", "table.csv")?;
+    /// assert_eq!((table.find(&["field", "b0"])?, table.find(&["x"])?), (Some(1), None));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn find(&self, names: &[&str]) -> Result<Option<usize>> {
         for key in names.iter().map(|name| key_of(name)).filter(|key| !key.is_empty()) {
             let has_key = |&index: &usize| {
@@ -323,6 +375,15 @@ impl Table {
     ///
     /// # Errors
     /// If there is none; the message lists the columns that there are.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_io::{Files, table::Table, units::{Dimension, Unit}};
+    /// let table = Table::parse("z,B\n1,45\n", "table.csv")?;
+    /// assert_eq!(table.require(&["b"])?, 1);
+    /// assert!(table.require(&["x"]).unwrap_err().to_string().ends_with("the columns are `z`, `B`"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn require(&self, names: &[&str]) -> Result<usize> {
         self.find(names)?.ok_or_else(|| {
             let wanted = names.first().copied().unwrap_or_default();
@@ -339,6 +400,15 @@ impl Table {
     ///
     /// # Errors
     /// If that is no unit of `dimension`.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_io::{Files, table::Table, units::{Dimension, Unit}};
+    /// let table = Table::parse("z [mm],B\n1,45\n", "table.csv")?;
+    /// assert_eq!(table.unit(0, Dimension::Length)?, Some(Unit::MILLIMETRE));
+    /// assert_eq!(table.unit(1, Dimension::Field)?, None);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn unit(&self, column: usize, dimension: Dimension) -> Result<Option<Unit>> {
         let refused = |error| format!("{}: {error}", self.name(column));
         if let Some(name) = self.columns.get(column).and_then(Column::unit) {
@@ -371,6 +441,14 @@ impl Table {
     ///
     /// # Errors
     /// If there are no such columns.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_io::{Files, table::Table, units::{Dimension, Unit}};
+    /// let table = Table::parse("B,Z,Y,X\n45,3,2,1\n", "table.csv")?;
+    /// assert_eq!(table.position_columns()?, [3, 2, 1]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn position_columns(&self) -> Result<[usize; 3]> {
         match (self.has_header(), self.columns.len()) {
             (true, _) => match self.named_position()? {
@@ -389,6 +467,14 @@ impl Table {
     ///
     /// # Errors
     /// As [`position_columns`](Self::position_columns) and [`quantities`](Self::quantities).
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_io::{Files, table::Table, units::{Dimension, Unit}};
+    /// let table = Table::parse("z,y,x\n500,250,125\n", "table.csv")?;
+    /// assert_eq!(table.points(Unit::MILLIMETRE)?, [[0.125, 0.25, 0.5].into()]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn points(&self, bare: Unit) -> Result<Vec<Point3<f64>>> {
         if let (Body::Arrays(arrays), false, 3) = (&self.body, self.has_header(), self.rows())
             && arrays.len() > 3
@@ -402,17 +488,10 @@ impl Table {
 }
 
 /// `line 7`, `lines 7, 9-12`, or the first of many and how many more there are.
+///
+/// ```
+/// assert_eq!(tesseral_io::table::list_lines(&[7, 9, 10, 11]), "lines 7, 9-11");
+/// ```
 pub fn list_lines(lines: &[usize]) -> String {
-    const SHOWN: usize = 50;
-    let mut runs = lines.chunk_by(|a, b| a.checked_add(1) == Some(*b));
-    let shown = runs.by_ref().take(SHOWN).map(|run| match run {
-        [first, .., last] => format!("{first}-{last}"),
-        _ => run[0].to_string(),
-    });
-    let shown = shown.collect::<Vec<_>>().join(", ");
-    match runs.map(<[usize]>::len).sum() {
-        0 if lines.len() == 1 => format!("line {shown}"),
-        0 => format!("lines {shown}"),
-        more => format!("lines {shown} and {more} more"),
-    }
+    tesseral_sampling::list_lines(lines)
 }

@@ -28,6 +28,14 @@ impl Table {
     ///
     /// # Errors
     /// If a row has more cells than the table has columns, or a cell is a formula without a result.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_io::{Files, table::Table, units::{Dimension, Unit}};
+    /// let table = Table::parse("id,B\nA17,45\n007,46\n", "table.csv")?;
+    /// assert_eq!(table.texts(0)?, ["A17", "007"]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn texts(&self, column: usize) -> Result<Vec<String>> {
         limits::check(self.rows(), MAX_MAP_ROWS, "rows in a table with labels")
             .map_err(|cause| self.place().invalid(cause))?;
@@ -46,6 +54,14 @@ impl Table {
     ///
     /// # Errors
     /// At the first cell that is neither.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_io::{Files, table::Table, units::{Dimension, Unit}};
+    /// let table = Table::parse("z,used\n1,True\n2,no\n", "table.csv")?;
+    /// assert_eq!(table.flags(1)?, [true, false]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn flags(&self, column: usize) -> Result<Vec<bool>> {
         let flag = |(row, text): (usize, &String)| match text.to_lowercase().as_str() {
             "true" | "yes" | "y" | "1" | "1.0" | "1,0" | "wahr" | "vrai" => Ok(true),
@@ -59,6 +75,14 @@ impl Table {
     ///
     /// # Errors
     /// At the first cell that is not a finite number.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_io::{Files, table::Table, units::{Dimension, Unit}};
+    /// let table = Table::parse("z [mm],B\n250,45\n", "table.csv")?;
+    /// assert_eq!(table.numbers(0)?, [250.0]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn numbers(&self, column: usize) -> Result<Vec<f64>> {
         Ok(self.values([(column, None)], Gaps::Refuse)?.into_flattened())
     }
@@ -67,6 +91,14 @@ impl Table {
     ///
     /// # Errors
     /// At the first cell that is not a finite number, or if the unit is not of `bare`'s dimension.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_io::{Files, table::Table, units::{Dimension, Unit}};
+    /// let table = Table::parse("z [mm],B\n250,45\n", "table.csv")?;
+    /// assert_eq!(table.quantities(0, Unit::METRE)?, [0.25]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn quantities(&self, column: usize, bare: Unit) -> Result<Vec<f64>> {
         let unit = self.unit(column, bare.dimension())?.unwrap_or(bare);
         Ok(self.values([(column, Some(unit))], Gaps::Refuse)?.into_flattened())
@@ -77,6 +109,14 @@ impl Table {
     ///
     /// # Errors
     /// As [`quantities`](Self::quantities).
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_io::{Files, table::Table, units::{Dimension, Unit}};
+    /// let table = Table::parse("Bx [mT],By,Bz\n125,250,500\n", "table.csv")?;
+    /// assert_eq!(table.vectors([0, 1, 2], Unit::TESLA)?, [[0.125, 0.25, 0.5].into()]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn vectors(&self, columns: [usize; 3], bare: Unit) -> Result<Vec<Vector3<f64>>> {
         let [x, y, z] = columns.map(|column| self.unit(column, bare.dimension()));
         let stated = [x?, y?, z?];

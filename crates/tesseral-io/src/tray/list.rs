@@ -7,6 +7,19 @@ use crate::csv::{Cell, Csv};
 
 /// What a step's place is to hold, as named numbers. Lengths are in metres; a name that ends in
 /// `_deg` is an angle in degrees; `piece` counts from 1.
+///
+/// # Example
+/// ```
+/// # use tesseral_io::{Files, coefficients::Coefficients, document::Document, tray::{self, *}};
+/// # let text = "format = 1\nb0 = 'z'\nslots = [[0, 0, 0.1], [0, 0, -0.1]]\npiece = { shape = 'dipole', moment = [0, 0, 1] }";
+/// # let file = tray::from_document(&Files::new(), &Document::parse(text, "tray.toml")?)?;
+/// # let terms = "format = 1\nconvention = 'published'\nradius = '1 mm'\nterms = [{ n = 0, m = 0, cos = 1 }, { n = 1, m = 0, cos = '-6 uT' }]";
+/// # let field = Coefficients::parse(terms, "b0.toml")?;
+/// // The example of `TrayFile::shim`, which fills the slot at z = 0.1 m.
+/// let shimming = file.shim(&field, &MapShimOptions::default(), Progress::none())?.round.shimming;
+/// assert_eq!(settings(&file.tray, &shimming.steps[0]), [("piece".into(), 1.0), ("angle_deg".into(), 0.0)]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn settings(tray: &Tray, step: &Step) -> Vec<(String, f64)> {
     let named = |values: &[(&str, f64)]| values.iter().map(|&(name, x)| (name.into(), x)).collect();
     match (&step.setting, tray) {
@@ -40,6 +53,20 @@ pub fn settings(tray: &Tray, step: &Step) -> Vec<(String, f64)> {
 
 /// A CSV file with a row for each step: `place`, its `number` in the tray from 1, `action`, `x`,
 /// `y` and `z`, and then its [`settings`].
+///
+/// # Example
+/// ```
+/// # use tesseral_io::{Files, coefficients::Coefficients, document::Document, tray::{self, *}};
+/// # let text = "format = 1\nb0 = 'z'\nslots = [[0, 0, 0.1], [0, 0, -0.1]]\npiece = { shape = 'dipole', moment = [0, 0, 1] }";
+/// # let file = tray::from_document(&Files::new(), &Document::parse(text, "tray.toml")?)?;
+/// # let terms = "format = 1\nconvention = 'published'\nradius = '1 mm'\nterms = [{ n = 0, m = 0, cos = 1 }, { n = 1, m = 0, cos = '-6 uT' }]";
+/// # let field = Coefficients::parse(terms, "b0.toml")?;
+/// // The example of `TrayFile::shim`, which fills the slot at z = 0.1 m.
+/// let shimming = file.shim(&field, &MapShimOptions::default(), Progress::none())?.round.shimming;
+/// let list = insertion_list(&file.tray, &shimming);
+/// assert!(list.starts_with("place,number,action,x,y,z,piece,angle_deg\nslot 1,1,insert,"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn insertion_list(tray: &Tray, shimming: &Shimming) -> String {
     let rows: Vec<_> = shimming.steps.iter().map(|step| settings(tray, step)).collect();
     let mut header = vec!["place", "number", "action", "x", "y", "z"];

@@ -30,12 +30,17 @@ use std::path::Path;
 
 use nalgebra::Vector3;
 use tesseral_harmonics::Axis;
-use tesseral_progress::Progress;
-use tesseral_shim::{AnyTray, IronTray, Map, MovingTray, ShimOptions, Shimming, SlotTray};
+pub use tesseral_progress::Progress;
+use tesseral_shim::shim_map;
+pub use tesseral_shim::{
+    self as shim, AnyTray, Cells, IronTray, Map, MapShimOptions, MapShimming, Measurement,
+    MovingTray, ShimOptions, Shimming, SlotTray, Step,
+};
 
 pub use list::{insertion_list, settings};
 pub use sheet::unrolled_sheet;
 
+use crate::coefficients::Coefficients;
 use crate::document::{Document, Value};
 use crate::{Files, Result};
 
@@ -56,6 +61,8 @@ impl Tray {
     ///
     /// # Errors
     /// Those of that method.
+    #[deprecated(note = "use `TrayFile::shim`, which takes a map as it was read, centres it, \
+                         heeds the tray's `b0` and shims the whole volume")]
     pub fn shim(
         &self,
         map: &Map,
@@ -92,10 +99,61 @@ pub struct TrayFile {
     pub notes: Vec<String>,
 }
 
+impl TrayFile {
+    /// Shims a [map](crate::map::Map) or [coefficients](Coefficients) as they were read: this is
+    /// [`shim_map`] with the file's tray and `b0`.
+    ///
+    /// # Errors
+    /// As [`shim_map`].
+    ///
+    /// # Example
+    /// A dipole m at z = d makes a gradient of 3 µ0 m/(2π d⁴) at the origin: here 6 mT/m.
+    /// ```
+    /// use tesseral_io::tray::{self, MapShimOptions, Progress};
+    /// use tesseral_io::{Files, coefficients::Coefficients, document::Document};
+    ///
+    /// let text = "format = 1\nb0 = 'z'\nslots = [[0, 0, 0.1], [0, 0, -0.1]]\n\
+    ///     piece = { shape = 'dipole', moment = [0, 0, 1] }";
+    /// let file = tray::from_document(&Files::new(), &Document::parse(text, "tray.toml")?)?;
+    /// let terms = "format = 1\nconvention = 'published'\nradius = '1 mm'\n\
+    ///     terms = [{ n = 0, m = 0, cos = 1 }, { n = 1, m = 0, cos = '-6 uT' }]";
+    /// let field = Coefficients::parse(terms, "b0.toml")?;
+    ///
+    /// let round = file.shim(&field, &MapShimOptions::default(), Progress::none())?.round;
+    /// assert!((round.shimming.before.ppm - 12.0).abs() < 1e-6 && round.shimming.after.ppm < 0.2);
+    /// assert_eq!(round.shimming.steps[0].place, "slot 1");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn shim<'a>(
+        &'a self,
+        measurement: impl Into<Measurement<'a>>,
+        options: &MapShimOptions,
+        progress: Progress<'_>,
+    ) -> std::result::Result<MapShimming, tesseral_shim::Error> {
+        shim_map(&self.tray, self.b0, measurement, options, progress)
+    }
+}
+
+impl<'a> From<&'a Coefficients> for Measurement<'a> {
+    fn from(file: &'a Coefficients) -> Self {
+        Self::Coefficients(file.expansion(), file.component())
+    }
+}
+
 /// Reads a tray file, and the files that it names.
 ///
 /// # Errors
 /// If a file cannot be read, or does not describe a tray. The message names the line.
+///
+/// # Example
+/// ```
+/// # use tesseral_io::{Files, coefficients::Coefficients, document::Document, tray::{self, *}};
+/// let folder = tempfile::tempdir()?;
+/// let path = folder.path().join("tray.toml");
+/// std::fs::write(&path, "format = 1\nb0 = '-x'\nslots = [[0, 0, 0.1]]\npiece = { shape = 'dipole', moment = [1, 0, 0] }")?;
+/// assert_eq!(tray::read(&Files::new(), &path)?.b0.x, -1.0);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn read(files: &Files, path: impl AsRef<Path>) -> Result<TrayFile> {
     from_document(files, &Document::read(files, path)?)
 }
@@ -104,6 +162,15 @@ pub fn read(files: &Files, path: impl AsRef<Path>) -> Result<TrayFile> {
 ///
 /// # Errors
 /// As [`read`].
+///
+/// # Example
+/// ```
+/// # use tesseral_io::{Files, coefficients::Coefficients, document::Document, tray::{self, *}};
+/// let text = "format = 1\nb0 = '-x'\nslots = [[0, 0, 0.1]]\npiece = { shape = 'dipole', moment = [1, 0, 0] }";
+/// let file = tray::from_document(&Files::new(), &Document::parse(text, "tray.toml")?)?;
+/// assert!(matches!(file.tray, Tray::Slots(tray) if tray.slots()[0].position().z == 0.1));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn from_document(files: &Files, document: &Document) -> Result<TrayFile> {
     let root = document.root();
     root.allow(&[slots::KEYS, iron::KEYS, movers::SLIDER_KEYS, movers::PART_KEYS].concat())?;

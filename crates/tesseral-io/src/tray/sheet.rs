@@ -14,6 +14,21 @@ use crate::svg::{Drawing, Style};
 ///
 /// # Errors
 /// If a size is not finite.
+///
+/// # Example
+/// Each hole is a circle.
+/// ```
+/// # use tesseral_io::tray::*;
+/// use tesseral_io::tray::shim::{Expansion, Convention, Foil, Form, nalgebra::{Point3, Vector3}};
+///
+/// let tray = IronTray::new(Cells::cylinder(0.02, 0.04, 4, 2)?, Foil::iron(25e-6)?, Form::Holes)?;
+/// let field = Expansion::new(Point3::origin(), 0.004, vec![1.0, 1e-6, 0.0, 0.0], Convention::SCHMIDT)?;
+/// let map = Map::from_expansion(&field, Vector3::z())?;
+/// let shimming = tray.shim(&map, &ShimOptions::default(), Progress::none())?;
+/// let svg = unrolled_sheet(tray.cells(), &shimming)?.unwrap();
+/// assert!(shimming.pieces() > 0 && svg.matches("<circle").count() == shimming.pieces());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn unrolled_sheet(cells: &Cells, shimming: &Shimming) -> Result<Option<String>> {
     let Some((around, along)) = cells.grid() else { return Ok(None) };
     let (width, height) = cells.size();

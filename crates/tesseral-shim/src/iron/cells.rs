@@ -3,6 +3,7 @@
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
 use nalgebra::{Isometry3, Point3, Translation3, UnitQuaternion, Vector3};
+use tesseral_harmonics::range;
 use tesseral_sources::{Cuboid, Cylinder, Part, Ring, Tile};
 
 use crate::error::{self, Error};
@@ -31,6 +32,13 @@ impl Foil {
     ///
     /// # Errors
     /// As [`Foil::new`].
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_shim::{nalgebra::{Point3, Vector3}, *};
+    /// assert_eq!(Foil::iron(1e-4)?, Foil::new(1e-4, 2.15, 7874.0)?);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn iron(thickness: f64) -> Result<Self, Error> {
         Self::new(thickness, Self::IRON_SATURATION, Self::IRON_DENSITY)
     }
@@ -39,16 +47,24 @@ impl Foil {
     ///
     /// # Errors
     /// [`Error::Invalid`] for a number that no material has.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_shim::{nalgebra::{Point3, Vector3}, *};
+    /// let in_grams_per_millilitre = Foil::new(25e-6, 0.61, 8.9).unwrap_err();
+    /// assert_eq!(in_grams_per_millilitre.to_string(), "the density must be from 100 to 30,000 kg/m³, not 8.9");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn new(thickness: f64, saturation: f64, density: f64) -> Result<Self, Error> {
         Ok(Self {
             thickness: error::length("the foil's thickness", thickness)?,
-            saturation: error::within(
+            saturation: range::within(
                 "the saturation",
                 saturation,
                 1e-6..=5.0,
                 "from 1 µT to 5 T",
             )?,
-            density: error::within(
+            density: range::within(
                 "the density",
                 density,
                 100.0..=3e4,
@@ -89,11 +105,20 @@ impl Cells {
     ///
     /// # Errors
     /// [`Error::Count`] for fewer than 3 cells round it, or more than 8192 in all.
+    ///
+    /// # Example
+    /// The second of six columns is at 90°.
+    /// ```
+    /// # use tesseral_shim::{nalgebra::{Point3, Vector3}, *};
+    /// let cells = Cells::cylinder(0.02, 0.08, 6, 2)?;
+    /// assert!((cells.positions()[1] - Point3::new(0.0, 0.02, -0.02)).norm() < 1e-15);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn cylinder(radius: f64, length: f64, around: usize, along: usize) -> Result<Self, Error> {
         error::length("the cylinder's radius", radius)?;
         error::length("the cylinder's length", length)?;
-        error::count("cells round the cylinder", around, 3, MAX_CELLS)?;
-        let count = error::count("cells", around.saturating_mul(along), 1, MAX_CELLS)?;
+        range::count("cells round the cylinder", around, 3, MAX_CELLS)?;
+        let count = range::count("cells", around.saturating_mul(along), 1, MAX_CELLS)?;
         let (width, height) = (TAU * radius / around as f64, length / along as f64);
         let pose = |k: usize| {
             let azimuth = ((k % around) as f64 + 0.5) * TAU / around as f64;
@@ -110,8 +135,16 @@ impl Cells {
     ///
     /// # Errors
     /// [`Error::Count`] unless there are 1 to 8192; [`Error::DuplicateName`].
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_shim::{nalgebra::{Point3, Vector3}, *};
+    /// let cells = Cells::pockets(&[Slot::new(Point3::new(0.3, 0.0, 0.0))?], 0.04, 0.06)?;
+    /// assert_eq!((cells.positions()[0].x, cells.size(), cells.grid()), (0.3, (0.04, 0.06), None));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn pockets(slots: &[Slot], width: f64, height: f64) -> Result<Self, Error> {
-        error::count("pockets", slots.len(), 1, MAX_CELLS)?;
+        range::count("pockets", slots.len(), 1, MAX_CELLS)?;
         Ok(Self {
             poses: slots.iter().map(Slot::pose).collect(),
             names: Slot::names(slots, "pocket")?,

@@ -1,11 +1,12 @@
 //! How much iron goes into each cell, by linear programming.
 
 use rayon::prelude::*;
+use tesseral_harmonics::statistics;
 use tesseral_progress::Progress;
 
 use super::cells::{Cut, Form, dipole_field};
 use crate::error::Error;
-use crate::figure::{plus, span};
+use crate::figure::plus;
 use crate::map::Map;
 use crate::options::ShimOptions;
 use crate::search::{Problem, search};
@@ -57,7 +58,8 @@ impl<'a> Filling<'a> {
             map.points().iter().map(|&point| scale * field(point)).collect()
         };
         let columns: Vec<Vec<f64>> = (0..home.len()).into_par_iter().map(column).collect();
-        let cost = PRICE * columns.iter().map(|c| span(c)).sum::<f64>() / columns.len() as f64;
+        let cost = PRICE * columns.iter().map(|c| statistics::peak_to_peak(c)).sum::<f64>()
+            / columns.len() as f64;
         let programme = SpanProgramme::new(base.len());
         Self { cut, map, home, base, columns, cost, programme, progress }
     }
@@ -79,7 +81,7 @@ impl<'a> Filling<'a> {
             }
             let all: Vec<usize> = (0..self.home.len()).collect();
             let ideal = self.programme(&all, room * goal, 0.0)?;
-            let in_reach = span(&self.field(&ideal)) <= goal;
+            let in_reach = statistics::peak_to_peak(&self.field(&ideal)) <= goal;
             let mut fills = self.pruned(ideal, room * goal, allowance)?;
             if in_sheets {
                 fills = self.rounded(&fills, allowance, options)?;
@@ -147,9 +149,11 @@ impl<'a> Filling<'a> {
         let mut fills = self.home.to_vec();
         owners.iter().zip(changes).for_each(|(&cell, change)| fills[cell] += change);
         // An interior point leaves a trace of iron in every cell.
-        let trace = 1e-4 * span(&self.field(&fills)).max(1e-3 * span(&self.base));
+        let trace = 1e-4
+            * statistics::peak_to_peak(&self.field(&fills))
+                .max(1e-3 * statistics::peak_to_peak(&self.base));
         for &cell in cells {
-            let strength = span(&self.columns[cell]);
+            let strength = statistics::peak_to_peak(&self.columns[cell]);
             if (fills[cell] - self.home[cell]).abs() * strength < trace {
                 fills[cell] = self.home[cell];
             } else if fills[cell] * strength < trace {
@@ -170,8 +174,10 @@ impl<'a> Filling<'a> {
         let cells = loop {
             let mut cells = self.changed(&fills);
             let count = cells.len();
-            let effect =
-                |cell: usize| (fills[cell] - self.home[cell]).abs() * span(&self.columns[cell]);
+            let effect = |cell: usize| {
+                (fills[cell] - self.home[cell]).abs()
+                    * statistics::peak_to_peak(&self.columns[cell])
+            };
             cells.sort_by(|&a, &b| effect(b).total_cmp(&effect(a)));
             let is_new = |cell: usize| self.home[cell] == 0.0;
             cells.retain(|&cell| !is_new(cell) || fills[cell] >= allowance.least / 4.0);

@@ -5,6 +5,7 @@ mod filling;
 mod pseudo_inverse;
 
 use nalgebra::{Point3, Vector3};
+use tesseral_harmonics::{range, statistics};
 use tesseral_progress::Progress;
 use tesseral_sources::{Assembly, MU0, Polarization};
 
@@ -15,8 +16,8 @@ pub use pseudo_inverse::Moments;
 
 use crate::bound::lower_bound;
 use crate::checks;
-use crate::error::{self, Error};
-use crate::figure::{extremes, plus};
+use crate::error::Error;
+use crate::figure::plus;
 use crate::map::Map;
 use crate::options::ShimOptions;
 use crate::shimming::{Action, Shimming, Step};
@@ -41,14 +42,22 @@ impl IronTray {
     /// # Errors
     /// [`Error::Collision`] if full pockets overlap; [`Error::Count`] unless a stack has 1 to 1000
     /// sheets; [`Error::Unsupported`] for holes in pockets.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_shim::{nalgebra::{Point3, Vector3}, *};
+    /// let tray = IronTray::new(Cells::cylinder(0.02, 0.08, 12, 8)?, Foil::iron(25e-6)?, Form::Holes)?;
+    /// assert_eq!((tray.cells().grid(), tray.cutoff()), (Some((12, 8)), None));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn new(cells: Cells, foil: Foil, form: Form) -> Result<Self, Error> {
         if let Form::Sheets(most) = form {
-            error::count("sheets in a stack", most, 1, 1000)?;
+            range::count("sheets in a stack", most, 1, 1000)?;
         }
         let tray = Self { cells, foil, form, cutoff: None, smallest: 0.0 };
         let cut = tray.cut(Vector3::z());
         let size = tray.cells.width.min(tray.cells.height);
-        error::within(
+        range::within(
             "the foil's thickness",
             foil.thickness,
             0.0..=size,
@@ -82,7 +91,7 @@ impl IronTray {
     /// [`Error::Invalid`] unless it fits a cell.
     pub fn with_smallest(self, size: f64) -> Result<Self, Error> {
         let most = 0.9 * self.cells.width.min(self.cells.height);
-        let smallest = error::within("the smallest size", size, 0.0..=most, "less than a cell")?;
+        let smallest = range::within("the smallest size", size, 0.0..=most, "less than a cell")?;
         Ok(Self { smallest, ..self })
     }
 
@@ -107,6 +116,16 @@ impl IronTray {
     /// [`Error::InsideMap`] or [`Error::LengthUnits`] if map and tray do not belong together;
     /// [`Error::Installed`] for an installed piece that fits no cell; [`Error::Unsupported`] for a
     /// cap or a second round with the pseudo-inverse, which fills every cell.
+    ///
+    /// # Example
+    /// ```
+    #[doc = crate::example::pockets!()]
+    /// let tray = IronTray::new(cells, Foil::iron(1e-4)?, Form::Sheets(5))?;
+    /// let shimming = tray.shim(&map, &ShimOptions::default(), Progress::none())?;
+    /// assert!(matches!(shimming.steps[..], [Step { setting: Setting::Sheets { count: 2, .. }, .. }]));
+    /// assert!((shimming.iron_mass.unwrap() - 7874.0 * 2e-8).abs() < 1e-12);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn shim(
         &self,
         map: &Map,
@@ -246,12 +265,12 @@ impl IronTray {
         cutoff: f64,
         progress: Progress<'_>,
     ) -> Result<Vec<f64>, Error> {
-        let (level, sign) = (crate::figure::mean(base), map.mean().signum());
+        let (level, sign) = (statistics::mean(base), map.mean().signum());
         let wanted: Vec<f64> = base.iter().map(|value| sign * (level - value)).collect();
         let signed =
             self.cells.pseudo_inverse(map.points(), &wanted, cut.along, cutoff, progress)?;
         let fills: Vec<f64> = signed.moments.iter().map(|m| MU0 * m / cut.unit_moment()).collect();
-        let (low, high) = extremes(&fills);
+        let (low, high) = statistics::extremes(&fills);
         let (scale, least) =
             ((cut.max_fill() / (high - low)).min(1.0), cut.fill_of_size(self.smallest));
         let buildable = |fill: f64| match self.form {

@@ -2,6 +2,7 @@
 
 use nalgebra::{DMatrix, Point3, Vector3};
 use rayon::prelude::*;
+use tesseral_harmonics::range;
 use tesseral_linalg::{RowReduction, Svd};
 use tesseral_progress::Progress;
 use tesseral_sources::MU0;
@@ -11,6 +12,7 @@ use crate::error::{self, Error};
 
 /// Signed moments, one for each cell.
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct Moments {
     /// In A m² along the direction given, in the order of [`Cells::positions`].
@@ -20,7 +22,7 @@ pub struct Moments {
 }
 
 pub(super) fn check_cutoff(cutoff: f64) -> Result<f64, Error> {
-    error::within("the cut-off", cutoff, 1e-15..=1.0, "from 1e-15 to 1")
+    Ok(range::within("the cut-off", cutoff, 1e-15..=1.0, "from 1e-15 to 1")?)
 }
 
 impl Cells {
@@ -35,6 +37,16 @@ impl Cells {
     /// [`Error::Count`] unless there is a value for each point; [`Error::Solver`] if a number is
     /// not finite or a point lies on a cell.
     ///
+    /// # Example
+    /// A dipole of 1 A m² makes 0.2 mT at 0.1 m on its axis.
+    /// ```
+    /// # use tesseral_shim::{nalgebra::{Point3, Vector3}, *};
+    /// let cells = Cells::pockets(&[Slot::new(Point3::new(0.0, 0.0, 0.1))?], 0.01, 0.01)?;
+    /// let found = cells.pseudo_inverse(&[Point3::origin()], &[2e-4], Vector3::z(), 1e-3, Progress::none())?;
+    /// assert!((found.moments[0] - 1.0).abs() < 1e-8);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
     /// # Reference
     /// Chiocchio and Brey, eq. 8 and the matrix equation that follows it.
     pub fn pseudo_inverse(
@@ -47,8 +59,8 @@ impl Cells {
     ) -> Result<Moments, Error> {
         let along = error::direction("the direction of B0", direction)?;
         check_cutoff(cutoff)?;
-        error::count("points", points.len(), 1, 1_000_000)?;
-        error::count("field values", field.len(), points.len(), points.len())?;
+        range::count("points", points.len(), 1, 1_000_000)?;
+        range::count("field values", field.len(), points.len(), points.len())?;
         let cells = self.positions();
         let count = cells.len();
         let block = |points: &[Point3<f64>], field: &[f64]| {

@@ -8,7 +8,7 @@ use nalgebra::{DMatrix, DVector, Vector3};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
-use tesseral_harmonics::{Convention, Term};
+use tesseral_harmonics::{Convention, Term, range};
 use tesseral_progress::Progress;
 use tesseral_sources::Assembly;
 
@@ -46,8 +46,16 @@ impl MovingTray {
     ///
     /// # Errors
     /// [`Error::Count`] unless there are 1 to 256; [`Error::DuplicateName`].
+    ///
+    /// # Example
+    /// ```
+    #[doc = crate::example::adjuster!()]
+    /// let added = MovingTray::sliders(vec![mover])?;
+    /// assert_eq!((added.terms().len(), added.is_built_in()), (3 + 5 + 7, false));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn sliders(movers: Vec<Mover>) -> Result<Self, Error> {
-        error::count("movers", movers.len(), 1, 256)?;
+        range::count("movers", movers.len(), 1, 256)?;
         checks::distinct(movers.iter().map(Mover::name))?;
         let (terms, obstacles) = (Term::up_to(3).skip(1).collect(), Assembly::new());
         Ok(Self { movers, built_in: false, terms, target: Target::Uniform, obstacles, starts: 32 })
@@ -57,10 +65,18 @@ impl MovingTray {
     ///
     /// # Errors
     /// As [`MovingTray::sliders`], and [`Error::Invalid`] for a travel that leaves out zero.
+    ///
+    /// # Example
+    /// ```
+    #[doc = crate::example::adjuster!()]
+    /// let own = MovingTray::adjusters(vec![mover])?;
+    /// assert!(own.is_built_in() && own.target() == Target::Uniform);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn adjusters(movers: Vec<Mover>) -> Result<Self, Error> {
         for (low, high) in movers.iter().flat_map(Mover::motions).map(|motion| motion.travel) {
-            error::within("the start of a part's travel", low, f64::MIN..=0.0, "at most 0")?;
-            error::within("the end of a part's travel", high, 0.0..=f64::MAX, "at least 0")?;
+            range::within("the start of a part's travel", low, f64::MIN..=0.0, "at most 0")?;
+            range::within("the end of a part's travel", high, 0.0..=f64::MAX, "at least 0")?;
         }
         Ok(Self { built_in: true, ..Self::sliders(movers)? })
     }
@@ -72,7 +88,7 @@ impl MovingTray {
     pub fn with_terms(self, terms: impl IntoIterator<Item = Term>) -> Result<Self, Error> {
         let mut chosen = std::collections::BTreeSet::new();
         for term in terms {
-            error::within(
+            range::within(
                 "a term's degree",
                 term.degree() as f64,
                 1.0..=MAX_DEGREE as f64,
@@ -80,7 +96,7 @@ impl MovingTray {
             )?;
             chosen.insert(term);
         }
-        error::count("terms", chosen.len(), 1, Term::count(MAX_DEGREE))?;
+        range::count("terms", chosen.len(), 1, Term::count(MAX_DEGREE))?;
         Ok(Self { terms: chosen.into_iter().collect(), ..self })
     }
 
@@ -89,7 +105,7 @@ impl MovingTray {
     /// # Errors
     /// [`Error::Invalid`] for a slope that is not finite.
     pub fn with_target(self, target: Target) -> Result<Self, Error> {
-        error::within("the gradient", target.slope().unwrap_or(0.0), -1e9..=1e9, "finite")?;
+        range::within("the gradient", target.slope().unwrap_or(0.0), -1e9..=1e9, "finite")?;
         Ok(Self { target, ..self })
     }
 
@@ -103,7 +119,7 @@ impl MovingTray {
     /// # Errors
     /// [`Error::Count`] unless there are 1 to 10,000.
     pub fn with_starts(self, starts: usize) -> Result<Self, Error> {
-        Ok(Self { starts: error::count("starts", starts, 1, 10_000)?, ..self })
+        Ok(Self { starts: range::count("starts", starts, 1, 10_000)?, ..self })
     }
 
     /// The movers.
@@ -131,6 +147,26 @@ impl MovingTray {
         self.built_in
     }
 
+    /// Whether the tray holds the magnet that it belongs to, as its movers or its obstacles.
+    pub fn has_magnet(&self) -> bool {
+        self.built_in || !self.obstacles.is_empty()
+    }
+
+    /// The fixed parts, together with the movers where `shimming` puts them.
+    ///
+    /// # Example
+    /// ```
+    #[doc = crate::example::adjuster!()]
+    /// let whole = tray.whole_magnet(&tray.shim(&map, &ShimOptions::default(), Progress::none())?);
+    /// assert!((whole.parts()[0].position().z - 0.051).abs() < 1e-7);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn whole_magnet(&self, shimming: &Shimming) -> Assembly {
+        let mut whole = self.obstacles.clone();
+        whole.append(shimming.shims.clone());
+        whole
+    }
+
     /// The derivatives of the field's coefficients by the offsets, at offsets of zero.
     ///
     /// There is a row for each of [`MovingTray::terms`] and a column for each motion, mover after
@@ -139,6 +175,15 @@ impl MovingTray {
     ///
     /// # Errors
     /// [`Error::Source`] if a mover covers the origin; [`Error::Invalid`] for a bad argument.
+    ///
+    /// # Example
+    /// A dipole at `z = d` makes `Z1 = 3 J V R / (2π d⁴)`.
+    /// ```
+    #[doc = crate::example::adjuster!()]
+    /// let expected = -6.0 * 1.3 * 27e-9 * 0.005 / (std::f64::consts::PI * 0.05_f64.powi(5));
+    /// assert!((tray.correction_matrix(Vector3::z(), 0.005)?[(0, 0)] / expected - 1.0).abs() < 1e-3);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn correction_matrix(
         &self,
         direction: Vector3<f64>,
@@ -162,6 +207,15 @@ impl MovingTray {
     /// [`Error::InsideMap`] if a mover can enter the map; [`Error::Collision`] if the movers
     /// collide at every start; [`Error::Unsupported`] for a cap that leaves a slider out, a lower
     /// bound, or a gradient with B0 off the z axis; [`Error::Fit`] if the map cannot be fitted.
+    ///
+    /// # Example
+    /// ```
+    #[doc = crate::example::adjuster!()]
+    /// let shimming = tray.shim(&map, &ShimOptions::default(), Progress::none())?;
+    /// let Setting::Offsets { offsets, .. } = &shimming.steps[0].setting else { panic!() };
+    /// assert!((offsets[0] - 0.001).abs() < 1e-7);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn shim(
         &self,
         map: &Map,
@@ -265,7 +319,7 @@ impl MovingTray {
 
     fn offsets_of(&self, installed: &Assembly) -> Result<Vec<f64>, Error> {
         let count = self.movers.iter().map(|mover| mover.parts.len()).sum();
-        error::count("installed parts", installed.len(), count, count)?;
+        range::count("installed parts", installed.len(), count, count)?;
         let (mut offsets, mut index) = (Vec::new(), 0);
         for mover in &self.movers {
             let reason = "is not where its mover can put it, or is another part";

@@ -3,6 +3,7 @@
 use std::ops::RangeInclusive;
 
 use nalgebra::{Isometry3, Point3, Translation3, Unit, UnitQuaternion, Vector3};
+use tesseral_harmonics::range;
 use tesseral_least_squares::{Options, minimize};
 use tesseral_sources::{Assembly, Part};
 
@@ -22,10 +23,18 @@ impl Motion {
     ///
     /// # Errors
     /// [`Error::Invalid`] for a direction of no length, or a travel that is empty or not finite.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_shim::{nalgebra::{Point3, Vector3}, *};
+    /// let slide = Motion::slide(Vector3::new(3.0, 4.0, 0.0), -0.001..=0.002)?;
+    /// assert_eq!((slide.axis(), slide.travel()), (Vector3::new(0.6, 0.8, 0.0), -0.001..=0.002));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn slide(direction: Vector3<f64>, travel: RangeInclusive<f64>) -> Result<Self, Error> {
         let (low, high) = travel.into_inner();
-        error::within("the start of a travel", low, -1e3..=1e3, "from -1000 to 1000")?;
-        error::within(
+        range::within("the start of a travel", low, -1e3..=1e3, "from -1000 to 1000")?;
+        range::within(
             "the width of a travel",
             high - low,
             1e-12..=2e3,
@@ -39,6 +48,14 @@ impl Motion {
     ///
     /// # Errors
     /// As [`Motion::slide`].
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_shim::{nalgebra::{Point3, Vector3}, *};
+    /// let tilt = Motion::turn(Vector3::x() * 2.0, Point3::new(0.0, 0.0, 0.05), -0.01..=0.01)?;
+    /// assert!(tilt.is_turn() && tilt.axis() == Vector3::x());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn turn(
         axis: Vector3<f64>,
         pivot: Point3<f64>,
@@ -90,14 +107,23 @@ impl Mover {
     ///
     /// # Errors
     /// [`Error::Count`] without parts, or unless there are 1 to 6 motions.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_shim::{nalgebra::{Point3, Vector3}, *};
+    /// let cube = Part::new(sources::Cuboid::cube(0.003, Vector3::z())?).at(Point3::new(0.05, 0.0, 0.0))?;
+    /// let in_plane = vec![Motion::slide(Vector3::y(), -0.01..=0.01)?, Motion::slide(Vector3::z(), -0.01..=0.01)?];
+    /// assert_eq!(Mover::new("A", cube, in_plane)?.motions()[1].axis(), Vector3::z());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn new(
         name: impl Into<String>,
         parts: impl Into<Assembly>,
         motions: Vec<Motion>,
     ) -> Result<Self, Error> {
         let parts = parts.into();
-        error::count("parts in a mover", parts.len(), 1, 10_000)?;
-        error::count("motions of a mover", motions.len(), 1, 6)?;
+        range::count("parts in a mover", parts.len(), 1, 10_000)?;
+        range::count("motions of a mover", motions.len(), 1, 6)?;
         Ok(Self { name: name.into(), parts, motions })
     }
 

@@ -60,8 +60,7 @@ impl Region {
     /// assert_eq!(Region::of(&grid[..9]), None);
     /// ```
     pub fn of(points: &[Point3<f64>]) -> Option<Self> {
-        let corners = points.iter().map(|point| (*point, *point));
-        let (low, high) = corners.reduce(|a, b| (a.0.inf(&b.0), a.1.sup(&b.1)))?;
+        let (low, high) = tesseral_sampling::corners(points)?;
         let (middle, origin) = (nalgebra::center(&low, &high), Point3::origin());
         if !is_solid(points, &middle) {
             return None;

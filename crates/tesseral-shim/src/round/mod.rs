@@ -25,6 +25,7 @@ const MUCH_WORSE: f64 = 1.3;
 const IN_DOUBT: f64 = 1.05;
 
 /// Finds shims for the whole volume that the readings of `map` fill or enclose.
+/// [`shim_map`](crate::shim_map) does so for a measurement in its own coordinates.
 ///
 /// A tray's own `shim` makes the best of the points that it is given, noise and all, and lets the
 /// field stray between them. This gives it the likeliest field
@@ -33,7 +34,7 @@ const IN_DOUBT: f64 = 1.05;
 /// flat or too poor to fit are shimmed as they are, with a [`Caution`].
 ///
 /// # Errors
-/// Those of the tray's `shim` and of [`CostOptions::check`]; [`Error::Fit`] if movers, a stated
+/// [`Error::OffCenter`]; those of the tray's `shim` and of [`CostOptions::check`]; [`Error::Fit`] if movers, a stated
 /// volume or a stated degree need a fit that fails; [`Error::Unsupported`] for a stated volume on
 /// readings that determine no gradient.
 ///
@@ -72,6 +73,7 @@ pub fn shim_volume<'a>(
     let usual = || tray.usual_errors().with_seed(options.shim.seed);
     let errors = options.errors.clone().unwrap_or_else(usual);
     errors.check()?;
+    map.check_centered()?;
     let needs_fit =
         options.degree.is_some() || options.volume.is_some() || matches!(tray, AnyTray::Moving(_));
     // Movers work on the terms of the whole field.

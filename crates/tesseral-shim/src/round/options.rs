@@ -9,8 +9,8 @@ pub struct VolumeOptions {
     pub(super) shim: ShimOptions,
     pub(super) errors: Option<CostOptions>,
     pub(super) volume: Option<Volume>,
-    pub(super) degree: Option<usize>,
-    pub(super) max_order: Option<usize>,
+    pub(crate) degree: Option<usize>,
+    pub(crate) max_order: Option<usize>,
     pub(super) readings_only: bool,
 }
 

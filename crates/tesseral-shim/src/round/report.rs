@@ -2,10 +2,18 @@
 
 use std::fmt;
 
-use crate::{CostOptions, Costs, Error, Homogeneity, Map, Region, Shimming, Spread, Volume};
+use tesseral_harmonics::{Axis, digits};
+use tesseral_sampling::Doubt;
+
+use crate::bearing::in_words;
+use crate::{
+    Bearing, CostOptions, Costs, Error, Homogeneity, Limit, Map, Region, Shimming, Spread,
+    TestPiece, Volume,
+};
 
 /// Shims, and what to expect of them.
 #[derive(Debug, Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct VolumeShimming {
     /// The figures over the whole volume. `None` if the map is too poor to give any.
@@ -30,6 +38,7 @@ pub struct VolumeShimming {
 /// Peak-to-peak figures over a whole volume, in ppm. With a gradient for a target, they are the
 /// deviation from it.
 #[derive(Debug, Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct VolumeFigures {
     /// The volume.
@@ -46,14 +55,18 @@ pub struct VolumeFigures {
     pub lower_bound_ppm: Option<f64>,
 }
 
-/// Something that weakens a result.
+/// Something that weakens a result. The last four come from [`shim_map`](crate::shim_map) alone.
 #[derive(Debug, Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize), serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum Caution {
     /// The readings lie in a plane or on a line.
     Flat,
     /// The readings could not be fitted.
-    NoFit(Error),
+    NoFit(
+        #[cfg_attr(feature = "serde", serde(serialize_with = "tesseral_sampling::stored::text"))]
+        Error,
+    ),
     /// The fit predicts the readings badly.
     #[non_exhaustive]
     PoorFit {
@@ -80,6 +93,26 @@ pub enum Caution {
         /// What to expect over the volume.
         ppm: f64,
     },
+    /// The readings themselves are in doubt.
+    Readings(Doubt),
+    /// The map is of a component that is not along the tray's `b0`.
+    #[non_exhaustive]
+    OtherComponent {
+        /// That component.
+        axis: Axis,
+    },
+    /// The sign of the readings contradicts the tray's `b0`, so the shims may be the wrong way round.
+    #[non_exhaustive]
+    SignContradicted {
+        /// How it was taken.
+        bearing: Bearing,
+        /// The peak-to-peak at the map's points if that is wrong.
+        ppm_if_reversed: f64,
+        /// What settles it, with its point in the coordinates of the measurement.
+        test: Option<TestPiece>,
+    },
+    /// Something held the result back.
+    Limited(Limit),
 }
 
 impl fmt::Display for Caution {
@@ -127,6 +160,49 @@ impl fmt::Display for Caution {
                      were chosen for"
                 )
             }
+            Self::Readings(doubt) => doubt.fmt(f),
+            Self::OtherComponent { axis } => write!(
+                f,
+                "the map holds B{axis}, but the tray's b0 is not along {axis}; the map is taken as \
+                 the field along b0, which is right only if the probe had axes of its own"
+            ),
+            Self::SignContradicted { bearing, ppm_if_reversed, test } => {
+                let (sign, cause, remedy) = match bearing.is_opposed() {
+                    true => (
+                        "negative",
+                        "the probe was merely reversed",
+                        "state that the probe is reversed",
+                    ),
+                    false => {
+                        ("positive", "it is b0 that is reversed and not the probe", "reverse b0")
+                    }
+                };
+                write!(
+                    f,
+                    "the readings are {sign}, but the tray's b0 is {}; B0 is taken to point along \
+                     {}. If {cause}, these shims would double the error, to {}. To settle it, {}. \
+                     If it goes the other way, {remedy} and shim again",
+                    in_words(&bearing.b0()),
+                    in_words(&bearing.field()),
+                    digits::ppm(*ppm_if_reversed),
+                    instruction(test.as_ref())
+                )
+            }
+            Self::Limited(limit) => limit.fmt(f),
         }
     }
+}
+
+fn instruction(test: Option<&TestPiece>) -> String {
+    let Some(TestPiece { place, point, change }) = test else {
+        return "make one of the changes alone, and compare a reading with its prediction".into();
+    };
+    let (unit, scale) = digits::field_scale(*change);
+    format!(
+        "insert one test piece, {place} as listed: the magnitude of the reading at {} should {} by \
+         {} {unit}",
+        digits::place(&point.coords.map(|x| (x * 1e5).round() / 1e5)),
+        if *change > 0.0 { "rise" } else { "fall" },
+        digits::significant(change.abs() * scale, 3),
+    )
 }

@@ -25,6 +25,14 @@ impl AnyTray<'_> {
     ///
     /// Iron has no error of angle, since its moment follows B0. Parts of the magnet have only that
     /// of position, since their true strengths and angles are in the map.
+    ///
+    /// # Example
+    /// ```
+    #[doc = crate::example::ring!()]
+    /// let errors = AnyTray::from(&tray).usual_errors();
+    /// assert_eq!((errors.position_error(), errors.strength_error()), (1e-4, 0.02));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn usual_errors(self) -> CostOptions {
         let placed = CostOptions::default();
         let scattered = placed.clone().with_strength_error(USUAL_STRENGTH_ERROR);

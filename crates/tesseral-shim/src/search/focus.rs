@@ -3,29 +3,30 @@
 //! A harmonic field has its extremes on the boundary, so the search starts from the outermost
 //! point in each direction, and adds the points at which its layouts turn out to be worst.
 
-use nalgebra::{Point3, Vector3};
+use nalgebra::Point3;
+use tesseral_sampling::corners;
 
 /// Maps up to this size are watched whole.
 const WHOLE: usize = 1400;
+/// Of a larger map, the outermost point in this many directions is watched from the start.
 const FIRST: usize = 500;
 /// How many are watched in the end, if the map is smooth.
 const USUAL: usize = 1000;
+/// No more are added past this many, since every move costs time in proportion.
 const MOST: usize = 2400;
 /// How many peaks of a layout's field are added at a time, and how many troughs.
 const EXTREMES: usize = 48;
+/// Peaks are sought among the highest one in this many points, and troughs among the lowest.
+const CANDIDATES: usize = 8;
 /// A peak is the highest point within this share of the map's width.
 const NEIGHBOURHOOD: f64 = 0.05;
 
-/// The lowest and the highest corner of the box round the points.
-fn corners(points: &[Point3<f64>]) -> (Vector3<f64>, Vector3<f64>) {
-    let boxes = points.iter().map(|point| (point.coords, point.coords));
-    boxes.reduce(|a, b| (a.0.inf(&b.0), a.1.sup(&b.1))).unwrap_or_default()
-}
-
 /// The outermost point in each of at most `count` directions from the middle of the points.
 pub(crate) fn outermost(points: &[Point3<f64>], count: usize) -> Vec<usize> {
-    let (low, high) = corners(points);
-    let (middle, size) = ((low + high) / 2.0, (high - low).map(|side| side.max(f64::MIN_POSITIVE)));
+    let (low, high) = corners(points).unwrap_or_default();
+    let (middle, size) =
+        ((low.coords + high.coords) / 2.0, (high - low).map(|side| side.max(f64::MIN_POSITIVE)));
+    // The directions are the cells of a grid on the six faces of a cube.
     let side = ((count / 6) as f64).sqrt().max(1.0) as usize;
     let mut bins: Vec<Option<(f64, usize)>> = vec![None; 6 * side * side];
     for (index, point) in points.iter().enumerate() {
@@ -64,7 +65,7 @@ pub(super) struct Focus<'a> {
 
 impl<'a> Focus<'a> {
     pub(super) fn new(positions: &'a [Point3<f64>]) -> Self {
-        let (count, (low, high)) = (positions.len(), corners(positions));
+        let (count, (low, high)) = (positions.len(), corners(positions).unwrap_or_default());
         let neighbourhood = NEIGHBOURHOOD * (high - low).max();
         let mut focus =
             Self { points: Vec::new(), watched: vec![false; count], positions, neighbourhood };
@@ -87,7 +88,7 @@ impl<'a> Focus<'a> {
         if self.points.len() >= MOST.min(field.len()) {
             return;
         }
-        let mut troughs = most_extreme(field, field.len() / 8);
+        let mut troughs = most_extreme(field, field.len() / CANDIDATES);
         let mut peaks = troughs.split_off(troughs.len() / 2);
         peaks.reverse();
         let (positions, neighbourhood) = (self.positions, self.neighbourhood);

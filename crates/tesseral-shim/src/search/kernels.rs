@@ -8,6 +8,18 @@ use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, f32x16};
 
 pub(super) const LANES: usize = 16;
+/// The side of the squares of products that [`dots`] takes at once; their sums fit the registers.
+pub(super) const TILE: usize = 4;
+
+/// In half spans, the least that a point counts as lying from the middle. Below it, the 32nd power
+/// would near the subnormal numbers, which are slow.
+pub(super) const LEAST_SIZE: f32 = 0.1;
+/// Its square, which is added to that of each distance.
+const LEAST_SQUARE: f32 = 0.01;
+/// The largest square of a distance in half spans, whose 16th power, 1e32, still sums finitely.
+const LARGEST_SQUARE: f32 = 100.0;
+/// Stands in for the half span of a field that is perfectly even, in ppm.
+const LEAST_HALF: f32 = 1e-9;
 
 /// Sixteen numbers on one cache line.
 #[derive(Debug, Clone, Copy)]
@@ -31,6 +43,7 @@ pub(super) fn pack(count: usize, value: impl Fn(usize) -> f32) -> impl Iterator<
 
 pub(super) fn dot(level: Level, a: &[Block], b: &[Block]) -> f32 {
     dispatch!(level, simd => {
+        // Three sums in turn, so that no addition waits for the last.
         let mut sums = [f32x16::splat(simd, 0.0); 3];
         let b = &b[..a.len()];
         for at in 0..a.len() {
@@ -51,26 +64,26 @@ pub(super) fn add_scaled(level: Level, y: &mut [Block], factor: f32, x: &[Block]
 }
 
 /// The products of four vectors with four others. Each argument holds its four end to end.
-pub(super) fn dots(level: Level, a: &[Block], b: &[Block]) -> [[f32; 4]; 4] {
+pub(super) fn dots(level: Level, a: &[Block], b: &[Block]) -> [[f32; TILE]; TILE] {
     dispatch!(level, simd => dots_on(simd, a, b))
 }
 
 #[inline(always)]
-fn dots_on<S: Simd>(simd: S, a: &[Block], b: &[Block]) -> [[f32; 4]; 4] {
-    let n = a.len() / 4;
+fn dots_on<S: Simd>(simd: S, a: &[Block], b: &[Block]) -> [[f32; TILE]; TILE] {
+    let n = a.len() / TILE;
     let a = [&a[..n], &a[n..][..n], &a[2 * n..][..n], &a[3 * n..][..n]];
     let b = [&b[..n], &b[n..][..n], &b[2 * n..][..n], &b[3 * n..][..n]];
-    let mut sums = [[f32x16::splat(simd, 0.0); 4]; 4];
+    let mut sums = [[f32x16::splat(simd, 0.0); TILE]; TILE];
     for at in 0..n {
-        for i in 0..4 {
-            for j in 0..4 {
+        for i in 0..TILE {
+            for j in 0..TILE {
                 sums[i][j] = a[i][at].load(simd).mul_add(b[j][at].load(simd), sums[i][j]);
             }
         }
     }
-    let mut totals = [[0.0; 4]; 4];
-    for i in 0..4 {
-        for j in 0..4 {
+    let mut totals = [[0.0; TILE]; TILE];
+    for i in 0..TILE {
+        for j in 0..TILE {
             totals[i][j] = sums[i][j].reduce_sum();
         }
     }
@@ -91,7 +104,7 @@ impl Span {
     }
 
     pub(super) fn half(&self) -> f32 {
-        (0.5 * (self.high - self.low)).max(1e-9)
+        (0.5 * (self.high - self.low)).max(LEAST_HALF)
     }
 }
 
@@ -132,8 +145,7 @@ fn span_on<S: Simd, const SQUARINGS: u32>(
         let x = field[at].load(simd) + change;
         (high, low) = (high.max(x), low.min(x));
         let x = x.mul_add(scale, shift);
-        // The limits keep the 32nd power clear of subnormal numbers, which are slow, and infinity.
-        let mut power = x.mul_add(x, 0.01).min(100.0);
+        let mut power = x.mul_add(x, LEAST_SQUARE).min(LARGEST_SQUARE);
         for _ in 1..SQUARINGS {
             power *= power;
         }

@@ -1,4 +1,7 @@
 //! The search for a layout of pieces in slots: population annealing on a softened problem.
+//!
+//! The constants here and in the modules below are settings of a heuristic. They decide how soon
+//! it finds a good layout; the figure of a layout comes from the pieces' exact fields.
 
 mod focus;
 mod kernels;
@@ -8,6 +11,7 @@ mod softening;
 mod walker;
 
 use rayon::prelude::*;
+use tesseral_harmonics::statistics;
 use tesseral_progress::{Cancelled, Progress};
 
 use focus::Focus;
@@ -20,31 +24,76 @@ use walker::{Stage, Walker};
 /// The most slots times moment components. Their Gram matrix then takes 1 GiB.
 pub(crate) const MAX_UNKNOWNS: usize = 16_384;
 
-/// The stages of the first annealing, and of a gentler second one that starts from its best.
-const STAGES: [usize; 2] = [32, 12];
+/// One cooling of the population, from soft and hot to exact and cold.
+struct Annealing {
+    stages: usize,
+    /// The softness at the start, which falls geometrically to one.
+    softest: f32,
+    /// The share of the stages after which nothing is softened.
+    hard_from: f32,
+    /// The [heat](Stage::heat) at the start, which falls geometrically to [`COLDEST`].
+    hottest: f32,
+}
+
+/// It starts from the layout at home, and is hot enough to forget it.
+const FIRST: Annealing = Annealing { stages: 32, softest: 25.0, hard_from: 0.85, hottest: 0.35 };
+/// It starts from the best of the first, and is gentle enough to keep most of that.
+const SECOND: Annealing = Annealing { stages: 12, softest: 12.0, hard_from: 0.66, hottest: 0.22 };
+/// The heat at the end. It need not reach zero, since the best layout seen is kept.
+const COLDEST: f32 = 0.1;
+/// Softening counts on spare pieces to mend what it lets through: this many for a unit of softness.
+const PIECES_PER_SOFTNESS: f32 = 3.0;
+/// The smooth span starts as an 8-norm, which lets many points steer the walk.
+const FIRST_SQUARINGS: u32 = 3;
+/// At these shares of an annealing it becomes a 16-norm and a 32-norm, ever nearer the true span.
+const SHARPER_FROM: [f32; 2] = [0.5, 0.9];
+
+/// The model is rebuilt this often, since its Gram matrix costs as much as many moves.
 const STAGES_PER_MODEL: usize = 4;
+/// It is rebuilt this often once nothing is softened, if further points are being watched.
+const STAGES_PER_GROWING_MODEL: usize = 2;
+/// The population grows by two walkers for this many moves, so that each still has a long walk.
+const MOVES_PER_PAIR: u64 = 500_000;
+/// Past this many pairs, further moves make the walks longer.
+const MOST_PAIRS: u64 = 16;
+/// After each stage the worst one in this many walkers is replaced by copies of the best.
+const CULLED: usize = 6;
+
+/// The default work, in units of the fixed cost of a move.
+const DEFAULT_WORK: f64 = 4.5e7;
+/// Judging a move on this many points costs one such unit.
+const POINTS_PER_UNIT: f64 = 1000.0;
+/// So does scanning this many numbers of the model for the move's second half.
+const SCANNED_PER_UNIT: f64 = 4000.0;
+/// A scan costs this power of its length, as the Gram matrix outgrows the caches.
+const SCAN_EXPONENT: f64 = 1.3;
+/// A small tray is exhausted by this many moves for each way to place a piece.
+const MOVES_PER_PLACEMENT: f64 = 5e3;
+/// The moves that even the smallest tray gets, so that each stage has some hundreds.
+const LEAST_MOVES: f64 = 5e4;
 
 /// The moves that take about as long on any problem, and fewer where there is little to choose.
 pub(crate) fn default_moves(problem: &Problem) -> u64 {
-    let pieces = (problem.slots() * (problem.states() - 1)) as f64;
+    let placements = (problem.slots() * (problem.states() - 1)) as f64;
+    // For each slot: a curvature for each state, the pending rows, a slope and a held moment.
     let scanned = problem.slots() * (problem.states() + problem.rank * (problem.rank + 2));
-    // A scan costs more than its length once the Gram matrix has outgrown the caches.
-    let scan = (scanned as f64 / 4000.0).powf(1.3);
-    let cost = 1.0 + Focus::expected(problem.points.len()) as f64 / 1000.0 + scan;
-    (4.5e7 / cost).min(5e3 * pieces + 5e4) as u64
+    let scan = (scanned as f64 / SCANNED_PER_UNIT).powf(SCAN_EXPONENT);
+    let cost = 1.0 + Focus::expected(problem.points.len()) as f64 / POINTS_PER_UNIT + scan;
+    (DEFAULT_WORK / cost).min(MOVES_PER_PLACEMENT * placements + LEAST_MOVES) as u64
 }
 
-/// The softness and the stage at `index` of the first or the `second` annealing.
-fn schedule(problem: &Problem, second: bool, index: usize, moves: usize) -> (f32, Stage) {
-    let done = index as f32 / STAGES[usize::from(second)] as f32;
-    // Softening counts on spare pieces to mend what it lets through.
-    let spare = problem.max_changes.min(problem.slots()) as f32;
-    let (softest, hard_from, hottest) =
-        if second { (12.0, 0.66, 0.22) } else { (25.0, 0.85, 0.35_f32) };
-    let softest = (spare / 3.0).clamp(1.0, softest);
-    let softness = if done < hard_from { softest.powf(1.0 - done / hard_from) } else { 0.0 };
-    let squarings = 3 + u32::from(done >= 0.5) + u32::from(done >= 0.9);
-    (softness, Stage { moves, heat: hottest * (0.1 / hottest).powf(done), squarings })
+impl Annealing {
+    /// The softness and the stage at `index`.
+    fn stage(&self, problem: &Problem, index: usize, moves: usize) -> (f32, Stage) {
+        let Self { stages, softest, hard_from, hottest } = *self;
+        let done = index as f32 / stages as f32;
+        let spare = problem.max_changes.min(problem.slots()) as f32;
+        let softest = (spare / PIECES_PER_SOFTNESS).clamp(1.0, softest);
+        let softness = if done < hard_from { softest.powf(1.0 - done / hard_from) } else { 0.0 };
+        let sharper = SHARPER_FROM.iter().filter(|&&from| done >= from).count() as u32;
+        let heat = hottest * (COLDEST / hottest).powf(done);
+        (softness, Stage { moves, heat, squarings: FIRST_SQUARINGS + sharper })
+    }
 }
 
 /// The best layout found in `moves` moves. It is never worse than the one at home.
@@ -58,7 +107,8 @@ pub(crate) fn search(
     if problem.max_changes == 0 || problem.max_pieces == 0 {
         return Ok(best);
     }
-    let (stages, count) = (STAGES[0] + STAGES[1], 2 * (moves / 500_000).clamp(1, 16) as usize);
+    let stages = FIRST.stages + SECOND.stages;
+    let count = 2 * (moves / MOVES_PER_PAIR).clamp(1, MOST_PAIRS) as usize;
     let moves = usize::try_from(moves / (stages * count) as u64).unwrap_or(usize::MAX).max(1);
     let mut focus = Focus::new(&problem.points);
     focus.follow(&problem.base);
@@ -68,19 +118,20 @@ pub(crate) fn search(
 
     for turn in 0..stages {
         progress.report("searching for a layout", turn as f64 / stages as f64)?;
-        let second = turn >= STAGES[0];
-        let index = if second { turn - STAGES[0] } else { turn };
-        if turn == STAGES[0] {
+        let (annealing, index) =
+            turn.checked_sub(FIRST.stages).map_or((FIRST, turn), |k| (SECOND, k));
+        if turn == FIRST.stages {
             let field = problem.field(&best);
-            let mean = crate::figure::mean(&field);
+            let mean = statistics::mean(&field);
             for walker in &mut walkers {
                 walker.layout.clone_from(&best);
                 walker.anchor = field.iter().map(|value| (value - mean) as f32).collect();
             }
         }
-        let (softness, stage) = schedule(problem, second, index, moves);
+        let (softness, stage) = annealing.stage(problem, index, moves);
         let outgrown = focus.points.len() > model.points.len() && softness == 0.0;
-        if index.is_multiple_of(STAGES_PER_MODEL) || (outgrown && index.is_multiple_of(2)) {
+        if index.is_multiple_of(if outgrown { STAGES_PER_GROWING_MODEL } else { STAGES_PER_MODEL })
+        {
             let stress: Vec<f32> = (0..problem.points.len())
                 .map(|point| walkers.iter().map(|walker| walker.stress[point]).sum())
                 .collect();
@@ -100,7 +151,7 @@ pub(crate) fn search(
         let fittest = (0..count).min_by(|&a, &b| walkers[a].fitness.total_cmp(&walkers[b].fitness));
         focus.follow(&fields[fittest.unwrap_or(0)]);
         walkers.sort_by(|a, b| a.fitness.total_cmp(&b.fitness));
-        for k in 0..count.div_ceil(6) {
+        for k in 0..count.div_ceil(CULLED) {
             walkers[count - 1 - k] = walkers[k].clone();
         }
     }

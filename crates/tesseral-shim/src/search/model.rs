@@ -3,10 +3,15 @@
 use fearless_simd::Level;
 use nalgebra::{Matrix3, Vector3};
 use rayon::prelude::*;
+use tesseral_harmonics::statistics;
 
-use super::kernels::{Block, LANES, add_scaled, dot, dots, pack};
+use super::kernels::{Block, LANES, TILE, add_scaled, dot, dots, pack};
 use super::problem::Problem;
 use super::softening::{Filter, Patterns};
+
+/// The Gram matrix is filled in bands of this many tiles, which stay in the cache while the other
+/// vectors stream past.
+const BAND: usize = 16;
 
 /// The model is `½ Σ weight (field - aim)²` with a free constant, where each piece's field is taken
 /// as linear in its moment. It only ranks changes; they are judged on the pieces' own columns.
@@ -41,7 +46,7 @@ impl<'a> Model<'a> {
             level: Level::new(),
             points: Vec::new(),
             base: Vec::new(),
-            base_mean: crate::figure::mean(&problem.base) as f32,
+            base_mean: statistics::mean(&problem.base) as f32,
             weights: Vec::new(),
             zeros: Vec::new(),
             filter: Filter::default(),
@@ -143,16 +148,17 @@ impl<'a> Model<'a> {
     }
 
     fn fill_gram(&mut self) {
-        let (size, four) = (self.unknowns(), 4 * self.base.len());
+        let (size, tile) = (self.unknowns(), TILE * self.base.len());
         let (width, basis, level) = (size / LANES, &self.basis, self.level);
         self.gram.resize(size * width, Block::ZERO);
-        // Bands of 64 rows stay in the cache while the other vectors stream past.
-        let bands = self.gram.par_chunks_mut(64 * width).zip(basis.par_chunks(16 * four));
+        let bands =
+            self.gram.par_chunks_mut(BAND * TILE * width).zip(basis.par_chunks(BAND * tile));
         bands.enumerate().with_max_len(1).for_each(|(band, (rows, vectors))| {
-            for (j, right) in basis.chunks(four).enumerate().take(16 * (band + 1)) {
-                for (rows, left) in rows.chunks_mut(4 * width).zip(vectors.chunks(four)) {
+            for (j, right) in basis.chunks(tile).enumerate().take(BAND * (band + 1)) {
+                for (rows, left) in rows.chunks_mut(TILE * width).zip(vectors.chunks(tile)) {
                     for (row, products) in rows.chunks_mut(width).zip(dots(level, left, right)) {
-                        row[j / 4].0[j % 4 * 4..][..4].copy_from_slice(&products);
+                        row[j * TILE / LANES].0[j * TILE % LANES..][..TILE]
+                            .copy_from_slice(&products);
                     }
                 }
             }

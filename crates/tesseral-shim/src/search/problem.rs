@@ -1,6 +1,7 @@
 //! The discrete problem: one state for each slot, so that the field's span over its mean is least.
 
 use nalgebra::Point3;
+use tesseral_harmonics::statistics;
 
 /// Fields are in ppm of the map's mean. State 0 is the empty slot.
 pub(crate) struct Problem {
@@ -52,7 +53,7 @@ impl Problem {
 
     /// The span of a field in ppm of its own mean.
     pub(crate) fn ppm(field: &[f64]) -> f64 {
-        let (low, high) = crate::figure::extremes(field);
-        (high - low) / (1.0 + 1e-6 * crate::figure::mean(field)).max(f64::MIN_POSITIVE)
+        let (low, high) = statistics::extremes(field);
+        (high - low) / (1.0 + 1e-6 * statistics::mean(field)).max(f64::MIN_POSITIVE)
     }
 }

@@ -6,12 +6,19 @@
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::kernels::{self, Block, LANES, Scan, Span, add_scaled};
+use super::kernels::{self, Block, LANES, LEAST_SIZE, Scan, Span, add_scaled};
 use super::model::Model;
 use super::problem::Problem;
 
 /// Moves between two looks at which points are extreme, on a long walk.
 const LOOK_EVERY: usize = 256;
+/// That gap is for up to this many slots, and grows in step with them, as the cost of an update does.
+const SLOTS_PER_GAP: usize = 1100;
+/// A short walk looks this many times all the same, since the aim needs about twice `1 / AIM_RATE`
+/// looks to settle.
+const LEAST_LOOKS: usize = 64;
+/// The fewest moves between two looks, each of which costs about as much as several moves.
+const SHORTEST_GAP: usize = 8;
 /// Looks between two updates of the model's slopes.
 const LOOKS_PER_UPDATE: usize = 8;
 /// How far each look draws the aim towards the present field.
@@ -26,9 +33,24 @@ const GLANCE: usize = 5;
 const NOISE: f32 = 0.1;
 /// For how many moves a changed slot is left alone.
 const REST: std::ops::Range<usize> = 2..8;
-/// The shares of moves that start at any slot, and that give a changed slot any state.
+/// The share of moves that start at any slot, changed or not.
 const ANY_SLOT: f32 = 0.05;
+/// The share of moves that give a changed slot any state, and not the one at home.
 const ANY_STATE: f32 = 0.1;
+/// One move in `changed / SINGLE_MOVES + 2` has no first half, which is how a layout grows: half of
+/// them at first, and later about as many as start at this many of the changed slots.
+const SINGLE_MOVES: usize = 4;
+/// The temperature falls as the number of changed slots rises, since each then counts for less. Up
+/// to this many it stays, or the first moves would be taken blindly.
+const FEW_CHANGES: usize = 8;
+/// The noise is drawn once a stage, with this many spare blocks, and read from a random one on.
+const NOISE_OFFSETS: usize = 128;
+/// The uniform numbers behind it keep clear of 0 and 1, where the double logarithm is infinite.
+const NOISE_RANGE: std::ops::Range<f32> = 1e-6..0.999_999;
+/// A layout may not move the mean below this, in ppm: it may not halve the field.
+const LOWEST_MEAN: f32 = -5e5;
+/// Keeps a sum of pulls from being zero, if no point lies on its side of the middle.
+const NO_PULL: f32 = 1e-30;
 
 /// What holds for one stretch of the annealing.
 #[derive(Debug, Clone, Copy)]
@@ -120,9 +142,9 @@ struct Walk<'a> {
     noise: Vec<Block>,
 }
 
-/// A span in ppm of a mean that lies `mean` ppm off the map's. A layout may not halve the field.
+/// A span in ppm of a mean that lies `mean` ppm off the map's.
 fn ppm(span: f32, mean: f32) -> f32 {
-    if mean > -5e5 { span / (1.0 + 1e-6 * mean) } else { f32::INFINITY }
+    if mean > LOWEST_MEAN { span / (1.0 + 1e-6 * mean) } else { f32::INFINITY }
 }
 
 impl<'a> Walk<'a> {
@@ -133,8 +155,9 @@ impl<'a> Walk<'a> {
         mut random: ChaCha8Rng,
     ) -> Self {
         let (problem, groups) = (model.problem, model.groups());
-        let mut gumbel = || (-random.random_range(1e-6..0.999_999_f32).ln()).ln();
-        let noise = (0..groups + 128).map(|_| Block(std::array::from_fn(|_| gumbel()))).collect();
+        let mut gumbel = || (-random.random_range(NOISE_RANGE).ln()).ln();
+        let noise =
+            (0..groups + NOISE_OFFSETS).map(|_| Block(std::array::from_fn(|_| gumbel()))).collect();
         let layout = std::mem::replace(&mut walker.layout, vec![0; problem.slots()]);
         let mut walk = Self {
             walker,
@@ -171,9 +194,8 @@ impl<'a> Walk<'a> {
 
     fn run(mut self) {
         let moves = self.stage.moves;
-        // Large trays pay more for an update; short walks need the aim to settle sooner.
-        let large = self.model.problem.slots().div_ceil(1100);
-        let look_every = (LOOK_EVERY * large).min(moves / 64).max(8);
+        let large = self.model.problem.slots().div_ceil(SLOTS_PER_GAP);
+        let look_every = (LOOK_EVERY * large).min(moves / LEAST_LOOKS).max(SHORTEST_GAP);
         let (mut sum, mut now) = (0.0, 0);
         for look in 0..moves.div_ceil(look_every) {
             self.look();
@@ -199,10 +221,10 @@ impl<'a> Walk<'a> {
         let (middle, half) = (self.span.middle(), self.span.half());
         let pull = |value: f32| {
             let x = (value - middle) / half;
-            let size = x.abs().max(0.1);
+            let size = x.abs().max(LEAST_SIZE);
             ((0..self.stage.squarings).fold(size, |power, _| power * power) / size).copysign(x)
         };
-        let (mut above, mut below, mut variance) = (1e-30, 1e-30, 0.0);
+        let (mut above, mut below, mut variance) = (NO_PULL, NO_PULL, 0.0);
         let values = || self.field.iter().flat_map(|block| block.0);
         let weights = || self.model.weights.iter().flat_map(|block| block.0);
         let pulls: Vec<f32> = values().map(pull).collect();
@@ -252,7 +274,7 @@ impl<'a> Walk<'a> {
         {
             return;
         }
-        let temperature = self.stage.heat / self.changed.len().max(8) as f32;
+        let temperature = self.stage.heat / self.changed.len().max(FEW_CHANGES) as f32;
         let allowance = 1.0 - temperature * (1.0 - self.random.random::<f32>()).ln();
         let mut threshold = ppm(self.span.smooth, self.mean) * allowance;
         let mut accepted = None;
@@ -292,7 +314,7 @@ impl<'a> Walk<'a> {
         let chance = self.random.random::<f32>();
         let slot = if chance < ANY_SLOT {
             self.random.random_range(0..problem.slots())
-        } else if self.random.random_range(0..count / 4 + 2) == 0 || count == 0 {
+        } else if self.random.random_range(0..count / SINGLE_MOVES + 2) == 0 || count == 0 {
             return None;
         } else {
             self.changed[self.random.random_range(0..count)]
@@ -330,7 +352,7 @@ impl<'a> Walk<'a> {
             pending,
             curvatures: &self.curvatures,
             bars: [&self.resting, closed],
-            noise: (&self.noise[self.random.random_range(0..128)..], noise),
+            noise: (&self.noise[self.random.random_range(0..NOISE_OFFSETS)..], noise),
         };
         let (mut scores, blocks) = kernels::scan(model.level, problem.rank, &scan);
         if first.is_some() {

@@ -1,11 +1,12 @@
 //! Refines the angles of pieces that turn freely.
 
 use rayon::prelude::*;
+use tesseral_harmonics::statistics;
 use tesseral_progress::Progress;
 
 use super::{Filling, SlotTray};
 use crate::error::Error;
-use crate::figure::{plus, span};
+use crate::figure::plus;
 use crate::map::Map;
 use crate::span_programme::{SpanProgramme, Unknown};
 
@@ -46,7 +47,7 @@ pub(super) fn refine(
             turned[k].1.angle = (turned[k].1.angle + turn).rem_euclid(std::f64::consts::TAU);
         }
         let there = fields(&turned, 0.0)?;
-        if span(&total(&there)) < span(&field) {
+        if statistics::peak_to_peak(&total(&there)) < statistics::peak_to_peak(&field) {
             chosen.copy_from_slice(&turned);
             here = there;
         } else {

@@ -5,6 +5,7 @@ mod piece;
 
 use nalgebra::{Point3, Vector3};
 use rayon::prelude::*;
+use tesseral_harmonics::{range, statistics};
 use tesseral_progress::Progress;
 use tesseral_sources::{Assembly, Part};
 
@@ -12,8 +13,8 @@ pub use piece::{Piece, Slot};
 
 use crate::bound::lower_bound;
 use crate::checks;
-use crate::error::{self, Error};
-use crate::figure::{self, plus};
+use crate::error::Error;
+use crate::figure::plus;
 use crate::map::Map;
 use crate::options::ShimOptions;
 use crate::search::{self, Problem};
@@ -21,6 +22,22 @@ use crate::shimming::{Action, Setting, Shimming, Step};
 
 /// No permanent magnet keeps its polarization across or against a field this strong, in tesla.
 const DEMAGNETISING_FIELD: f64 = 5.0;
+
+/// A moment adds a direction to those of the pieces if it leaves them by this angle, in radians.
+const NEW_DIRECTION: f64 = 1e-3;
+/// Slots times fillings. Each has a column of field values.
+const MAX_PLACEMENTS: usize = 120_000;
+/// The numbers in all those columns, which then take 800 MB. A map is thinned to fit.
+const MAX_COLUMN_ENTRIES: usize = 200_000_000;
+/// It is thinned to this many points in any case; the prediction is made on all.
+const MAX_SEARCH_POINTS: usize = 8192;
+/// A tray of at least this many slots counts as nearly full with three quarters of them in use.
+const MANY_SLOTS: usize = 20;
+/// An installed piece is the tray's if its position and moment miss by less than this share of its
+/// size and strength. That allows for rounded files.
+const RECOGNISED: f64 = 0.05;
+/// The units are wrong if even the weakest piece spans this many ppm, or the strongest that many.
+const SWAMPING_PPM: (f64, f64) = (1e5, 1e9);
 
 /// A piece, by its place in the tray's list, at an angle.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -57,8 +74,20 @@ impl SlotTray {
     /// [`Error::Collision`] if pieces in two slots could touch; [`Error::DuplicateName`];
     /// [`Error::Count`] past 120,000 ways to place a piece, or past 8192 slots (5461 if the
     /// pieces' moments do not lie in a plane, 16,384 if they lie on a line).
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_shim::{nalgebra::{Point3, Vector3}, *};
+    /// let tray = |gap: f64| -> Result<_, Error> {
+    ///     let slots = vec![Slot::new(Point3::new(0.0, 0.08, 0.0))?, Slot::new(Point3::new(gap, 0.08, 0.0))?];
+    ///     SlotTray::new(slots, vec![Piece::new(sources::Cuboid::cube(0.003, Vector3::z())?)?])
+    /// };
+    /// assert_eq!(tray(0.004)?.slots().len(), 2);
+    /// assert_eq!(tray(0.002).unwrap_err().to_string(), "slot 1 and slot 2 collide");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn new(slots: Vec<Slot>, pieces: Vec<Piece>) -> Result<Self, Error> {
-        error::count("kinds of piece", pieces.len(), 1, 64)?;
+        range::count("kinds of piece", pieces.len(), 1, 64)?;
         let fillings: Vec<Filling> = (pieces.iter().enumerate())
             .flat_map(|(piece, kind)| kind.angles().map(move |angle| Filling { piece, angle }))
             .collect();
@@ -67,10 +96,10 @@ impl SlotTray {
         for filling in &fillings {
             let unit = pieces[filling.piece].moment(filling.angle).normalize();
             let rest = span.iter().fold(unit, |rest, axis| rest - axis * axis.dot(&rest));
-            span.extend(rest.try_normalize(1e-3));
+            span.extend(rest.try_normalize(NEW_DIRECTION));
         }
-        error::count("slots", slots.len(), 1, search::MAX_UNKNOWNS / span.len())?;
-        error::count("ways to place a piece", slots.len() * fillings.len(), 1, 120_000)?;
+        range::count("slots", slots.len(), 1, search::MAX_UNKNOWNS / span.len())?;
+        range::count("ways to place a piece", slots.len() * fillings.len(), 1, MAX_PLACEMENTS)?;
 
         let names = Slot::names(&slots, "slot")?;
         let tray = Self { slots, names, pieces, fillings, span };
@@ -96,6 +125,15 @@ impl SlotTray {
     /// # Errors
     /// [`Error::InsideMap`], [`Error::LengthUnits`] or [`Error::FieldUnits`] if map and tray do not
     /// belong together; [`Error::Installed`] for an installed piece that fits no slot.
+    ///
+    /// # Example
+    /// ```
+    #[doc = crate::example::ring!()]
+    /// let shimming = tray.shim(&map, &ShimOptions::default(), Progress::none())?;
+    /// assert_eq!((shimming.pieces(), shimming.steps[0].place.as_str()), (1, "slot 5"));
+    /// assert!(shimming.after.ppm < 1e-6);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn shim(
         &self,
         map: &Map,
@@ -108,7 +146,8 @@ impl SlotTray {
         let limits = options.limits(installed.len())?;
 
         progress.report("computing the pieces' fields", 0.0)?;
-        let points = (200_000_000 / (self.slots.len() * self.fillings.len())).min(8192);
+        let points =
+            (MAX_COLUMN_ENTRIES / (self.slots.len() * self.fillings.len())).min(MAX_SEARCH_POINTS);
         let problem = self.problem(&map.thinned(points), &installed, &residents, limits)?;
         let moves = options.moves.unwrap_or_else(|| search::default_moves(&problem));
         let layout = search::search(&problem, moves, options.seed, progress)?;
@@ -149,7 +188,7 @@ impl SlotTray {
         }
         let most = limits.0.min(limits.1) < self.slots.len();
         let capped = most && (result.pieces() >= limits.0 || result.changes() >= limits.1);
-        let full = self.slots.len() >= 20 && 4 * result.pieces() >= 3 * self.slots.len();
+        let full = self.slots.len() >= MANY_SLOTS && 4 * result.pieces() >= 3 * self.slots.len();
         Ok(result.diagnosed(map, options, capped, full))
     }
 
@@ -195,7 +234,7 @@ impl SlotTray {
     /// Finds the slot and the filling of each installed piece.
     fn residents<'a>(&self, installed: &'a Assembly) -> Result<Vec<Option<Resident<'a>>>, Error> {
         let mut residents = vec![None; self.slots.len()];
-        let tolerance = (0.05 * self.reach()).max(1e-5);
+        let tolerance = (RECOGNISED * self.reach()).max(1e-5);
         for (index, part) in installed.parts().iter().enumerate() {
             let fault = |reason| Error::Installed { index, reason };
             let near = |slot: &Slot| (slot.position() - part.position()).norm() <= tolerance;
@@ -213,7 +252,7 @@ impl SlotTray {
             };
             let (state, filling) = (1..)
                 .zip(self.fillings.iter().copied())
-                .filter(|&(_, filling)| miss(exact(filling)) < 0.05)
+                .filter(|&(_, filling)| miss(exact(filling)) < RECOGNISED)
                 .min_by(|a, b| miss(a.1).total_cmp(&miss(b.1)))
                 .ok_or_else(foreign)?;
             if residents[slot].replace(Resident { part, filling: exact(filling), state }).is_some()
@@ -240,11 +279,11 @@ impl SlotTray {
                 _ => map.ppm_of(&self.part(slot, self.fillings[kind])?, mean),
             };
             column.iter_mut().zip(&field).for_each(|(entry, &value)| *entry = value as f32);
-            Ok(figure::span(&field))
+            Ok(statistics::peak_to_peak(&field))
         });
         let strengths: Vec<f64> = strengths.collect::<Result<_, Error>>()?;
-        let (weakest, strongest) = figure::extremes(&strengths);
-        if weakest > 1e5 || strongest > 1e9 {
+        let (weakest, strongest) = statistics::extremes(&strengths);
+        if weakest > SWAMPING_PPM.0 || strongest > SWAMPING_PPM.1 {
             let reason = "a single piece would swamp";
             return Err(Error::FieldUnits { field: mean, reason });
         }

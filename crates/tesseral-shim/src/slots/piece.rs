@@ -3,6 +3,7 @@
 use std::f64::consts::TAU;
 
 use nalgebra::{Isometry3, Point3, Unit, UnitQuaternion, Vector3};
+use tesseral_harmonics::range;
 use tesseral_sources::{MU0, Part, Polarization, Shape};
 
 use crate::error::{self, Error};
@@ -22,6 +23,13 @@ impl Slot {
     ///
     /// # Errors
     /// [`Error::Invalid`] if the position is not finite.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_shim::{nalgebra::{Point3, Vector3}, *};
+    /// assert_eq!(Slot::new(Point3::new(0.0, 0.08, 0.0))?.position().y, 0.08);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn new(position: Point3<f64>) -> Result<Self, Error> {
         Ok(Self { pose: error::position("a slot", position)?.coords.into(), label: None })
     }
@@ -31,7 +39,7 @@ impl Slot {
     /// # Errors
     /// [`Error::Invalid`] if the rotation is not finite.
     pub fn with_rotation(mut self, rotation: UnitQuaternion<f64>) -> Result<Self, Error> {
-        error::within("the norm of a rotation", rotation.coords.norm(), 0.999..=1.001, "1")?;
+        range::within("the norm of a rotation", rotation.coords.norm(), 0.999..=1.001, "1")?;
         self.pose.rotation = rotation;
         Ok(self)
     }
@@ -76,13 +84,22 @@ impl Piece {
     /// # Errors
     /// [`Error::Unsupported`] unless it is a dipole or uniformly polarized; [`Error::Invalid`] for
     /// a polarization of zero, or above the 10 T that marks a mistaken unit.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_shim::{nalgebra::{Point3, Vector3}, *};
+    /// let cube = |tesla: f64| sources::Cuboid::cube(0.003, Vector3::z() * tesla);
+    /// assert!((Piece::new(cube(1.3)?)?.shape().volume() - 27e-9).abs() < 1e-22);
+    /// assert!(matches!(Piece::new(cube(1300.0)?), Err(Error::Invalid { value: 1300.0, .. })));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn new(shape: impl Into<Shape>) -> Result<Self, Error> {
         let shape = shape.into();
         let moment = match (&shape, shape.polarization()) {
             (Shape::Dipole(dipole), _) => dipole.moment() * MU0,
             (_, Some(Polarization::Uniform(polarization))) => {
                 let expected = "above 0 and at most 10 T (a bare number is in tesla)";
-                error::within(
+                range::within(
                     "a piece's polarization",
                     polarization.norm(),
                     1e-12..=10.0,
@@ -92,7 +109,7 @@ impl Piece {
             }
             _ => return Err(Error::Unsupported("a piece must be a dipole or uniformly polarized")),
         };
-        error::within(
+        range::within(
             "a piece's moment in T m³",
             moment.norm(),
             1e-40..=1e12,
@@ -105,15 +122,37 @@ impl Piece {
     ///
     /// # Errors
     /// [`Error::Count`] unless there are 1 to 72; [`Error::Invalid`] for an axis of no length.
+    ///
+    /// # Example
+    /// ```
+    #[doc = crate::example::ring!()]
+    /// let upside_down = Cuboid::cube(0.003, Vector3::new(0.0, 0.0, -1.3))?;
+    /// let tray = SlotTray::new(tray.slots().to_vec(), vec![Piece::new(upside_down)?.with_turns(Vector3::x(), 4)?])?;
+    /// let shimming = tray.shim(&map, &ShimOptions::default().with_moves(20_000), Progress::none())?;
+    /// let Setting::Piece { angle, .. } = shimming.steps[0].setting else { panic!() };
+    /// assert!((angle.to_degrees() - 180.0).abs() < 1e-12);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn with_turns(self, axis: Vector3<f64>, turns: usize) -> Result<Self, Error> {
         let axis = error::direction("the axis of the turns", axis)?;
-        Ok(Self { axis, turns: error::count("turns", turns, 1, 72)?, free: false, ..self })
+        Ok(Self { axis, turns: range::count("turns", turns, 1, 72)?, free: false, ..self })
     }
 
     /// Lets it take any angle about `axis`.
     ///
     /// # Errors
     /// [`Error::Invalid`] for an axis of no length.
+    ///
+    /// # Example
+    /// ```
+    #[doc = crate::example::ring!()]
+    /// let upside_down = Cuboid::cube(0.003, Vector3::new(0.0, 0.0, -1.3))?;
+    /// let tray = SlotTray::new(tray.slots().to_vec(), vec![Piece::new(upside_down)?.with_free_angle(Vector3::x())?])?;
+    /// let shimming = tray.shim(&map, &ShimOptions::default().with_moves(20_000), Progress::none())?;
+    /// let Setting::Piece { angle, .. } = shimming.steps[0].setting else { panic!() };
+    /// assert!((angle.to_degrees() - 180.0).abs() < 0.1);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn with_free_angle(self, axis: Vector3<f64>) -> Result<Self, Error> {
         Ok(Self { free: true, ..self.with_turns(axis, FREE_TURNS)? })
     }

@@ -14,6 +14,9 @@
 //! | `permeability` | [`permeability`] |
 //! | `forces` | [`forces`] |
 //! | `export` | [`export`] |
+//! | `plan` | [`plan_map`] |
+//! | `fit` | [`fit_map`] |
+//! | `shim` | [`shim_map`], or [`TrayFile::shim`](crate::io::tray::TrayFile::shim) |
 //!
 //! A magnet is a [`MagnetModel`], which keeps its permeability with it: read one as a
 //! [`MagnetFile`](crate::io::magnet::MagnetFile), or convert an assembly or a part. Show the
@@ -53,5 +56,7 @@ pub use sweet_spot::{
     sweet_spot, sweet_spot_of_scan,
 };
 pub use tesseral_blocks::MagnetModel;
+pub use tesseral_sampling::{Assessment, MapFit, MapFitOptions, PlanRequest, fit_map, plan_map};
+pub use tesseral_shim::{MapShimOptions, MapShimming, shim_map};
 pub use tolerance::{ToleranceOptions, ToleranceReport, tolerance};
 pub use warning::Warning;

@@ -1,24 +1,24 @@
 //! A fit as a picture: contours, terms and residuals.
 
 use tesseral::io::map::Map;
-use tesseral::sampling::DegreeStep;
+use tesseral::sampling::{DegreeStep, MapFit};
 
+use super::Args;
 use super::summary::Scale;
-use super::{Args, Outcome};
 use crate::Result;
-use crate::expansion::{has_central_field, planes, term_bars};
+use crate::expansion::{planes, term_bars};
 use crate::plot::{Figure, Panel};
 
 /// Residuals are drawn as the least and greatest of at most this many stretches of the file.
 const STRETCHES: usize = 400;
 
-pub(super) fn draw(args: &Args, map: &Map, outcome: &Outcome) -> Result<Figure> {
-    let (fit, scale) = (&outcome.fit, Scale::of(&outcome.readings));
+pub(super) fn draw(args: &Args, map: &Map, outcome: &MapFit) -> Result<Figure> {
+    let (fit, scale) = (&outcome.fit, Scale::of(&outcome.figures));
     let expansion = fit.expansion();
-    let reference = if has_central_field(expansion) { expansion.schmidt()[0] } else { 0.0 };
+    let reference = if expansion.has_central_field() { expansion.schmidt()[0] } else { 0.0 };
     let contours = planes(
         map.center(),
-        args.radius.unwrap_or_else(|| covered_radius(map)),
+        args.radius.unwrap_or_else(|| outcome.readings.covered_radius()),
         reference,
         |point| Ok(expansion.value(point)?),
     )?;
@@ -57,12 +57,4 @@ pub(super) fn draw(args: &Args, map: &Map, outcome: &Outcome) -> Result<Figure> 
         .row(contours)
         .row([term_bars(&[("", expansion)], args.convention)])
         .row([in_order, histogram, by_degree]))
-}
-
-/// The radius of the largest sphere in the box round the points, past which a fit is a guess.
-fn covered_radius(map: &Map) -> f64 {
-    let reach = |axis: usize| {
-        map.points().iter().map(|point| (point - map.center())[axis].abs()).fold(0.0, f64::max)
-    };
-    (0..3).map(reach).filter(|&reach| reach > 0.01 * map.radius()).fold(map.radius(), f64::min)
 }

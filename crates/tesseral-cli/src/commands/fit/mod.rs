@@ -2,24 +2,21 @@
 
 mod figure;
 mod summary;
+mod wording;
 
 use std::path::PathBuf;
 
 use tesseral::harmonics::{Axis, Convention};
 use tesseral::io::coefficients::Coefficients;
 use tesseral::io::csv::Csv;
-use tesseral::io::map::{Map, MapOptions};
-use tesseral::io::table::list_lines;
+use tesseral::io::map::MapOptions;
 use tesseral::nalgebra::Vector3;
-use tesseral::sampling::{self, FieldFit, Fit, FitOptions, MAX_FIT_DEGREE, Moduli};
+use tesseral::sampling::{MAX_FIT_DEGREE, MapFitOptions, fit_map};
 
 use crate::context::Context;
 use crate::map::MapArgs;
 use crate::report::Report;
 use crate::{Result, arguments};
-
-/// Degrees tried above a given one, to show how stable the coefficients are.
-const LOOK_AHEAD: usize = 2;
 
 /// Fit spherical harmonics to a measured map, with error bars
 #[derive(Debug, clap::Args)]
@@ -64,14 +61,6 @@ pub(crate) struct Args {
     map: MapArgs,
 }
 
-/// A fit, and the readings that its residuals belong to.
-struct Outcome {
-    fit: Fit,
-    component: Option<Axis>,
-    readings: Vec<f64>,
-    whole: Option<FieldFit>,
-}
-
 pub(crate) fn run(args: Args, context: &Context) -> Result<Report> {
     [&args.output, &args.residuals]
         .into_iter()
@@ -79,10 +68,11 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<Report> {
         .try_for_each(|path| context.reserve(path))?;
     let mut report = Report::new();
     let map = args.map.load_with(context, &mut report, |options| args.reading(options))?;
-    let outcome = args
-        .fit(&map, context)
-        .map_err(|error| format!("{}: {error}", args.map.path().display()))?;
-    summary::describe(&mut report, context, &args, &map, &outcome)?;
+    let outcome = context
+        .with_progress(|progress| fit_map(&map, &args.options(), progress))
+        .map_err(|error| format!("{}: {}", args.map.path().display(), wording::explain(&error)))?;
+    wording::tell(context, &outcome);
+    summary::describe(&mut report, &args, &map, &outcome);
 
     if let Some(path) = &args.output {
         let coefficients =
@@ -93,7 +83,7 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<Report> {
         let mut csv = Csv::new(&["line", "x [m]", "y [m]", "z [m]", "reading [T]", "residual [T]"]);
         for (k, point) in map.points().iter().enumerate() {
             let numbers =
-                [point.x, point.y, point.z, outcome.readings[k], outcome.fit.residuals()[k]];
+                [point.x, point.y, point.z, outcome.values[k], outcome.fit.residuals()[k]];
             csv.row([map.lines()[k].into()].into_iter().chain(numbers.map(Into::into)));
         }
         context.write(path, csv.finish())?;
@@ -108,106 +98,15 @@ impl Args {
         self.sigma_column.iter().fold(options, MapOptions::with_sigma_column)
     }
 
-    fn options(&self, map: &Map, context: &Context) -> FitOptions {
-        let mut options = FitOptions::default().with_look_ahead(LOOK_AHEAD);
-        let on_axis = map
-            .points()
-            .iter()
-            .all(|point| (point - map.center()).xy().norm() <= 1e-9 * map.radius());
-        if let Some(max_order) = self.max_order {
-            options = options.with_max_order(max_order);
-        } else if on_axis {
-            context.note("all points lie on the z axis, so only the zonal terms are fitted");
-            options = options.with_max_order(0);
-        }
-        if let Some(noise) = self.noise {
-            options = options.with_noise(noise);
-        }
-        if let Some(sigmas) = map.sigmas() {
-            let least = sigmas.iter().copied().fold(f64::INFINITY, f64::min);
-            options = options
-                .with_weights(sigmas.iter().map(|sigma| (least / sigma).powi(2)).collect())
-                .with_noise(least);
-        }
-        options
-    }
-
-    fn fit(&self, map: &Map, context: &Context) -> Result<Outcome> {
-        if map.radius() == 0.0 {
-            return Err("all readings were taken at one place, which is no map".into());
-        }
-        let (points, center, radius) =
-            (map.points(), map.center(), self.radius.unwrap_or(map.radius()));
-        let (degree, options) = (self.degree.map(usize::from), self.options(map, context));
-        let whole = if self.modulus {
-            let moduli = moduli(map)?;
-            let moduli = Moduli::new(&moduli, &self.direction.unwrap_or(Vector3::z()))?;
-            if self.direction.is_none() {
-                context.note("the field at the centre is taken to point along +z; --direction says otherwise");
-            }
-            context.with_progress(|progress| {
-                sampling::fit_modulus(points, moduli, center, radius, degree, &options, progress)
-            })
-        } else if let Some(fields) = map.vectors() {
-            context.with_progress(|progress| {
-                sampling::fit_field(points, fields, center, radius, degree, &options, progress)
-            })
-        } else {
-            let fit = context.with_progress(|progress| {
-                sampling::fit(points, map.values(), center, radius, degree, &options, progress)
-            });
-            return Ok(Outcome {
-                fit: fit.map_err(with_advice)?,
-                component: map.component(),
-                readings: map.values().to_vec(),
-                whole: None,
-            });
-        };
-        let whole = whole.map_err(with_advice)?;
-        let axis = self.component.unwrap_or(Axis::strongest(&whole.field().central_field()));
-        let readings = match map.vectors() {
-            Some(fields) if !self.modulus => {
-                fields.iter().map(|field| field[axis.index()]).collect()
-            }
-            _ => moduli(map)?,
-        };
-        Ok(Outcome {
-            fit: whole.along(&axis.unit())?,
-            component: Some(axis),
-            readings,
-            whole: Some(whole),
-        })
-    }
-}
-
-fn moduli(map: &Map) -> Result<Vec<f64>> {
-    let moduli = map
-        .vectors()
-        .map_or(map.values().to_vec(), |fields| fields.iter().map(Vector3::norm).collect());
-    let wrong: Vec<usize> = moduli
-        .iter()
-        .zip(map.lines())
-        .filter(|(value, _)| **value <= 0.0)
-        .map(|(_, line)| *line)
-        .collect();
-    if !wrong.is_empty() {
-        return Err(format!(
-            "--modulus needs positive readings, unlike those on {}",
-            list_lines(&wrong)
-        )
-        .into());
-    }
-    Ok(moduli)
-}
-
-fn with_advice(error: sampling::Error) -> String {
-    match error {
-        sampling::Error::RankDeficient { carried, .. } => {
-            format!(
-                "{error}. Use --degree {carried}, or --max-order if it is azimuths that are too few"
-            )
-        }
-        _ => error.to_string(),
+    fn options(&self) -> MapFitOptions {
+        let options = MapFitOptions::default();
+        let options = if self.modulus { options.with_modulus(self.direction) } else { options };
+        let degree = self.degree.map(usize::from);
+        let options = degree.into_iter().fold(options, MapFitOptions::with_degree);
+        let options = self.max_order.into_iter().fold(options, MapFitOptions::with_max_order);
+        let options = self.radius.into_iter().fold(options, MapFitOptions::with_radius);
+        let options = self.noise.into_iter().fold(options, MapFitOptions::with_noise);
+        self.component.into_iter().fold(options, MapFitOptions::with_component)
     }
 }
 

@@ -3,32 +3,28 @@
 use serde_json::{Value, json};
 use tesseral::harmonics::{Axis, Convention, Term};
 use tesseral::io::map::Map;
-use tesseral::sampling::{DegreeStep, FieldFit, Fit};
+use tesseral::sampling::{DegreeStep, FieldFit, Fit, MapFigures, MapFit};
 
-use super::{Args, Outcome};
-use crate::Result;
-use crate::context::Context;
+use super::Args;
 use crate::expansion::{self, Sigma, terms_json};
 use crate::report::{Report, field_scale, millimetres, place, significant, tesla, xyz};
 
-/// Above this condition number, noise and aliasing in some terms are magnified past use.
-const POOR_CONDITION: f64 = 1e3;
 const LEAST_STABLE: usize = 5;
 
 /// Small fields as parts per million of the mean reading or, if that is next to nothing, as they are.
 pub(super) struct Scale {
-    pub(super) mean: f64,
+    figures: MapFigures,
     pub(super) unit: &'static str,
     pub(super) factor: f64,
 }
 
 impl Scale {
-    pub(super) fn of(readings: &[f64]) -> Self {
-        let mean = readings.iter().sum::<f64>() / readings.len() as f64;
-        let range = peak_to_peak(readings.iter().copied());
-        let (unit, factor) =
-            if mean.abs() > 1e-3 * range { ("ppm", 1e6 / mean.abs()) } else { field_scale(range) };
-        Self { mean, unit, factor }
+    pub(super) fn of(figures: &MapFigures) -> Self {
+        let (unit, factor) = match figures.has_mean_field() {
+            true => ("ppm", figures.ppm(1.0)),
+            false => field_scale(figures.peak_to_peak),
+        };
+        Self { figures: *figures, unit, factor }
     }
 
     fn show(&self, field: f64) -> String {
@@ -36,36 +32,22 @@ impl Scale {
     }
 
     fn ppm(&self, field: f64) -> f64 {
-        1e6 * field / self.mean.abs()
+        self.figures.ppm(field)
     }
 }
 
-pub(super) fn describe(
-    report: &mut Report,
-    context: &Context,
-    args: &Args,
-    map: &Map,
-    outcome: &Outcome,
-) -> Result<()> {
-    let Outcome { fit, readings, .. } = outcome;
-    let scale = Scale::of(readings);
-    let range = peak_to_peak(readings.iter().copied());
-    let smoothed = peak_to_peak(
-        readings.iter().zip(fit.residuals()).map(|(reading, residual)| reading - residual),
-    );
-    let rms = (fit.residuals().iter().map(|residual| residual * residual).sum::<f64>()
-        / readings.len() as f64)
-        .sqrt();
-    let worst = (0..readings.len())
-        .max_by(|&a, &b| fit.residuals()[a].abs().total_cmp(&fit.residuals()[b].abs()))
-        .unwrap_or(0);
+pub(super) fn describe(report: &mut Report, args: &Args, map: &Map, outcome: &MapFit) {
+    let MapFit { fit, values: readings, figures, .. } = outcome;
+    let scale = Scale::of(figures);
+    let (range, smoothed) = (figures.peak_to_peak, figures.fitted_peak_to_peak);
+    let (rms, worst) = (figures.residual_rms, figures.worst);
     let choice = if args.degree.is_some() { "" } else { ", by cross-validation" };
     let orders =
         fit.max_order().map_or(String::new(), |most| format!(", with orders up to {most}"));
     report
         .fact("Points", readings.len())
         .fact("Centre", place(&map.center().coords))
-        .fact("Mean", tesla(scale.mean))
+        .fact("Mean", tesla(figures.mean))
         .fact(
             "Peak-to-peak",
             format!("{} as read, {} as fitted", scale.show(range), scale.show(smoothed)),
@@ -78,7 +60,7 @@ pub(super) fn describe(
         )
         .fact("Condition number", significant(fit.condition(), 3))
         .set("points", readings.len())
-        .set("mean_tesla", scale.mean)
+        .set("mean_tesla", figures.mean)
         .set("peak_to_peak_ppm", scale.ppm(range))
         .set("fitted_peak_to_peak_ppm", scale.ppm(smoothed))
         .set("residual_rms_ppm", scale.ppm(rms))
@@ -88,8 +70,7 @@ pub(super) fn describe(
         .set("max_order", fit.max_order())
         .set("noise_gain", fit.noise_gain())
         .set("condition", fit.condition());
-    if let Some(radius) = args.radius {
-        let range = fit.expansion().extremes(radius)?.peak_to_peak();
+    if let Some((radius, range)) = args.radius.zip(figures.sphere_peak_to_peak) {
         let label = format!("Fit over {} DSV", millimetres(2.0 * radius));
         report
             .fact(&label, format!("{} peak-to-peak", scale.show(range)))
@@ -109,8 +90,6 @@ pub(super) fn describe(
         fit.noise().map(|_| &sigma as Sigma<'_>),
     );
     describe_stability(report, fit, &scale, args.convention);
-    warn(context, args, map, fit);
-    Ok(())
 }
 
 fn describe_whole_field(report: &mut Report, whole: &FieldFit, convention: Convention) {
@@ -168,12 +147,7 @@ fn describe_stability(report: &mut Report, fit: &Fit, scale: &Scale, convention:
         terms_json(fit.degree(), &|term| fit.drift(term, convention).unwrap_or(f64::NAN), None),
     );
 
-    let drift = |term: &Term| fit.drift(*term, Convention::SCHMIDT).unwrap_or(0.0);
-    let mut terms: Vec<Term> =
-        Term::up_to(fit.degree()).filter(|term| drift(term) > 1e-12 * scale.mean.abs()).collect();
-    terms.sort_by(|a, b| drift(b).total_cmp(&drift(a)));
-    terms.truncate(LEAST_STABLE);
-    terms.sort_by_key(|term| term.index());
+    let terms = fit.least_stable(LEAST_STABLE, 1e-12 * scale.figures.mean.abs());
     if !terms.is_empty() {
         let shown = |term: &Term| {
             format!(
@@ -184,48 +158,4 @@ fn describe_stability(report: &mut Report, fit: &Fit, scale: &Scale, convention:
         let list = terms.iter().map(shown).collect::<Vec<_>>().join(", ");
         report.line(format!("Terms that move most with the degree, in {}: {list}.", scale.unit));
     }
-}
-
-fn warn(context: &Context, args: &Args, map: &Map, fit: &Fit) {
-    if fit.noise().is_none() {
-        context.warn("there are no more readings than terms, so the fit is exact and has no error bars; --noise gives them");
-    }
-    // Order 0 is chosen only on the axis, which has its own note.
-    if let Some(most @ 1..) = fit.max_order().filter(|_| args.max_order.is_none()) {
-        context.warn(format!(
-            "the points determine orders up to {most} only; higher ones are taken as zero, and fold \
-             into the others if they are not. More azimuths would show them"
-        ));
-    }
-    if fit.condition() > POOR_CONDITION {
-        context.warn(format!(
-            "the condition number is {}: these points barely tell some terms apart, so mind the error bars or lower --degree",
-            significant(fit.condition(), 2)
-        ));
-    }
-    let is_last =
-        fit.history().get(fit.degree() + 1).is_none_or(|next| next.prediction_rms.is_infinite());
-    if args.degree.is_none() && is_last {
-        context.warn(format!(
-            "cross-validation could not go past degree {}, and the field may hold more: set --degree, or --max-order \
-             for few azimuths. Points in one plane or on one line carry no gradient across it",
-            fit.degree()
-        ));
-    }
-    if args.radius.is_some_and(|radius| radius > 1.001 * map.radius()) {
-        context.warn(format!(
-            "--radius reaches past the farthest point, at {}, where the fit is an extrapolation",
-            millimetres(map.radius())
-        ));
-    }
-    if fit.noise().is_some_and(|noise| map.sigmas().is_none() && fit.residual_rms() > 2.0 * noise) {
-        context.warn("the residuals are over twice --noise, so the error bars are too small");
-    }
-}
-
-fn peak_to_peak(values: impl Iterator<Item = f64>) -> f64 {
-    let (low, high) = values.fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), value| {
-        (low.min(value), high.max(value))
-    });
-    high - low
 }

@@ -3,15 +3,12 @@
 use std::path::PathBuf;
 
 use clap::ValueEnum;
-use tesseral::harmonics::Term;
 use tesseral::io::table::Table;
 use tesseral::io::units::Unit;
-use tesseral::nalgebra::Point3;
-use tesseral::sampling::{Scheme, enclosing_sphere, gauss_angles};
+use tesseral::sampling::{Layout, LayoutKind, PlanRequest};
 
 use super::Args;
 use crate::context::Context;
-use crate::report::place;
 use crate::{Result, arguments};
 
 const HEADING: &str = "Laying out the points";
@@ -64,72 +61,35 @@ pub(super) struct LayoutArgs {
 }
 
 impl LayoutArgs {
-    /// The scheme with its name, and the highest order that it resolves if that is below the degree.
-    pub(super) fn build(
-        &self,
-        context: &Context,
-        args: &Args,
-    ) -> Result<(String, Scheme, Option<usize>)> {
-        if let Some(path) = &self.points {
-            let table = Table::read(context.files(), path)?;
-            table.notes().iter().for_each(|note| context.note(note));
-            let bare = args.length_unit.unwrap_or(Unit::METRE);
-            let points = table.points(bare)?;
-            let center = args.center.unwrap_or(enclosing_sphere(&points)?.0);
-            context.note(format!(
-                "lengths without a unit are in {bare}; the centre is {}",
-                place(&center.coords)
-            ));
-            return Ok(("given".to_owned(), Scheme::from_points(points, center)?, None));
-        }
-        let kind = self.scheme.unwrap_or(Kind::Optimal);
-        let name =
-            kind.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default();
-        if let Some(flag) = self.misplaced_flag(kind) {
-            return Err(format!("--{flag} does not apply to --scheme {name}").into());
-        }
-        let (center, degree) = (args.center.unwrap_or(Point3::origin()), usize::from(args.degree));
-        let radius = args.radius.ok_or("--radius is needed")?;
-        let (latitudes, azimuths) =
-            (self.latitudes.unwrap_or(degree + 1), self.azimuths.unwrap_or(2 * degree + 2));
-        let scheme = match kind {
-            Kind::Optimal => {
-                let count = self.count.unwrap_or(Term::count(degree));
-                context.with_progress(|progress| {
-                    Scheme::optimal(center, radius, degree, count, progress)
-                })?
-            }
-            Kind::GaussLegendre => Scheme::gauss_legendre(center, radius, latitudes, azimuths)?,
-            Kind::Equiangular => Scheme::equiangular(center, radius, latitudes, azimuths)?,
-            Kind::HalfMoon if self.polar_angles.is_empty() => {
-                Scheme::half_moon(center, radius, &gauss_angles(latitudes)?, azimuths)?
-            }
-            Kind::HalfMoon => Scheme::half_moon(center, radius, &self.polar_angles, azimuths)?,
-            Kind::Helix => {
-                let turns = self.turns.unwrap_or((2 * degree + 2) as f64);
-                let count =
-                    self.count.unwrap_or((turns * (2 * degree + 2) as f64 + 1.0).ceil() as usize);
-                Scheme::helix(center, radius, self.length.unwrap_or(2.0 * radius), turns, count)?
-            }
-            Kind::Axis => Scheme::chebyshev_axis(center, radius, self.count.unwrap_or(degree + 1))?,
+    pub(super) fn request(&self, context: &Context, args: &Args) -> Result<PlanRequest> {
+        let degree = usize::from(args.degree);
+        let Some(path) = &self.points else {
+            let radius = args.radius.ok_or("--radius is needed")?;
+            return Ok(PlanRequest::layout(self.layout(), radius, degree));
         };
-        let resolved = if kind == Kind::Axis { 0 } else { (azimuths - 1) / 2 };
-        Ok((name, scheme, (resolved < degree).then_some(resolved)))
+        let table = Table::read(context.files(), path)?;
+        table.notes().iter().for_each(|note| context.note(note));
+        let request =
+            PlanRequest::points(table.points(args.length_unit.unwrap_or(Unit::METRE))?, degree);
+        Ok(args.radius.into_iter().fold(request, PlanRequest::with_reference_radius))
     }
 
-    fn misplaced_flag(&self, kind: Kind) -> Option<&'static str> {
-        let has_rings = matches!(kind, Kind::GaussLegendre | Kind::Equiangular | Kind::HalfMoon);
-        let flags = [
-            ("count", self.count.is_some(), !has_rings),
-            ("latitudes", self.latitudes.is_some(), has_rings),
-            ("azimuths", self.azimuths.is_some(), has_rings),
-            ("polar-angles", !self.polar_angles.is_empty(), kind == Kind::HalfMoon),
-            ("length", self.length.is_some(), kind == Kind::Helix),
-            ("turns", self.turns.is_some(), kind == Kind::Helix),
-        ];
-        flags
-            .into_iter()
-            .find(|(_, is_given, applies)| *is_given && !applies)
-            .map(|(flag, ..)| flag)
+    fn layout(&self) -> Layout {
+        let layout = Layout::new(match self.scheme {
+            None => LayoutKind::default(),
+            Some(Kind::Optimal) => LayoutKind::Optimal,
+            Some(Kind::GaussLegendre) => LayoutKind::GaussLegendre,
+            Some(Kind::Equiangular) => LayoutKind::Equiangular,
+            Some(Kind::HalfMoon) => LayoutKind::HalfMoon,
+            Some(Kind::Helix) => LayoutKind::Helix,
+            Some(Kind::Axis) => LayoutKind::Axis,
+        });
+        let angles = Some(self.polar_angles.clone()).filter(|angles| !angles.is_empty());
+        let layout = angles.into_iter().fold(layout, Layout::with_polar_angles);
+        let layout = self.count.into_iter().fold(layout, Layout::with_count);
+        let layout = self.latitudes.into_iter().fold(layout, Layout::with_latitudes);
+        let layout = self.azimuths.into_iter().fold(layout, Layout::with_azimuths);
+        let layout = self.length.into_iter().fold(layout, Layout::with_length);
+        self.turns.into_iter().fold(layout, Layout::with_turns)
     }
 }

@@ -12,17 +12,15 @@ use tesseral::io::csv::Csv;
 use tesseral::io::units::Unit;
 use tesseral::nalgebra::Point3;
 use tesseral::sampling::{
-    self, Aliasing, FitOptions, Forecast, MAX_FIT_DEGREE, PlanOptions, Scheme,
+    Aliasing, Amount, MAX_FIT_DEGREE, PlanOptions, PlanRequest, Scheme, plan_map,
 };
 
-use self::expectation::{Amount, Expectation, ExpectationArgs};
+use self::expectation::{ExpectationArgs, amount};
 use self::layout::LayoutArgs;
 use crate::context::Context;
-use crate::report::Report;
+use crate::report::{Report, place};
 use crate::{Result, arguments};
 
-/// Degrees above the fit whose aliasing is computed.
-const DEGREES_ABOVE: usize = 8;
 const PLANNER: &str = "Letting the planner choose";
 
 /// Choose where to measure, and see the aliasing and noise gain of each term
@@ -58,7 +56,7 @@ pub(crate) struct Args {
     expectation: ExpectationArgs,
     /// The RMS error allowed in each Schmidt coefficient, as a field or in ppm; the planner then
     /// chooses the radius, the degree of the fit and the points
-    #[arg(long, value_name = "B", help_heading = PLANNER)]
+    #[arg(long, value_name = "B", value_parser = amount, help_heading = PLANNER)]
     #[arg(requires_all = ["noise", "spectrum"], conflicts_with_all = ["LayoutArgs", "max_order"])]
     accuracy: Option<Amount>,
     /// How far from the centre the probe can go [default: 0.8 of the way to the nearest source]
@@ -69,102 +67,46 @@ pub(crate) struct Args {
     max_points: Option<usize>,
 }
 
-/// A scheme, and what a fit on it will be worth.
-struct Assessment {
-    name: String,
-    scheme: Scheme,
-    reference_radius: f64,
-    max_order: Option<usize>,
-    aliasing: Aliasing,
-    /// The fitted terms up to the degree wanted.
-    wanted: Vec<Term>,
-    expectation: Expectation,
-    forecast: Vec<Forecast>,
-}
-
 pub(crate) fn run(args: Args, context: &Context) -> Result<Report> {
     [&args.output, &args.aliasing]
         .into_iter()
         .flatten()
         .try_for_each(|path| context.reserve(path))?;
-    let assessment = args.assess(context)?;
+    let request = args.request(context)?;
+    let assessment = context
+        .with_progress(|progress| plan_map(&request, progress))
+        .map_err(|error| args.expectation.explain(error))?;
+    if assessment.kind.is_none() {
+        context.note(format!(
+            "lengths without a unit are in {}; the centre is {}",
+            args.length_unit.unwrap_or(Unit::METRE),
+            place(&assessment.scheme.center().coords)
+        ));
+    }
     if let Some(path) = &args.output {
         context.write(path, points_csv(&assessment.scheme, args.length_unit))?;
     }
     if let Some(path) = &args.aliasing {
         context.write(path, aliasing_csv(&assessment.aliasing, args.convention))?;
     }
-    context.plot(|| Ok(figure::draw(&assessment, args.convention)))?;
-    Ok(summary::describe(&assessment, args.convention))
+    context.plot(|| Ok(figure::draw(&assessment)))?;
+    Ok(summary::describe(&assessment))
 }
 
 impl Args {
-    fn assess(&self, context: &Context) -> Result<Assessment> {
-        let degree = usize::from(self.degree);
-        let (name, scheme, reference_radius, fit_degree, max_order, expectation) =
-            match (self.accuracy, self.radius) {
-                (Some(accuracy), Some(radius)) => {
-                    let expectation = self.expectation.load(context, self.center, radius)?;
-                    let plan = self.search(context, &expectation, accuracy)?;
-                    ("optimal".to_owned(), plan.scheme, radius, plan.fit_degree, None, expectation)
-                }
-                _ => {
-                    let (name, scheme, max_order) = self.layout.build(context, self)?;
-                    let radius = self.radius.unwrap_or(scheme.radius());
-                    let expectation =
-                        self.expectation.load(context, Some(scheme.center()), radius)?;
-                    (name, scheme, radius, degree, self.max_order.or(max_order), expectation)
-                }
-            };
-        let options = FitOptions::default().with_max_order(max_order.unwrap_or(usize::MAX));
-        let aliasing = context.with_progress(|progress| {
-            scheme.aliasing(
-                reference_radius,
-                fit_degree,
-                fit_degree + DEGREES_ABOVE,
-                &options,
-                progress,
-            )
-        })?;
-        let wanted = Term::up_to(degree)
-            .filter(|&term| aliasing.noise_gain(term, self.convention).is_some())
-            .collect();
-        let forecast = expectation
-            .spectrum
-            .as_ref()
-            .map(|spectrum| aliasing.forecast(spectrum, 0.0))
-            .transpose()?
-            .unwrap_or_default();
-        Ok(Assessment {
-            name,
-            scheme,
-            reference_radius,
-            max_order,
-            aliasing,
-            wanted,
-            expectation,
-            forecast,
-        })
-    }
-
-    fn search(
-        &self,
-        context: &Context,
-        expectation: &Expectation,
-        accuracy: Amount,
-    ) -> Result<sampling::Plan> {
-        let (spectrum, noise) = expectation
-            .spectrum
-            .as_ref()
-            .zip(expectation.noise)
-            .ok_or("--accuracy needs --noise and an expected field")?;
-        let options =
-            self.max_radius.into_iter().fold(PlanOptions::default(), PlanOptions::with_max_radius);
-        let options = self.max_points.into_iter().fold(options, PlanOptions::with_max_points);
-        let accuracy = accuracy.in_tesla(expectation.central_field)?;
-        Ok(context.with_progress(|progress| {
-            sampling::plan(spectrum, self.degree.into(), noise, accuracy, &options, progress)
-        })?)
+    fn request(&self, context: &Context) -> Result<PlanRequest> {
+        let request = match self.accuracy.zip(self.radius) {
+            Some((accuracy, radius)) => {
+                let limits = PlanOptions::default();
+                let limits = self.max_radius.into_iter().fold(limits, PlanOptions::with_max_radius);
+                let limits = self.max_points.into_iter().fold(limits, PlanOptions::with_max_points);
+                PlanRequest::accuracy(accuracy, radius, self.degree.into(), limits)
+            }
+            None => self.layout.request(context, self)?,
+        };
+        let request = self.center.into_iter().fold(request, PlanRequest::with_center);
+        let request = self.max_order.into_iter().fold(request, PlanRequest::with_max_order);
+        self.expectation.add_to(request.with_convention(self.convention), context)
     }
 }
 

@@ -1,16 +1,16 @@
 //! `tesseral shim`.
 
-mod bearing;
-mod input;
 mod plot;
 mod summary;
 
 use std::path::PathBuf;
 
+use tesseral::io::coefficients;
 use tesseral::io::csv::Csv;
 use tesseral::io::tray::{self, Tray};
 use tesseral::shim::{
-    AnyTray, CostOptions, Map, ShimOptions, Shimming, Volume, VolumeOptions, shim_volume,
+    AnyTray, Caution, CostOptions, Map, MapShimOptions, ShimOptions, Shimming, Volume,
+    VolumeOptions,
 };
 
 use crate::context::Context;
@@ -114,20 +114,40 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<Report> {
     let options = args.options(&file.tray, context)?;
 
     let mut report = Report::new();
-    let input = input::load(&args, &file, context, &mut report)?;
-    let round = context
-        .with_progress(|progress| shim_volume(&file.tray, &input.map, &options, progress))?;
-    round.cautions.iter().for_each(|caution| context.warn(caution));
+    let path = args.map.path();
+    let found = if path.extension().is_some_and(|end| end.eq_ignore_ascii_case("toml")) {
+        if args.max_order.is_some() {
+            return Err("--max-order is for readings; give it to `fit` instead".into());
+        }
+        let field = coefficients::read(context.files(), path)?;
+        context.with_progress(|progress| file.shim(&field, &options, progress))?
+    } else {
+        let map = args.map.load(context, &mut report)?;
+        context.with_progress(|progress| file.shim(&map, &options, progress))?
+    };
+    let round = &found.round;
+    // Doubts of the readings were told as the map was read.
+    let is_new = |caution: &&Caution| !matches!(caution, Caution::Readings(_));
+    round.cautions.iter().filter(is_new).for_each(|caution| context.warn(with_flags(caution)));
 
-    summary::volume(&mut report, &round);
-    bearing::describe(&mut report, &file, &input, &round.shimming, context)?;
-    summary::figures(&mut report, &args, &file.tray, &round, context);
-    summary::costs(&mut report, &round);
+    summary::volume(&mut report, round);
+    summary::bearing(&mut report, &found);
+    summary::figures(&mut report, &args, &file.tray, round);
+    summary::costs(&mut report, round);
     summary::terms(&mut report, &round.shimming);
     summary::steps(&mut report, &file.tray, &round.shimming);
     args.write(&file.tray, &round.map, &round.shimming, context)?;
-    context.plot(|| plot::figure(&round))?;
+    context.plot(|| plot::figure(round))?;
     Ok(report)
+}
+
+fn with_flags(caution: &Caution) -> String {
+    match caution {
+        Caution::SignContradicted { .. } => {
+            caution.to_string().replace("state that the probe is reversed", "add --reversed-probe")
+        }
+        _ => caution.to_string(),
+    }
 }
 
 impl Args {
@@ -136,8 +156,7 @@ impl Args {
         {
             return Err("--foil needs a tray of iron on a [cylinder]".into());
         }
-        let has_magnet =
-            matches!(tray, Tray::Moving(t) if t.is_built_in() || !t.obstacles().is_empty());
+        let has_magnet = matches!(tray, Tray::Moving(tray) if tray.has_magnet());
         if self.whole_magnet.is_some() && !has_magnet {
             return Err("--whole-magnet needs a tray that names its `magnet`".into());
         }
@@ -145,7 +164,7 @@ impl Args {
         outputs.into_iter().flatten().try_for_each(|path| context.reserve(path))
     }
 
-    fn options(&self, tray: &Tray, context: &Context) -> Result<VolumeOptions> {
+    fn options(&self, tray: &Tray, context: &Context) -> Result<MapShimOptions> {
         let errors = AnyTray::from(tray).usual_errors().with_position_error(self.position_error);
         let errors = self.angle_error.into_iter().fold(errors, CostOptions::with_angle_error);
         let errors = self.strength_error.into_iter().fold(errors, CostOptions::with_strength_error);
@@ -156,7 +175,11 @@ impl Args {
             .with_readings_only(self.readings_only);
         let options = self.volume.into_iter().fold(options, VolumeOptions::with_volume);
         let options = self.degree.into_iter().fold(options, VolumeOptions::with_degree);
-        Ok(self.max_order.into_iter().fold(options, VolumeOptions::with_max_order))
+        let options = self.max_order.into_iter().fold(options, VolumeOptions::with_max_order);
+        let options = MapShimOptions::default()
+            .with_volume_options(options)
+            .with_reversed_probe(self.reversed_probe);
+        Ok(self.noise.into_iter().fold(options, MapShimOptions::with_noise))
     }
 
     fn search(&self, context: &Context) -> Result<ShimOptions> {
@@ -182,9 +205,7 @@ impl Args {
             context.write(path, tray::unrolled_sheet(iron.cells(), result)?.unwrap_or_default())?;
         }
         if let (Some(path), Tray::Moving(tray)) = (&self.whole_magnet, tray) {
-            let mut whole = tray.obstacles().clone();
-            whole.append(result.shims.clone());
-            magnet::save(context, path, &whole, "The shimmed magnet.")?;
+            magnet::save(context, path, &tray.whole_magnet(result), "The shimmed magnet.")?;
         }
         if let Some(path) = &self.predicted {
             let mut csv = Csv::new(&["x (m)", "y (m)", "z (m)", "B0 (T)"]);

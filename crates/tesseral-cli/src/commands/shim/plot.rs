@@ -1,9 +1,9 @@
 //! The field before and after, and where the pieces go.
 
-use tesseral::harmonics::Axis;
+use tesseral::harmonics::statistics::peak_to_peak;
+use tesseral::harmonics::{Axis, Expansion};
 use tesseral::nalgebra::Point3;
 use tesseral::shim::{Action, Map, Setting, Shimming, Step, VolumeShimming};
-use tesseral::sources::Assembly;
 
 use crate::plot::{Figure, Panel};
 use crate::report::ppm;
@@ -24,41 +24,20 @@ pub(super) fn figure(round: &VolumeShimming) -> Result<Figure> {
 
 /// Three planes through the centre, before and after, by the fit and the shims' expansion.
 fn planes(map: &Map, result: &Shimming) -> Result<Vec<[Panel; 3]>> {
-    let (Some(fit), Some(sphere)) = (map.expansion(), map.inner_sphere()) else {
-        return Ok(Vec::new());
+    let Some((sphere, fields)) = result.expansions(map) else { return Ok(Vec::new()) };
+    let row = |field: &Expansion| {
+        let central = field.schmidt()[0];
+        expansion::planes(Point3::origin(), sphere.radius(), central, |at| Ok(field.value(at)?))
     };
-    let (center, radius) = (Point3::origin(), sphere.radius());
-    let expand =
-        |parts: &Assembly| parts.expand(center, radius, 30).map(|f| f.along(&map.direction()));
-    let (Ok(added), Ok(removed)) = (expand(&result.shims), expand(&result.replaced)) else {
-        return Ok(Vec::new());
-    };
-    let row = |stage: usize| {
-        let field = |point: &Point3<f64>| -> Result<f64> {
-            let target =
-                result.targets.as_ref().map_or(Ok(0.0), |both| both[stage].value(point))?;
-            let change =
-                if stage == 0 { 0.0 } else { added.value(point)? - removed.value(point)? };
-            Ok(fit.value(point)? - target + change)
-        };
-        expansion::planes(center, radius, field(&center)?, field)
-    };
-    (0..2).map(row).collect()
+    fields.iter().map(row).collect()
 }
 
 /// Every point's deviation from the mean, in rising order.
 fn ranked(map: &Map, result: &Shimming) -> Result<Panel> {
     let mut panel =
         Panel::new("All points, in order of their field", "points (%)", "ppm off the mean");
-    let stages =
-        [("before", map.values(), result.before), ("predicted", &result.predicted, result.after)];
-    for (stage, (label, values, figure)) in stages.into_iter().enumerate() {
-        let mut values = values.to_vec();
-        if let Some(targets) = &result.targets {
-            let wanted = targets[stage].values(map.points())?;
-            values.iter_mut().zip(wanted).for_each(|(value, wanted)| *value -= wanted);
-        }
-        values.iter_mut().for_each(|value| *value = 1e6 * (*value / figure.mean_field - 1.0));
+    for (label, mut values) in ["before", "predicted"].into_iter().zip(result.deviations_ppm(map)?)
+    {
         values.sort_by(f64::total_cmp);
         let step = 100.0 / (values.len() - 1) as f64;
         panel = panel
@@ -71,8 +50,7 @@ fn ranked(map: &Map, result: &Shimming) -> Result<Panel> {
 fn layout(result: &Shimming) -> Panel {
     let own = |step: &Step, axis: Axis| [0, 1, 2].map(|k| step.position[(axis.index() + k) % 3]);
     let unevenness = |axis: Axis| {
-        let radii = || result.steps.iter().map(|step| own(step, axis)).map(|[_, a, b]| a.hypot(b));
-        radii().fold(0.0, f64::max) - radii().fold(f64::INFINITY, f64::min)
+        peak_to_peak(result.steps.iter().map(|step| own(step, axis)).map(|[_, a, b]| a.hypot(b)))
     };
     let least = [Axis::Z, Axis::X, Axis::Y]
         .into_iter()

@@ -3,12 +3,12 @@
 use serde_json::{Value, json};
 use tesseral::io::tray::{self, Tray};
 use tesseral::shim::{
-    Action, CostOptions, Homogeneity, Limit, Shimming, Spread, Step, VolumeShimming,
+    Action, Caution, CostOptions, Homogeneity, Limit, MapShimming, Shimming, Spread, Step,
+    TestPiece, VolumeShimming,
 };
 
 use super::Args;
-use crate::context::Context;
-use crate::report::{Report, millimetres, ppm, significant, tesla, trimmed, xyz};
+use crate::report::{Report, millimetres, place, ppm, significant, tesla, trimmed, xyz};
 
 /// Longer insertion lists are left to `--list` and `--json`.
 const LONGEST_TABLE: usize = 300;
@@ -65,6 +65,23 @@ pub(super) fn volume(report: &mut Report, round: &VolumeShimming) {
     report.fact("Optimised", chosen_for);
 }
 
+/// Where the tray is, and which way B0 was taken to point.
+pub(super) fn bearing(report: &mut Report, found: &MapShimming) {
+    let MapShimming { round, center, bearing, .. } = found;
+    report
+        .fact("B0", bearing)
+        .fact("Tray's origin in the map", place(&center.coords))
+        .set("b0", xyz(&round.map.direction()))
+        .set("field_direction", xyz(&bearing.field()))
+        .set("center", xyz(&center.coords));
+    let keys = |TestPiece { place, point, change, .. }: &TestPiece| json!({ "place": place, "point": xyz(&point.coords), "change_tesla": change });
+    for caution in &round.cautions {
+        if let Caution::SignContradicted { test, .. } = caution {
+            report.set("test_piece", test.as_ref().map(keys));
+        }
+    }
+}
+
 fn off_target(result: &Shimming) -> &'static str {
     if result.targets.is_some() { " off the target" } else { "" }
 }
@@ -85,13 +102,7 @@ fn sizes(errors: &CostOptions) -> String {
     sizes
 }
 
-pub(super) fn figures(
-    report: &mut Report,
-    args: &Args,
-    tray: &Tray,
-    round: &VolumeShimming,
-    context: &Context,
-) {
+pub(super) fn figures(report: &mut Report, args: &Args, tray: &Tray, round: &VolumeShimming) {
     let (map, result) = (&round.map, &round.shimming);
     let degree = map.expansion().map(|expansion| expansion.degree());
     report.set("degree", degree).set("max_order", map.max_order()).set("predicted", true);
@@ -133,15 +144,7 @@ pub(super) fn figures(
     if let Some(bound) = result.lower_bound_ppm {
         report.fact("Lower bound for this tray", ppm(bound)).set("lower_bound_ppm", bound);
     }
-    let name = |limit: Limit| match limit {
-        Limit::TooWeak => "too-weak",
-        Limit::Cap => "cap",
-        Limit::Travel => "travel",
-        Limit::NoGain => "no-gain",
-        _ => "goal-missed",
-    };
-    report.set("limit", result.limit.map(name));
-    result.limit.inspect(|limit| context.warn(limit));
+    report.set("limit", result.limit.map(Limit::name));
 }
 
 pub(super) fn costs(report: &mut Report, round: &VolumeShimming) {
