@@ -84,10 +84,6 @@ pub(crate) fn significant_terms(schmidt: &[f64]) -> Vec<Term> {
     (0..schmidt.len()).filter(|&index| schmidt[index].abs() > floor).map(Term::from_index).collect()
 }
 
-pub(crate) fn has_central_field(expansion: &Expansion) -> bool {
-    expansion.has_central_field()
-}
-
 /// Contours of `field` in the three planes through `center`, on one colour scale: in ppm from
 /// `reference`, or as a field if that is zero.
 pub(crate) fn planes(

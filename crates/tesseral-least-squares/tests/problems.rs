@@ -101,6 +101,9 @@ proptest! {
     fn awkward_numbers_give_an_error_or_a_finite_point(v in prop::array::uniform6(awkward())) {
         let options = Options::default().with_bounds([(v[0], v[1]), (-1e308, 1e308)]);
         let scaled = |p: &[f64]| valley(p).map(|r| vec![r[0] * v[2], r[1]]);
+        // From an ordinary start, the same valley has its floor at (1, 1).
+        let start = [v[3], v[4]].map(|x| if x.abs() < 3.0 { x } else { 0.0 });
+        prop_assert!(minimize(valley, &start, &Options::default())?.norm < 1e-6);
         for options in [options.clone(), options.with_scales([v[5], 1.0])] {
             if let Ok(solution) = minimize(scaled, &v[3..5], &options) {
                 prop_assert!(solution.norm.is_finite());

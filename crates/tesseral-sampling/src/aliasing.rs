@@ -10,7 +10,6 @@ use crate::{Error, FitOptions, MAX_FIT_DEGREE, Scheme};
 #[derive(Debug, Clone)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Aliasing {
-    #[cfg_attr(feature = "serde", serde(serialize_with = "crate::stored::point"))]
     pub(crate) center: Point3<f64>,
     pub(crate) radius: f64,
     /// The radius of the scheme.

@@ -30,7 +30,11 @@ pub struct Inspection {
 
 /// A reason to doubt the readings themselves.
 #[derive(Debug, Clone, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize), serde(rename_all = "snake_case"))]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize),
+    serde(tag = "doubt", rename_all = "snake_case")
+)]
 #[non_exhaustive]
 pub enum Doubt {
     /// No harmonic field comes near them.

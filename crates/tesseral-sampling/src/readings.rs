@@ -25,15 +25,12 @@ use crate::{Error, Inspection};
 #[derive(Debug, Clone, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Readings {
-    #[cfg_attr(feature = "serde", serde(serialize_with = "crate::stored::points"))]
     points: Vec<Point3<f64>>,
     values: Vec<f64>,
-    #[cfg_attr(feature = "serde", serde(serialize_with = "crate::stored::vectors"))]
     vectors: Option<Vec<Vector3<f64>>>,
     sigmas: Option<Vec<f64>>,
     lines: Vec<usize>,
     component: Option<Axis>,
-    #[cfg_attr(feature = "serde", serde(serialize_with = "crate::stored::point"))]
     center: Point3<f64>,
     #[cfg_attr(feature = "serde", serde(skip))]
     is_doubted: Vec<bool>,

@@ -16,9 +16,7 @@ const MAX_NODES: usize = 1000;
 #[derive(Debug, Clone, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Scheme {
-    #[cfg_attr(feature = "serde", serde(serialize_with = "crate::stored::points"))]
     points: Vec<Point3<f64>>,
-    #[cfg_attr(feature = "serde", serde(serialize_with = "crate::stored::point"))]
     center: Point3<f64>,
     radius: f64,
     #[cfg_attr(feature = "serde", serde(skip))]

@@ -1,39 +1,16 @@
-//! Serde forms. Points and vectors are lists of three numbers, and matrices are lists of rows.
+//! Serde forms. Matrices are lists of rows.
 
 use std::fmt::Display;
 
-use nalgebra::{DMatrix, Point3, Vector3};
+use nalgebra::DMatrix;
 use serde::{Serialize, Serializer};
 use tesseral_harmonics::Expansion;
 
 use crate::{DegreeStep, Fit};
 
-/// A point as three numbers.
-pub fn point<S: Serializer>(point: &Point3<f64>, serializer: S) -> Result<S::Ok, S::Error> {
-    vector(&point.coords, serializer)
-}
-
-/// A vector as three numbers.
-pub fn vector<S: Serializer>(vector: &Vector3<f64>, serializer: S) -> Result<S::Ok, S::Error> {
-    <[f64; 3]>::from(*vector).serialize(serializer)
-}
-
-/// Points as a list of those.
-pub fn points<S: Serializer>(points: &[Point3<f64>], serializer: S) -> Result<S::Ok, S::Error> {
-    serializer.collect_seq(points.iter().map(|point| <[f64; 3]>::from(*point)))
-}
-
 /// Whatever has a message, as that message.
 pub fn text<S: Serializer>(value: &impl Display, serializer: S) -> Result<S::Ok, S::Error> {
     serializer.collect_str(value)
-}
-
-pub(crate) fn vectors<S: Serializer>(
-    vectors: &Option<Vec<Vector3<f64>>>,
-    serializer: S,
-) -> Result<S::Ok, S::Error> {
-    let arrays = |all: &Vec<Vector3<f64>>| all.iter().map(|&v| v.into()).collect::<Vec<[f64; 3]>>();
-    vectors.as_ref().map(arrays).serialize(serializer)
 }
 
 pub(crate) fn rows<S: Serializer>(matrix: &DMatrix<f64>, serializer: S) -> Result<S::Ok, S::Error> {

@@ -110,7 +110,6 @@ pub struct TestPiece {
     /// Where to insert it, as the list says.
     pub place: String,
     /// Where to read the field, in metres.
-    #[cfg_attr(feature = "serde", serde(serialize_with = "tesseral_sampling::stored::point"))]
     pub point: Point3<f64>,
     /// How much the reading's magnitude should rise, in tesla. A change of the other sign means
     /// that B0 points the other way.

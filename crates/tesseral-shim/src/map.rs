@@ -21,10 +21,8 @@ const MAX_POINTS: usize = 1_000_000;
 #[derive(Debug, Clone)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Map {
-    #[cfg_attr(feature = "serde", serde(serialize_with = "tesseral_sampling::stored::points"))]
     points: Vec<Point3<f64>>,
     values: Vec<f64>,
-    #[cfg_attr(feature = "serde", serde(serialize_with = "tesseral_sampling::stored::vector"))]
     direction: Vector3<f64>,
     expansion: Option<Expansion>,
     /// The highest order of a fit that left some out.

@@ -53,7 +53,6 @@ pub struct Step {
     /// Its place in the tray's list, from 0.
     pub index: usize,
     /// Where the piece is, in metres.
-    #[cfg_attr(feature = "serde", serde(serialize_with = "tesseral_sampling::stored::point"))]
     pub position: Point3<f64>,
     /// What has to be done.
     pub action: Action,
@@ -100,7 +99,11 @@ impl fmt::Display for Action {
 
 /// What a place holds. Lengths are in metres and angles in radians.
 #[derive(Debug, Clone, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize), serde(rename_all = "snake_case"))]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize),
+    serde(tag = "kind", rename_all = "snake_case")
+)]
 #[non_exhaustive]
 pub enum Setting {
     /// One of a slot tray's pieces.

@@ -10,8 +10,8 @@ impl Serialize for Region {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let mut region = serializer.serialize_struct("Region", 4)?;
         region.serialize_field("kind", self.kind())?;
-        region.serialize_field("center", &<[f64; 3]>::from(self.center()))?;
-        region.serialize_field("sides", &<[f64; 3]>::from(self.sides()))?;
+        region.serialize_field("center", &self.center())?;
+        region.serialize_field("sides", &self.sides())?;
         region.serialize_field("description", &self.to_string())?;
         region.end()
     }
@@ -22,7 +22,7 @@ impl Serialize for Bearing {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let mut bearing = serializer.serialize_struct("Bearing", 4)?;
         for (name, way) in [("b0", self.b0()), ("field", self.field()), ("probe", self.probe())] {
-            bearing.serialize_field(name, &<[f64; 3]>::from(way))?;
+            bearing.serialize_field(name, &way)?;
         }
         bearing.serialize_field("is_contradicted", &self.is_contradicted())?;
         bearing.end()

@@ -163,5 +163,15 @@ proptest! {
         if let Ok(solution) = solve(&programme) {
             prop_assert!(solution.x.iter().all(|x| x.is_finite()) && solution.objective.is_finite());
         }
+
+        // With ordinary numbers in their place, and bounds that hold zero, it has a solution.
+        let tame = |x: f64| if (1e-3..=2.0).contains(&x.abs()) { x } else { 1.0 };
+        let part = |start: usize, size: usize| part(start, size).map(tame);
+        let rows = DMatrix::from_column_slice(row_count, count, part(0, row_count * count).as_slice());
+        let ordinary = Programme::new(part(4, count))
+            .with_bounds(-part(6, count).abs(), part(8, count).abs())
+            .with_diagonal_hessian(part(10, count).abs())
+            .with_rows(rows, -part(12, row_count).abs(), part(14, row_count).abs());
+        prop_assert!(count == 0 || solve(&ordinary)?.objective < 1e-6);
     }
 }

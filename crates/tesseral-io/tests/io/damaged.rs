@@ -159,6 +159,25 @@ proptest! {
     }
 }
 
+/// Without this, the tests above would pass if everything were refused.
+#[test]
+fn the_samples_are_read_until_they_are_damaged() {
+    let options =
+        MapOptions::default().with_length_unit(Unit::MILLIMETRE).with_field_unit(Unit::TESLA);
+    for (k, bytes) in maps().into_iter().enumerate() {
+        let table = Table::from_bytes(bytes, "map").unwrap();
+        let readings = [options.clone(), options.clone().with_vectors()];
+        assert!(readings.iter().any(|options| Map::from_table(&table, options).is_ok()), "map {k}");
+    }
+    let tables = containers().into_iter().map(|bytes| Table::from_bytes(bytes, "arrays"));
+    assert!(2 * tables.flatten().count() > containers().len());
+    for text in [include_str!("samples/every-shape.toml"), SHORT_WAYS] {
+        assert!(!magnet::parse(&Files::new(), text, "magnet").unwrap().assembly.is_empty());
+    }
+    assert_eq!(Coefficients::parse(COEFFICIENTS, "terms").unwrap().expansion().degree(), 3);
+    assert_eq!(parse_quantity("5kG", Dimension::Field).unwrap(), 0.5);
+}
+
 #[test]
 fn a_small_file_cannot_claim_much_memory() {
     let npy = |shape: &str| {

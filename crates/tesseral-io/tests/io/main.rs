@@ -7,4 +7,5 @@ mod dialects;
 mod magnet;
 mod map;
 mod measured;
+mod shim;
 mod table;

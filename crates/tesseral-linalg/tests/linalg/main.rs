@@ -126,18 +126,20 @@ proptest! {
         ], 9),
     ) {
         let a = DMatrix::from_column_slice(rows, columns, &entries[..rows * columns]);
-        let b = DVector::repeat(rows, 1.0);
         prop_assert_eq!(column_gram(&a).nrows(), columns);
-        let mut reduction = RowReduction::new(columns);
-        let results = [
-            Qr::new(a.clone()).and_then(|qr| qr.solve(&b)),
-            Svd::new(a.clone()).and_then(|svd| svd.solve(&b, 1e-12)),
-            Cholesky::new(a.clone()).and_then(|cholesky| cholesky.solve(&b)),
-            SymmetricEigen::new(a.clone()).map(|eigen| eigen.values().clone()),
-            reduction.push(&a).and_then(|()| reduction.solve(1)).map(|fit| fit.1.into()),
-            singular_values(a),
-        ];
-        for result in results.into_iter().flatten() {
+        let results = |a: DMatrix<f64>| {
+            let (b, mut reduction) = (DVector::repeat(a.nrows(), 1.0), RowReduction::new(a.ncols()));
+            [
+                Qr::new(a.clone()).and_then(|qr| qr.solve(&b)),
+                Svd::new(a.clone()).and_then(|svd| svd.solve(&b, 1e-12)),
+                Cholesky::new(a.clone()).and_then(|cholesky| cholesky.solve(&b)),
+                SymmetricEigen::new(a.clone()).map(|eigen| eigen.values().clone()),
+                reduction.push(&a).and_then(|()| reduction.solve(1)).map(|fit| fit.1.into()),
+                singular_values(a),
+            ]
+        };
+        prop_assert!(results(DMatrix::identity(rows + 2, rows + 2)).iter().all(Result::is_ok));
+        for result in results(a).into_iter().flatten() {
             prop_assert!(result.iter().all(|value| value.is_finite()));
         }
     }

@@ -4,6 +4,7 @@
 mod between;
 mod extreme_input;
 mod fits;
+mod jobs;
 mod laws;
 mod outliers;
 mod planning;

@@ -24,7 +24,6 @@ pub struct MapShimming {
     /// [`cautions`](VolumeShimming::cautions) are all that the user should be told.
     pub round: VolumeShimming,
     /// The tray's origin, in the coordinates of the measurement.
-    #[cfg_attr(feature = "serde", serde(serialize_with = "tesseral_sampling::stored::point"))]
     pub center: Point3<f64>,
     /// The way that B0 was taken to point.
     pub bearing: Bearing,
@@ -101,7 +100,7 @@ fn shim(
             test: round.shimming.test_piece(&map).map(as_measured),
         });
     }
-    round.cautions.extend(round.shimming.limit.map(Caution::Limited));
+    round.cautions.extend(round.shimming.limit.map(|limit| Caution::Limited { limit }));
     Ok(MapShimming { round, center, bearing, inspection })
 }
 

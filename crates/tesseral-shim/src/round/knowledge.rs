@@ -69,7 +69,9 @@ impl Knowledge {
             progress,
         ) {
             Err(tesseral_sampling::Error::Cancelled(stop)) => return Err(stop.into()),
-            Err(cause) if !is_needed => return Ok(bare(Some(Caution::NoFit(cause.into())))),
+            Err(cause) if !is_needed => {
+                return Ok(bare(Some(Caution::NoFit { cause: cause.into() })));
+            }
             smooth => smooth?,
         };
         let fitted = map.clone().with_harmonics(&if installed.is_empty() {

@@ -57,16 +57,22 @@ pub struct VolumeFigures {
 
 /// Something that weakens a result. The last four come from [`shim_map`](crate::shim_map) alone.
 #[derive(Debug, Clone)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize), serde(rename_all = "snake_case"))]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize),
+    serde(tag = "kind", rename_all = "snake_case")
+)]
 #[non_exhaustive]
 pub enum Caution {
     /// The readings lie in a plane or on a line.
     Flat,
     /// The readings could not be fitted.
-    NoFit(
+    #[non_exhaustive]
+    NoFit {
+        /// Why not.
         #[cfg_attr(feature = "serde", serde(serialize_with = "tesseral_sampling::stored::text"))]
-        Error,
-    ),
+        cause: Error,
+    },
     /// The fit predicts the readings badly.
     #[non_exhaustive]
     PoorFit {
@@ -112,7 +118,11 @@ pub enum Caution {
         test: Option<TestPiece>,
     },
     /// Something held the result back.
-    Limited(Limit),
+    #[non_exhaustive]
+    Limited {
+        /// What did.
+        limit: Limit,
+    },
 }
 
 impl fmt::Display for Caution {
@@ -122,7 +132,7 @@ impl fmt::Display for Caution {
                 "the readings lie in a plane or on a line, and say little of the field off it; map \
                  a closed surface to shim a volume",
             ),
-            Self::NoFit(cause) => {
+            Self::NoFit { cause } => {
                 write!(f, "the readings are shimmed, but they could not be fitted: {cause}")
             }
             Self::PoorFit { unexplained } => write!(
@@ -188,7 +198,7 @@ impl fmt::Display for Caution {
                     instruction(test.as_ref())
                 )
             }
-            Self::Limited(limit) => limit.fmt(f),
+            Self::Limited { limit } => limit.fmt(f),
         }
     }
 }

@@ -3,6 +3,7 @@
 
 mod hostile;
 mod iron;
+mod job;
 mod laws;
 mod movers;
 mod scene;
