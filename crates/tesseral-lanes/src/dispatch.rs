@@ -7,6 +7,7 @@ use std::sync::OnceLock;
 use fearless_simd::Simd;
 
 use crate::Lanes;
+use crate::pair::Pair;
 use crate::vector::Vector;
 
 /// Work that can be done with any number of lanes.
@@ -103,7 +104,10 @@ fn run_with<S: Simd, K: Kernel, const N: usize>(simd: Option<S>, kernel: K) -> K
     match simd {
         Some(simd) => simd.vectorize(
             #[inline(always)]
-            || kernel.run(Vector::<S, N>::zero(simd)),
+            || {
+                let zero = Vector::zero(simd);
+                if const { N == 1 } { kernel.run(zero) } else { kernel.run(Pair(zero, zero)) }
+            },
         ),
         None => run_scalar(kernel),
     }

@@ -2,15 +2,19 @@
 
 use std::f64::consts::{FRAC_PI_2, FRAC_PI_4, FRAC_PI_8, LN_2, PI, SQRT_2};
 
-use fearless_simd::Simd;
-
-use crate::vector::Vector;
 use crate::{Mask, Real};
 
 /// tan(π/16), up to which [`odd_series`] is good to rounding.
 const SERIES_LIMIT: f64 = 0.198_912_367_379_658;
 const TAN_3_PI_16: f64 = 0.668_178_637_919_298_9;
 const TAN_PI_8: f64 = 0.414_213_562_373_095_03;
+
+/// What these functions need of the bits of a vector.
+pub(crate) trait Bits: Real {
+    /// The largest power of two that does not exceed a positive number, and its exponent.
+    fn power_of_two_below(self) -> (Self, Self);
+    fn copysign(self, sign: Self) -> Self;
+}
 
 /// `t Σ squareᵏ / (2k + 1)`: atanh t for `square = t²` and atan t for `square = -t²`.
 #[inline(always)]
@@ -27,10 +31,7 @@ fn odd_series<V: Real>(t: V, square: V) -> V {
 
 /// `ln(a/b) = k ln 2 + 2 atanh((a - 2ᵏb) / (a + 2ᵏb))`, with `a = base + excess`.
 #[inline(always)]
-pub(crate) fn ln_ratio<S: Simd, const N: usize>(
-    excess: Vector<S, N>,
-    base: Vector<S, N>,
-) -> Vector<S, N> {
+pub(crate) fn ln_ratio<V: Bits>(excess: V, base: V) -> V {
     let top = base + excess;
     let (mut above, mut below, mut whole) = (excess, top + base, base.constant(0.0));
     let small = excess.abs().at_most(below * SERIES_LIMIT);
@@ -46,7 +47,7 @@ pub(crate) fn ln_ratio<S: Simd, const N: usize>(
 
 /// Folds the point into the first octant, then turns it back by 0, π/8 or π/4.
 #[inline(always)]
-pub(crate) fn atan2<S: Simd, const N: usize>(y: Vector<S, N>, x: Vector<S, N>) -> Vector<S, N> {
+pub(crate) fn atan2<V: Bits>(y: V, x: V) -> V {
     let (zero, rise, run) = (x.constant(0.0), y.abs(), x.abs());
     if rise.less(x * SERIES_LIMIT).all() {
         let t = y / x;

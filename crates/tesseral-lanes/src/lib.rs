@@ -6,7 +6,7 @@
 //!
 //! - `f64`, or a SIMD vector that [`run`] chooses for the processor ([`Lanes`]);
 //! - [`Double`], with 31 digits, where `f64` would cancel;
-//! - [`Dual`], which carries exact derivatives along.
+//! - [`Dual`], which carries exact derivatives along with any of those.
 //!
 //! Everything that [`Kernel::run`] calls must be `#[inline(always)]`, closures included.
 //! Code that is not inlined is compiled without the vector instructions, and is far slower.
@@ -36,6 +36,7 @@ mod dispatch;
 mod double;
 mod dual;
 mod elementary;
+mod pair;
 mod real;
 mod vector;
 

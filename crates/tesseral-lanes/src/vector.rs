@@ -1,65 +1,55 @@
-//! `N` of the processor's widest vectors of `f64`, as [`Lanes`].
+//! The processor's widest vector of `f64`, as [`Lanes`].
 
 use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
 
 use fearless_simd::prelude::*;
 
+use crate::elementary::Bits;
 use crate::real::sealed::Sealed;
 use crate::{Lanes, Mask, Real, elementary};
 
 #[derive(Clone, Copy)]
-pub(crate) struct Vector<S: Simd, const N: usize>([S::f64s; N]);
+pub(crate) struct Vector<S: Simd>(S::f64s);
 
 #[derive(Clone, Copy)]
-pub(crate) struct VectorMask<S: Simd, const N: usize>([S::mask64s; N]);
+pub(crate) struct VectorMask<S: Simd>(S::mask64s);
 
-/// The array of `$value` for each index. `array::from_fn` is not sure to be inlined.
-macro_rules! each {
-    ($k:ident => $value:expr) => {{
-        let $k = 0;
-        let mut values = [$value; N];
-        for $k in 1..N {
-            values[$k] = $value;
-        }
-        values
-    }};
-}
-
-impl<S: Simd, const N: usize> Vector<S, N> {
+impl<S: Simd> Vector<S> {
     #[inline(always)]
     pub(crate) fn zero(simd: S) -> Self {
-        Self([S::f64s::splat(simd, 0.0); N])
+        Self(S::f64s::splat(simd, 0.0))
     }
+}
 
-    /// The largest power of two that does not exceed a positive number, and its exponent.
+impl<S: Simd> Bits for Vector<S> {
     #[inline(always)]
-    pub(crate) fn power_of_two_below(self) -> (Self, Self) {
+    fn power_of_two_below(self) -> (Self, Self) {
         // Adding an integer to the bits of 2^52 adds it to the number.
         const INTEGER_BASE: f64 = (1_u64 << 52) as f64;
-        let bits = each!(k => self.0[k].to_bits() & f64::INFINITY.to_bits());
-        let biased = Self(each!(k => S::f64s::from_bits((bits[k] >> 52) | INTEGER_BASE.to_bits())));
-        (Self(each!(k => S::f64s::from_bits(bits[k]))), biased - (INTEGER_BASE + 1023.0))
+        let bits = self.0.to_bits() & f64::INFINITY.to_bits();
+        let biased = Self(S::f64s::from_bits((bits >> 52) | INTEGER_BASE.to_bits()));
+        (Self(S::f64s::from_bits(bits)), biased - (INTEGER_BASE + 1023.0))
     }
 
     #[inline(always)]
-    pub(crate) fn copysign(self, sign: Self) -> Self {
-        Self(each!(k => self.0[k].copysign(sign.0[k])))
+    fn copysign(self, sign: Self) -> Self {
+        Self(self.0.copysign(sign.0))
     }
 }
 
 macro_rules! operator {
     ($type:ident, $trait:ident, $method:ident) => {
-        impl<S: Simd, const N: usize> $trait for $type<S, N> {
+        impl<S: Simd> $trait for $type<S> {
             type Output = Self;
             #[inline(always)]
             fn $method(self, other: Self) -> Self {
-                Self(each!(k => $trait::$method(self.0[k], other.0[k])))
+                Self($trait::$method(self.0, other.0))
             }
         }
     };
     ($type:ident, $trait:ident<f64>, $method:ident) => {
         operator!($type, $trait, $method);
-        impl<S: Simd, const N: usize> $trait<f64> for $type<S, N> {
+        impl<S: Simd> $trait<f64> for $type<S> {
             type Output = Self;
             #[inline(always)]
             fn $method(self, other: f64) -> Self {
@@ -76,87 +66,83 @@ operator!(Vector, Div, div);
 operator!(VectorMask, BitAnd, bitand);
 operator!(VectorMask, BitOr, bitor);
 
-impl<S: Simd, const N: usize> Neg for Vector<S, N> {
+impl<S: Simd> Neg for Vector<S> {
     type Output = Self;
     #[inline(always)]
     fn neg(self) -> Self {
-        Self(each!(k => -self.0[k]))
+        Self(-self.0)
     }
 }
 
-impl<S: Simd, const N: usize> Not for VectorMask<S, N> {
+impl<S: Simd> Not for VectorMask<S> {
     type Output = Self;
     #[inline(always)]
     fn not(self) -> Self {
-        Self(each!(k => !self.0[k]))
+        Self(!self.0)
     }
 }
 
-impl<S: Simd, const N: usize> Sealed for VectorMask<S, N> {}
+impl<S: Simd> Sealed for VectorMask<S> {}
 
-impl<S: Simd, const N: usize> Mask for VectorMask<S, N> {
+impl<S: Simd> Mask for VectorMask<S> {
     #[inline(always)]
     fn any(self) -> bool {
         self.bits() != 0
     }
     #[inline(always)]
     fn all(self) -> bool {
-        self.bits() == (1 << (N * S::f64s::LEN)) - 1
+        self.bits() == (1 << S::f64s::LEN) - 1
     }
     #[inline(always)]
     fn bits(self) -> u64 {
-        let mut bits = 0;
-        for k in 0..N {
-            bits |= self.0[k].to_bitmask() << (k * S::f64s::LEN);
-        }
-        bits
+        self.0.to_bitmask()
     }
 }
 
-impl<S: Simd, const N: usize> Sealed for Vector<S, N> {}
+impl<S: Simd> Sealed for Vector<S> {}
 
-impl<S: Simd, const N: usize> Real for Vector<S, N> {
-    type Mask = VectorMask<S, N>;
+impl<S: Simd> Real for Vector<S> {
+    type Mask = VectorMask<S>;
 
     #[inline(always)]
     fn constant(self, value: f64) -> Self {
-        Self([S::f64s::splat(self.0[0].token(), value); N])
+        Self(S::f64s::splat(self.0.token(), value))
     }
     #[inline(always)]
     fn mul_add(self, factor: Self, addend: Self) -> Self {
-        Self(each!(k => self.0[k].mul_add(factor.0[k], addend.0[k])))
+        Self(self.0.mul_add(factor.0, addend.0))
     }
     #[inline(always)]
     fn mul_sub(self, factor: Self, subtrahend: Self) -> Self {
-        Self(each!(k => self.0[k].mul_sub(factor.0[k], subtrahend.0[k])))
+        Self(self.0.mul_sub(factor.0, subtrahend.0))
     }
     #[inline(always)]
     fn sqrt(self) -> Self {
-        Self(each!(k => self.0[k].sqrt()))
+        Self(self.0.sqrt())
     }
     #[inline(always)]
     fn abs(self) -> Self {
-        Self(each!(k => self.0[k].abs()))
+        Self(self.0.abs())
     }
     #[inline(always)]
     fn max(self, other: Self) -> Self {
-        Self(each!(k => self.0[k].max(other.0[k])))
+        Self(self.0.max(other.0))
     }
     #[inline(always)]
     fn min(self, other: Self) -> Self {
-        Self(each!(k => self.0[k].min(other.0[k])))
+        Self(self.0.min(other.0))
     }
     #[inline(always)]
     fn less(self, other: Self) -> Self::Mask {
-        VectorMask(each!(k => self.0[k].simd_lt(other.0[k])))
+        VectorMask(self.0.simd_lt(other.0))
     }
     #[inline(always)]
     fn at_most(self, other: Self) -> Self::Mask {
-        VectorMask(each!(k => self.0[k].simd_le(other.0[k])))
+        VectorMask(self.0.simd_le(other.0))
     }
     #[inline(always)]
     fn select(mask: Self::Mask, yes: Self, no: Self) -> Self {
-        Self(each!(k => mask.0[k].select(yes.0[k], no.0[k])))
+        Self(mask.0.select(yes.0, no.0))
     }
     #[inline(always)]
     fn ln_ratio(self, base: Self) -> Self {
@@ -168,27 +154,19 @@ impl<S: Simd, const N: usize> Real for Vector<S, N> {
     }
 }
 
-impl<S: Simd, const N: usize> Lanes for Vector<S, N> {
-    const LEN: usize = N * S::f64s::LEN;
+impl<S: Simd> Lanes for Vector<S> {
+    const LEN: usize = S::f64s::LEN;
 
     #[inline(always)]
     fn load(self, values: &[f64]) -> Self {
-        let (values, width) = (&values[..Self::LEN], S::f64s::LEN);
-        Self(each!(k => S::f64s::from_slice(self.0[0].token(), &values[k * width..][..width])))
+        Self(S::f64s::from_slice(self.0.token(), &values[..Self::LEN]))
     }
     #[inline(always)]
     fn store(self, values: &mut [f64]) {
-        let (values, width) = (&mut values[..Self::LEN], S::f64s::LEN);
-        for k in 0..N {
-            self.0[k].store_slice(&mut values[k * width..][..width]);
-        }
+        self.0.store_slice(&mut values[..Self::LEN]);
     }
     #[inline(always)]
     fn sum(self) -> f64 {
-        let mut total = self.0[0];
-        for k in 1..N {
-            total += self.0[k];
-        }
-        total.reduce_sum()
+        self.0.reduce_sum()
     }
 }
