@@ -4,10 +4,12 @@
 //! convex pieces. A sector of a ring is not convex: it stands in as its convex hull, and is halved
 //! for as long as that hull meets the other piece and differs from the sector.
 
+mod boxes;
 mod convex;
 
 use nalgebra::{Isometry3, Point3, Vector3};
 
+use self::boxes::Bounds;
 use crate::geometry::{Piece, Pieces, Slice};
 use crate::{Assembly, Part, Shape};
 
@@ -20,9 +22,7 @@ struct Body<'a> {
     pieces: Vec<Piece>,
     /// How far its surface was moved inwards; zero if it has no volume.
     margin: f64,
-    /// The corners of a box round it, along the world's axes.
-    low: Vector3<f64>,
-    high: Vector3<f64>,
+    bounds: Bounds,
 }
 
 impl Part {
@@ -49,14 +49,30 @@ impl Part {
 
 impl Assembly {
     /// The indices of every two parts that overlap, in rising order. See [`Part::overlaps`].
+    ///
+    /// The time grows as n log n, plus the number of pairs whose bounding boxes meet.
+    ///
+    /// ```
+    /// use tesseral_sources::nalgebra::{Point3, Vector3};
+    /// use tesseral_sources::{Assembly, Part, Sphere};
+    ///
+    /// let ball = Part::new(Sphere::new(1.0, Vector3::z())?);
+    /// let row = [0.0, 2.0, 3.9].map(|x| ball.clone().at(Point3::new(x, 0.0, 0.0)));
+    /// assert_eq!(row.into_iter().collect::<Result<Assembly, _>>()?.overlaps(), [(1, 2)]);
+    /// # Ok::<(), tesseral_sources::Error>(())
+    /// ```
     pub fn overlaps(&self) -> Vec<(usize, usize)> {
-        let mut bodies: Vec<_> = self.parts().iter().map(Body::new).enumerate().collect();
-        bodies.sort_by(|(_, a), (_, b)| a.low.x.total_cmp(&b.low.x));
+        let bodies: Vec<_> = self.parts().iter().map(Body::new).collect();
         let mut pairs = Vec::new();
-        for (place, (i, a)) in bodies.iter().enumerate() {
-            let near = bodies[place + 1..].iter().take_while(|(_, b)| b.low.x <= a.high.x);
-            pairs.extend(near.filter(|(_, b)| a.meets(b)).map(|(j, _)| (*i.min(j), *i.max(j))));
-        }
+        boxes::for_each_meeting(bodies.iter().map(|body| body.bounds), &mut |i, j| {
+            // Where parts graze, rounding can depend on their order; that of the list should not.
+            let (a, b) = (&bodies[i], &bodies[j]);
+            let (a, b) =
+                if a.bounds.low.x.total_cmp(&b.bounds.low.x).is_le() { (a, b) } else { (b, a) };
+            if a.meets(b) {
+                pairs.push((i, j));
+            }
+        });
         pairs.sort_unstable();
         pairs
     }
@@ -71,11 +87,11 @@ impl<'a> Body<'a> {
         };
         let low = Vector3::from_fn(|axis, _| -reach(-Vector3::ith(axis, 1.0)));
         let high = Vector3::from_fn(|axis, _| reach(Vector3::ith(axis, 1.0)));
-        Self { part, pieces, margin, low, high }
+        Self { part, pieces, margin, bounds: Bounds { low, high } }
     }
 
     fn meets(&self, other: &Self) -> bool {
-        if (0..3).any(|k| self.high[k] < other.low[k] || other.high[k] < self.low[k]) {
+        if !self.bounds.meets(&other.bounds) {
             return false;
         }
         if let Some(meets) = self.meets_by_clearance(other).or(other.meets_by_clearance(self)) {

@@ -86,6 +86,20 @@ proptest! {
         rng_seed: RngSeed::Fixed(0), failure_persistence: None, cases: 100, ..Default::default()
     })]
 
+    #[test]
+    fn the_tree_finds_the_pairs_that_trying_all_finds(
+        places in prop::collection::vec((0..5usize, prop::array::uniform3(-6..6)), 20..40),
+        axes in prop::array::uniform3(prop::sample::select(vec![0.0, 0.6])),
+    ) {
+        let at = |steps: [i32; 3]| [0, 1, 2].map(|k| axes[k] * f64::from(steps[k]));
+        let mut parts: Vec<_> = places.iter().map(|&(kind, steps)| posed(solid(kind), at(steps), [0.0; 3])).collect();
+        parts.push(parts[0].clone());
+        let all = (0..parts.len()).flat_map(|i| (i + 1..parts.len()).map(move |j| (i, j)));
+        let expected: Vec<_> = all.filter(|&(i, j)| parts[i].overlaps(&parts[j])).collect();
+        prop_assert!(expected.contains(&(0, places.len())));
+        prop_assert_eq!(Assembly::from(parts).overlaps(), expected);
+    }
+
     /// The greater of the two clearances is zero exactly where the parts share a point, and changes
     /// no faster than the point moves, so halving boxes settles the question independently.
     #[test]
