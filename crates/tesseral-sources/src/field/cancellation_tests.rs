@@ -20,13 +20,12 @@ impl Sweep for Precise<'_> {
         &self.pending
     }
     fn offer_to(&mut self, _: PointSet, _: &impl Formula) {}
-    fn offer_one(&mut self, index: usize, formula: &impl PointFormula, precise: bool) -> bool {
-        if precise {
-            self.result = Some(
-                formula.evaluate_one(Dual::variables(self.pending.points[index].into())).field,
-            );
-        }
-        precise
+    fn offer_one(&mut self, _: usize, _: &impl PointFormula) -> bool {
+        false
+    }
+    fn settle_one(&mut self, index: usize, formula: &impl PointFormula) {
+        let point = Dual::variables(self.pending.points[index].into());
+        self.result = Some(formula.evaluate_one(point).field);
     }
     fn add_custom(&mut self, _: &dyn Source) {}
 }

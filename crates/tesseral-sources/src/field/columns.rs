@@ -1,6 +1,6 @@
 //! A block of vectors stored coordinate by coordinate, as SIMD needs them.
 
-use nalgebra::{Point3, Vector3};
+use nalgebra::{Point3, SMatrix, Vector3};
 use tesseral_lanes::{Kernel, Lanes, MAX_LANES};
 
 use crate::sweep::BLOCK;
@@ -10,7 +10,7 @@ pub(super) struct Columns(pub(super) [[f64; BLOCK]; 3]);
 
 impl Columns {
     #[inline(always)]
-    pub(super) fn zeros() -> Self {
+    pub(super) const fn zeros() -> Self {
         Self([[0.0; BLOCK]; 3])
     }
 
@@ -39,9 +39,9 @@ impl Columns {
         }
     }
 
-    /// Moves the first vectors out, and leaves zeros.
-    pub(super) fn drain_into(&mut self, vectors: &mut [Vector3<f64>]) {
-        tesseral_lanes::run(Drain(self, vectors));
+    /// Moves the first vectors of each block into the columns of `values`, and leaves zeros.
+    pub(super) fn drain<const C: usize>(blocks: &mut [Self; C], values: &mut [SMatrix<f64, 3, C>]) {
+        tesseral_lanes::run(Drain(blocks, values));
     }
 
     pub(super) fn get(&self, index: usize) -> Vector3<f64> {
@@ -55,7 +55,7 @@ impl Columns {
 
 // These plain loops are kernels so that the compiler turns them into wide shuffles.
 struct Load<'a>(&'a mut Columns, &'a [Point3<f64>]);
-struct Drain<'a>(&'a mut Columns, &'a mut [Vector3<f64>]);
+struct Drain<'a, const C: usize>(&'a mut [Columns; C], &'a mut [SMatrix<f64, 3, C>]);
 
 impl Kernel for Load<'_> {
     type Output = bool;
@@ -79,15 +79,16 @@ impl Kernel for Load<'_> {
     }
 }
 
-impl Kernel for Drain<'_> {
+impl<const C: usize> Kernel for Drain<'_, C> {
     type Output = ();
 
     #[inline(always)]
     fn run<V: Lanes>(self, _: V) {
-        let [x, y, z] = &mut self.0.0;
-        for (index, vector) in (0..BLOCK).zip(self.1) {
-            (vector.x, vector.y, vector.z) = (x[index], y[index], z[index]);
-            (x[index], y[index], z[index]) = (0.0, 0.0, 0.0);
+        for (column, Columns([x, y, z])) in self.0.iter_mut().enumerate() {
+            for (index, value) in (0..BLOCK).zip(&mut *self.1) {
+                value.data.0[column] = [x[index], y[index], z[index]];
+                (x[index], y[index], z[index]) = (0.0, 0.0, 0.0);
+            }
         }
     }
 }

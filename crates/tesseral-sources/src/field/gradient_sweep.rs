@@ -1,85 +1,62 @@
-//! The sweep for the gradient of B: the same formulas on dual numbers.
+//! The gradient of B as the quantity of a sweep: the same formulas on dual numbers.
 
 use nalgebra::{Matrix3, Point3};
-use tesseral_lanes::{Double, Dual, Scalar};
+use tesseral_lanes::{Dual, Real, Scalar};
 
-use crate::formulas::{Formula, PointFormula};
-use crate::sweep::{BLOCK, Frame, Pending, PointSet, Sweep};
+use super::lane_sweep::{self, Outcome, Quantity, turn};
+use crate::formulas::{Estimate, Formula, PointFormula, magnitude};
 use crate::{Part, Source};
 
 /// As for B, but for an error within about 1e-11.
 const MOST_CANCELLATION: f64 = 3000.0;
 
-/// The gradient, and the size of the terms in it.
-fn differentiate<S: Scalar>(
-    formula: &impl PointFormula,
-    point: Point3<f64>,
-) -> (Matrix3<f64>, f64) {
-    let estimate = formula.evaluate_one(Dual::<S>::variables(point.into()));
-    (Matrix3::from(estimate.field.map(Dual::slopes)).transpose(), {
-        let has_value = estimate.field.iter().all(|part| part.value().is_finite());
-        if has_value { estimate.scale.value() } else { f64::NAN }
-    })
-}
-
-struct GradientSweep<'a> {
-    pending: Pending<'a>,
-    sums: &'a mut [Matrix3<f64>],
-}
-
-impl GradientSweep<'_> {
-    fn add_local(&mut self, index: usize, gradient: Matrix3<f64>) {
-        let rotation = &self.pending.frame.rotation;
-        self.sums[index] += rotation * gradient * rotation.transpose();
-        self.pending.set.remove(index);
+/// Vector j is the derivative of B along axis j.
+#[inline(always)]
+fn judged<R: Real>(Estimate { field, scale }: Estimate<Dual<R>>) -> Outcome<R, 3> {
+    let [(bx, x), (by, y), (bz, z)] =
+        [field[0].into_parts(), field[1].into_parts(), field[2].into_parts()];
+    let (size, scale) = (magnitude(x) + magnitude(y) + magnitude(z), scale.into_parts().0);
+    // On an edge B is a NaN without slopes.
+    let exists = (size + magnitude([bx, by, bz])).less(size.constant(f64::INFINITY));
+    Outcome {
+        vectors: transposed([x, y, z]),
+        exists,
+        is_accurate: scale.at_most(size * MOST_CANCELLATION),
     }
 }
 
-impl Sweep for GradientSweep<'_> {
-    fn pending(&self) -> &Pending<'_> {
-        &self.pending
+#[inline(always)]
+fn transposed<R: Real>([x, y, z]: [[R; 3]; 3]) -> [[R; 3]; 3] {
+    [[x[0], y[0], z[0]], [x[1], y[1], z[1]], [x[2], y[2], z[2]]]
+}
+
+struct Gradient;
+
+impl Quantity<3> for Gradient {
+    const MAY_INTERLEAVE: bool = false;
+
+    #[inline(always)]
+    fn at_many<R: Real>(formula: &impl Formula, point: [R; 3]) -> Outcome<R, 3> {
+        judged(formula.evaluate(Dual::variables_at(point)))
     }
 
-    fn offer_to(&mut self, points: PointSet, formula: &impl Formula) {
-        for index in points.iter() {
-            self.offer_one(index, formula, false);
-        }
+    fn at_one<S: Scalar>(formula: &impl PointFormula, point: [S; 3]) -> Outcome<S, 3> {
+        judged(formula.evaluate_one(Dual::variables_at(point)))
     }
 
-    fn offer_one(&mut self, index: usize, formula: &impl PointFormula, precise: bool) -> bool {
-        let point = self.pending.local(index);
-        let (gradient, scale) = if precise {
-            differentiate::<Double>(formula, point)
-        } else {
-            differentiate::<f64>(formula, point)
-        };
-        let size = gradient.abs().sum();
-        let exists = size.is_finite() && !scale.is_nan();
-        let accepted = precise || (exists && scale <= MOST_CANCELLATION * size);
-        if accepted {
-            self.add_local(index, if exists { gradient } else { Matrix3::repeat(f64::NAN) });
-        }
-        accepted
+    fn of_custom(source: &dyn Source, point: &Point3<f64>) -> Matrix3<f64> {
+        source.gradient(point)
     }
 
-    fn add_custom(&mut self, source: &dyn Source) {
-        for index in self.pending.set.iter() {
-            self.add_local(index, source.gradient(&self.pending.local(index)));
-        }
+    /// `R G Rᵀ`.
+    #[inline(always)]
+    fn turned<R: Real>(rotation: &Matrix3<f64>, [x, y, z]: [[R; 3]; 3]) -> [[R; 3]; 3] {
+        let [x, y, z] = transposed([turn(rotation, x), turn(rotation, y), turn(rotation, z)]);
+        transposed([turn(rotation, x), turn(rotation, y), turn(rotation, z)])
     }
 }
 
-/// Adds the gradient of `parts` at `points` to `gradients`.
-pub(super) fn sum(parts: &[Part], points: &[Point3<f64>], gradients: &mut [Matrix3<f64>]) {
-    for (points, sums) in points.chunks(BLOCK).zip(gradients.chunks_mut(BLOCK)) {
-        let finite = PointSet::finite(points);
-        for part in parts {
-            let pending = Pending { points, set: finite, frame: Frame::new(part) };
-            part.shape.sweep(&mut GradientSweep { pending, sums });
-        }
-        PointSet::first(points.len())
-            .without(finite)
-            .iter()
-            .for_each(|index| sums[index].fill(f64::NAN));
-    }
+/// Sets `gradients` to that of `parts` at `points`, on the calling thread.
+pub(crate) fn sum(parts: &[Part], points: &[Point3<f64>], gradients: &mut [Matrix3<f64>]) {
+    lane_sweep::sum::<Gradient, 3>(parts, points, gradients);
 }

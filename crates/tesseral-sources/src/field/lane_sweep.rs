@@ -1,75 +1,38 @@
-//! The sweep for B, a SIMD vector of points at a time.
+//! The sweep for B or its gradient, a SIMD vector of points at a time.
 
-use nalgebra::{Matrix3, Point3, Vector3};
+use std::marker::PhantomData;
+
+use nalgebra::{Matrix3, Point3, SMatrix};
 use tesseral_lanes::{Double, Kernel, Lanes, Mask, Real, Scalar};
 
 use super::columns::Columns;
-use crate::formulas::{Estimate, Formula, PointFormula, magnitude};
+use crate::formulas::{Formula, PointFormula};
 use crate::sweep::{BLOCK, Frame, Pending, PointSet, Sweep};
 use crate::{Part, Source};
 
-/// A result is accepted if its terms are at most this many times as large. Each term is good to
-/// a few epsilons, which leaves the sum within about 3e-13.
-const MOST_CANCELLATION: f64 = 250.0;
-
-#[inline(always)]
-fn is_accurate<R: Real>(estimate: &Estimate<R>) -> R::Mask {
-    let size = magnitude(estimate.field);
-    estimate.scale.at_most(size * MOST_CANCELLATION) & size.less(size.constant(f64::INFINITY))
+/// What a formula gave, in the frame in which it was evaluated.
+pub(super) struct Outcome<R: Real, const C: usize> {
+    pub(super) vectors: [[R; 3]; C],
+    /// Where they are finite.
+    pub(super) exists: R::Mask,
+    /// Where the terms that cancelled in them were small enough.
+    pub(super) is_accurate: R::Mask,
 }
 
-struct Pass<'a, F> {
-    formula: &'a F,
-    frame: &'a Frame,
-    points: &'a Columns,
-    count: usize,
-    sums: &'a mut Columns,
-}
+/// What is summed: `C` vectors at each point. Whatever takes an `R` is `#[inline(always)]`.
+pub(super) trait Quantity<const C: usize> {
+    /// Whether there are registers enough for two SIMD vectors at once.
+    const MAY_INTERLEAVE: bool;
 
-impl<F: Formula> Pass<'_, F> {
-    fn dispatch(self) -> PointSet {
-        if F::INTERLEAVED {
-            tesseral_lanes::run_interleaved(self)
-        } else {
-            tesseral_lanes::run(self)
-        }
-    }
-}
-
-impl<F: Formula> Kernel for Pass<'_, F> {
-    /// The points at which the formula was accurate and has been added.
-    type Output = PointSet;
-
-    #[inline(always)]
-    fn run<V: Lanes>(self, zero: V) -> PointSet {
-        let (rotation, origin, mut accepted) =
-            (self.frame.rotation, self.frame.origin, PointSet::default());
-        let (rotated, inverse) = (self.formula.rotated(&rotation), rotation.transpose());
-        for start in (0..self.count.min(BLOCK).div_ceil(V::LEN)).map(|vector| vector * V::LEN) {
-            let mut offset = [zero; 3];
-            for (k, offset) in offset.iter_mut().enumerate() {
-                *offset = zero.load(&self.points.0[k][start..]) - origin[k];
-            }
-            let estimate = match &rotated {
-                Some(formula) => formula.evaluate(offset),
-                None => self.formula.evaluate(turn(&inverse, offset)),
-            };
-            let accurate = is_accurate(&estimate);
-            let field =
-                if rotated.is_some() { estimate.field } else { turn(&rotation, estimate.field) };
-            for (sums, share) in self.sums.0.iter_mut().zip(field) {
-                let sums = &mut sums[start..];
-                // Selecting between two sums would compile to a masked store, which is slow on AVX2.
-                (zero.load(sums) + V::select(accurate, share, zero)).store(sums);
-            }
-            accepted.insert_bits(start, accurate.bits());
-        }
-        accepted
-    }
+    fn at_many<R: Real>(formula: &impl Formula, point: [R; 3]) -> Outcome<R, C>;
+    fn at_one<S: Scalar>(formula: &impl PointFormula, point: [S; 3]) -> Outcome<S, C>;
+    fn of_custom(source: &dyn Source, point: &Point3<f64>) -> SMatrix<f64, 3, C>;
+    /// From a part's frame to the world.
+    fn turned<R: Real>(rotation: &Matrix3<f64>, vectors: [[R; 3]; C]) -> [[R; 3]; C];
 }
 
 #[inline(always)]
-fn turn<V: Lanes>(rotation: &Matrix3<f64>, [x, y, z]: [V; 3]) -> [V; 3] {
+pub(super) fn turn<R: Real>(rotation: &Matrix3<f64>, [x, y, z]: [R; 3]) -> [R; 3] {
     let mut turned = [x; 3];
     for (k, turned) in turned.iter_mut().enumerate() {
         let [a, b, c] = [rotation[(k, 0)], rotation[(k, 1)], rotation[(k, 2)]];
@@ -78,20 +41,81 @@ fn turn<V: Lanes>(rotation: &Matrix3<f64>, [x, y, z]: [V; 3]) -> [V; 3] {
     turned
 }
 
-struct VectorSweep<'a> {
-    pending: Pending<'a>,
-    columns: &'a Columns,
-    sums: &'a mut Columns,
+struct Pass<'a, Q, F, const C: usize> {
+    formula: &'a F,
+    frame: &'a Frame,
+    points: &'a Columns,
+    count: usize,
+    sums: &'a mut [Columns; C],
+    quantity: PhantomData<Q>,
 }
 
-impl VectorSweep<'_> {
-    fn add_local(&mut self, index: usize, field: Vector3<f64>) {
-        self.sums.add(index, self.pending.frame.rotation * field);
+impl<Q: Quantity<C>, F: Formula, const C: usize> Kernel for Pass<'_, Q, F, C> {
+    /// The points at which the formula was accurate and has been added.
+    type Output = PointSet;
+
+    #[inline(always)]
+    fn run<V: Lanes>(self, zero: V) -> PointSet {
+        let (rotation, origin, mut accepted) =
+            (self.frame.rotation, self.frame.origin, PointSet::default());
+        let (rotated, inverse) = (self.formula.rotated(&rotation), rotation.transpose());
+        let formula = rotated.as_ref().unwrap_or(self.formula);
+        for start in (0..self.count.min(BLOCK).div_ceil(V::LEN)).map(|vector| vector * V::LEN) {
+            let mut offset = [zero; 3];
+            for (k, offset) in offset.iter_mut().enumerate() {
+                *offset = zero.load(&self.points.0[k][start..]) - origin[k];
+            }
+            let local = if rotated.is_some() { offset } else { turn(&inverse, offset) };
+            let Outcome { vectors, exists, is_accurate } = Q::at_many(formula, local);
+            let vectors = if rotated.is_some() { vectors } else { Q::turned(&rotation, vectors) };
+            let taken = exists & is_accurate;
+            for (sums, vector) in self.sums.iter_mut().zip(vectors) {
+                for (sums, share) in sums.0.iter_mut().zip(vector) {
+                    let sums = &mut sums[start..];
+                    // Selecting between two sums would compile to a masked store, which is slow on AVX2.
+                    (zero.load(sums) + V::select(taken, share, zero)).store(sums);
+                }
+            }
+            accepted.insert_bits(start, taken.bits());
+        }
+        accepted
+    }
+}
+
+fn pass<Q: Quantity<C>, F: Formula, const C: usize>(
+    formula: &F,
+    frame: &Frame,
+    (points, count): (&Columns, usize),
+    sums: &mut [Columns; C],
+) -> PointSet {
+    let pass = Pass { formula, frame, points, count, sums, quantity: PhantomData::<Q> };
+    // A constant condition keeps the other width from being compiled.
+    if const { F::INTERLEAVED && Q::MAY_INTERLEAVE } {
+        tesseral_lanes::run_interleaved(pass)
+    } else {
+        tesseral_lanes::run(pass)
+    }
+}
+
+struct LaneSweep<'a, Q, const C: usize> {
+    pending: Pending<'a>,
+    columns: &'a Columns,
+    sums: &'a mut [Columns; C],
+    quantity: PhantomData<Q>,
+}
+
+impl<Q: Quantity<C>, const C: usize> LaneSweep<'_, Q, C> {
+    fn add_local(&mut self, index: usize, vectors: [[f64; 3]; C]) {
+        for (sums, vector) in
+            self.sums.iter_mut().zip(Q::turned(&self.pending.frame.rotation, vectors))
+        {
+            sums.add(index, vector.into());
+        }
         self.pending.set.remove(index);
     }
 }
 
-impl Sweep for VectorSweep<'_> {
+impl<Q: Quantity<C>, const C: usize> Sweep for LaneSweep<'_, Q, C> {
     fn pending(&self) -> &Pending<'_> {
         &self.pending
     }
@@ -99,58 +123,62 @@ impl Sweep for VectorSweep<'_> {
     fn offer_to(&mut self, points: PointSet, formula: &impl Formula) {
         let (frame, count) = (&self.pending.frame, self.pending.points.len());
         if points == PointSet::first(count) {
-            let pass = Pass { formula, frame, points: self.columns, count, sums: self.sums };
-            self.pending.set = points.without(pass.dispatch());
+            let accepted = pass::<Q, _, C>(formula, frame, (self.columns, count), self.sums);
+            self.pending.set = points.without(accepted);
         } else if !points.is_empty() {
-            let (mut gathered, mut sums) = (Columns::zeros(), Columns::zeros());
+            let (mut gathered, mut shares) = (Columns::zeros(), [const { Columns::zeros() }; C]);
             let count = gathered.gather(points.iter().map(|index| &self.pending.points[index]));
-            let accepted =
-                Pass { formula, frame, points: &gathered, count, sums: &mut sums }.dispatch();
+            let accepted = pass::<Q, _, C>(formula, frame, (&gathered, count), &mut shares);
             for (place, index) in
                 points.iter().enumerate().filter(|&(place, _)| accepted.contains(place))
             {
-                self.sums.add(index, sums.get(place));
+                for (sums, shares) in self.sums.iter_mut().zip(&shares) {
+                    sums.add(index, shares.get(place));
+                }
                 self.pending.set.remove(index);
             }
         }
     }
 
-    fn offer_one(&mut self, index: usize, formula: &impl PointFormula, precise: bool) -> bool {
+    fn offer_one(&mut self, index: usize, formula: &impl PointFormula) -> bool {
+        let outcome = Q::at_one::<f64>(formula, self.pending.local(index).into());
+        let taken = outcome.exists && outcome.is_accurate;
+        if taken {
+            self.add_local(index, outcome.vectors);
+        }
+        taken
+    }
+
+    fn settle_one(&mut self, index: usize, formula: &impl PointFormula) {
         let point: [f64; 3] = self.pending.local(index).into();
-        let field = if precise {
-            Vector3::from(formula.evaluate_one(point.map(Double::of)).field.map(Double::value))
-        } else {
-            let estimate = formula.evaluate_one(point);
-            if !is_accurate(&estimate) {
-                return false;
-            }
-            estimate.field.into()
-        };
-        self.add_local(
-            index,
-            if field.sum().is_finite() { field } else { Vector3::repeat(f64::NAN) },
-        );
-        true
+        let Outcome { vectors, exists, .. } = Q::at_one(formula, point.map(Double::of));
+        let rounded = |x: Double| if exists { x.value() } else { f64::NAN };
+        self.add_local(index, vectors.map(|vector| vector.map(rounded)));
     }
 
     fn add_custom(&mut self, source: &dyn Source) {
         for index in self.pending.set.iter() {
-            self.add_local(index, source.field(&self.pending.local(index)));
+            self.add_local(index, Q::of_custom(source, &self.pending.local(index)).into());
         }
     }
 }
 
-/// Sets `fields` to the B of `parts` at `points`.
-pub(super) fn sum(parts: &[Part], points: &[Point3<f64>], fields: &mut [Vector3<f64>]) {
-    let (mut columns, mut sums) = (Columns::zeros(), Columns::zeros());
-    for (points, fields) in points.chunks(BLOCK).zip(fields.chunks_mut(BLOCK)) {
+/// Sets `values` to the sum over `parts` at `points`, on the calling thread.
+pub(super) fn sum<Q: Quantity<C>, const C: usize>(
+    parts: &[Part],
+    points: &[Point3<f64>],
+    values: &mut [SMatrix<f64, 3, C>],
+) {
+    let (mut columns, mut sums) = (Columns::zeros(), [const { Columns::zeros() }; C]);
+    for (points, values) in points.chunks(BLOCK).zip(values.chunks_mut(BLOCK)) {
         let all = PointSet::first(points.len());
         let finite = if columns.load(points) { all } else { PointSet::finite(points) };
         for part in parts {
             let pending = Pending { points, set: finite, frame: Frame::new(part) };
-            part.shape.sweep(&mut VectorSweep { pending, columns: &columns, sums: &mut sums });
+            let (columns, sums) = (&columns, &mut sums);
+            part.shape.sweep(&mut LaneSweep { pending, columns, sums, quantity: PhantomData::<Q> });
         }
-        sums.drain_into(fields);
-        all.without(finite).iter().for_each(|index| fields[index].fill(f64::NAN));
+        Columns::drain(&mut sums, values);
+        all.without(finite).iter().for_each(|index| values[index].fill(f64::NAN));
     }
 }

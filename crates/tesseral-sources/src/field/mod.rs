@@ -5,6 +5,7 @@ mod cancellation_tests;
 mod columns;
 pub(crate) mod direct;
 mod gradient_sweep;
+mod lane_sweep;
 mod vector_sweep;
 
 use std::slice;

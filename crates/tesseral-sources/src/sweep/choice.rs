@@ -44,8 +44,8 @@ pub(crate) fn sweep_round(shape: &impl Model, body: &RoundBody, sweep: &mut impl
     }
     for index in sweep.pending().set.iter() {
         let formula = GradedSum::new(body, &sweep.pending().local(index), slack);
-        if !sweep.offer_one(index, &formula, false) {
-            sweep.offer_one(index, &formula, true);
+        if !sweep.offer_one(index, &formula) {
+            sweep.settle_one(index, &formula);
         }
     }
 }

@@ -48,8 +48,11 @@ pub(crate) trait Sweep {
     /// Adds the formula's result at those of `points` where it is accurate.
     fn offer_to(&mut self, points: PointSet, formula: &impl Formula);
 
-    /// Adds the formula's result at one point, in 31 digits if `precise`, else only if it is accurate.
-    fn offer_one(&mut self, index: usize, formula: &impl PointFormula, precise: bool) -> bool;
+    /// Adds the formula's result at one point if it is accurate there, and says whether it was.
+    fn offer_one(&mut self, index: usize, formula: &impl PointFormula) -> bool;
+
+    /// Adds the formula's result at one point, in 31 digits.
+    fn settle_one(&mut self, index: usize, formula: &impl PointFormula);
 
     /// Adds a user's source at all pending points.
     fn add_custom(&mut self, source: &dyn Source);
@@ -75,7 +78,7 @@ pub(crate) trait Sweep {
 
     fn finish_precisely(&mut self, formula: &impl Formula) {
         for index in self.pending().set.iter() {
-            self.offer_one(index, formula, true);
+            self.settle_one(index, formula);
         }
     }
 }

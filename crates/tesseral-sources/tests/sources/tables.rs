@@ -95,21 +95,23 @@ fn check(table: &str) -> (usize, usize) {
             }
         }
         fields += probes.len();
-        for (probe, point) in
-            probes.iter().zip(&points).filter(|(probe, _)| probe["gradient"].is_array())
-        {
-            let exact = Matrix3::from_rows(
-                &[0, 1, 2].map(|row| vector(&probe["gradient"][row]).transpose()),
-            );
-            compare(
-                "gradient",
-                probe,
-                (assembly.gradient(point) - exact).norm(),
-                exact.norm(),
-                1e-10,
-            );
-            gradients += 1;
+        let has_gradient = |(probe, _): &(&Value, Point3<f64>)| probe["gradient"].is_array();
+        let (probes, points): (Vec<_>, Vec<_>) =
+            probes.iter().zip(points).filter(has_gradient).unzip();
+        for level in Level::available() {
+            for (probe, found) in probes.iter().zip(level.scope(|| assembly.gradients(&points))) {
+                let rows = [0, 1, 2].map(|row| vector(&probe["gradient"][row]).transpose());
+                let exact = Matrix3::from_rows(&rows);
+                compare(
+                    &format!("gradient ({level})"),
+                    probe,
+                    (found - exact).norm(),
+                    exact.norm(),
+                    1e-10,
+                );
+            }
         }
+        gradients += probes.len();
     }
     assert!(misses.is_empty(), "{} misses:\n{}", misses.len(), misses.join("\n"));
     (fields, gradients)
