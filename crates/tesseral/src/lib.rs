@@ -58,4 +58,6 @@ pub use tesseral_sources as sources;
 #[cfg(doctest)]
 #[doc = include_str!("../../../README.md")]
 #[doc = include_str!("../../../docs/guides/library.md")]
+#[doc = include_str!("../../../docs/guides/mapping.md")]
+#[doc = include_str!("../../../docs/guides/shim.md")]
 struct Manual;

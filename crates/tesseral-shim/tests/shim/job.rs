@@ -24,7 +24,7 @@ fn slots() -> SlotTray {
 }
 
 fn iron() -> IronTray {
-    let cells = Cells::cylinder(0.06, 0.1, 4, 2).unwrap();
+    let cells = Cells::pockets(slots().slots(), 0.01, 0.01).unwrap();
     IronTray::new(cells, Foil::iron(1e-4).unwrap(), Form::Sheets(2)).unwrap()
 }
 
@@ -133,8 +133,8 @@ fn a_stop_at_any_report_is_a_cancellation() {
         };
         shim_map(tray, Vector3::z(), &map, &options, Progress::new(&note)).unwrap();
         let stages = stages.into_inner().unwrap();
-        let firsts: Vec<_> =
-            (0..stages.len()).filter(|&k| k == 0 || stages[k] != stages[k - 1]).collect();
+        let is_first = |&k: &usize| !stages[..k].contains(&stages[k]);
+        let firsts: Vec<_> = (0..stages.len()).filter(is_first).collect();
         assert!(firsts.len() >= 4);
         for first in firsts {
             let reports = AtomicUsize::new(0);
