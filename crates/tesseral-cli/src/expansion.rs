@@ -118,9 +118,7 @@ pub(crate) fn planes(
 /// The largest terms after Z0, with a series of bars for each labelled expansion.
 pub(crate) fn term_bars(expansions: &[(&str, &Expansion)], convention: Convention) -> Panel {
     let all = || expansions.iter().map(|(_, expansion)| *expansion);
-    let size = |term: &Term| {
-        all().map(|e| e.coefficient(*term, Convention::SCHMIDT).abs()).fold(0.0, f64::max)
-    };
+    let size = |term: &Term| largest_size(all().map(|e| e.coefficient(*term, Convention::SCHMIDT)));
     let mut terms: Vec<Term> = all().flat_map(|e| significant_terms(e.schmidt())).collect();
     terms.sort_by(|a, b| size(b).total_cmp(&size(a)).then(a.cmp(b)));
     terms.dedup();

@@ -114,11 +114,8 @@ pub(crate) fn check_point(point: &Point3<f64>) -> Result<(), Error> {
 }
 
 pub(crate) fn check_radius(value: f64) -> Result<(), Error> {
-    if value.is_normal() && value > 0.0 {
-        Ok(())
-    } else {
-        Err(Error::Length { name: "radius", range: "positive and finite", value })
-    }
+    let checked = crate::range::positive("radius", value).map(drop);
+    checked.map_err(|refusal| Error::Length { name: refusal.name, range: refusal.expected, value })
 }
 
 /// The distance between two points, whatever their scale.

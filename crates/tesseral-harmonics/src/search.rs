@@ -143,10 +143,7 @@ impl Grid {
     /// It is enough to be highest along the ring or along the meridian, so that a ridge that runs
     /// across the grid is followed over its whole length.
     fn starts(&self, samples: &[f64], sign: f64) -> Vec<Vector3<f64>> {
-        let (low, top) =
-            samples.iter().fold((f64::INFINITY, f64::NEG_INFINITY), |(low, top), v| {
-                (low.min(sign * v), top.max(sign * v))
-            });
+        let (low, top) = crate::statistics::extremes(samples.iter().map(|value| sign * value));
         // No place is farther than spacing/√2 from the grid. With three steps to a half wave, the
         // function falls by less than a fifth of its sampled range over that distance.
         let spacing = PI / self.steps as f64;

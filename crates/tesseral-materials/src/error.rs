@@ -292,11 +292,8 @@ impl Error {
         value: f64,
         expected: &'static str,
     ) -> Result<(), Self> {
-        if range.contains(&value) {
-            Ok(())
-        } else {
-            Err(Self::OutOfRange { name, value, expected })
-        }
+        let checked = tesseral_harmonics::range::within(name, value, range, expected);
+        checked.map(drop).map_err(|_| Self::OutOfRange { name, value, expected })
     }
 
     /// Refuses a `count` above `limit`.

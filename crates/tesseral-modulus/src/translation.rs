@@ -1,5 +1,6 @@
 use nalgebra::Vector3;
 use tesseral_harmonics::range;
+use tesseral_harmonics::statistics::largest_size;
 
 use crate::{AxialSeries, Error};
 
@@ -58,8 +59,7 @@ impl AxialSeries {
         }
         // Single terms vanish by symmetry or by design, so compare the largest of two stretches.
         let width = (degree / 3).max(2);
-        let largest =
-            |last: usize| (last + 1 - width..=last).map(|n| self.term(n).abs()).fold(0.0, f64::max);
+        let largest = |last: usize| largest_size((last + 1 - width..=last).map(|n| self.term(n)));
         let (earlier, later) = (largest(degree - width), largest(degree));
         if earlier == 0.0 || later == 0.0 {
             return f64::INFINITY;

@@ -1,5 +1,7 @@
 //! What can go wrong, and the checks that find it.
 
+use tesseral_harmonics::range as checks;
+
 use std::fmt;
 
 use crate::{MAX_DEGREE, MAX_PARTS, Part};
@@ -165,7 +167,7 @@ pub(crate) fn require(
     range: &'static str,
     value: f64,
 ) -> Result<f64, Error> {
-    if holds { Ok(value) } else { Err(Error::Value { name, range, value }) }
+    checks::require(holds, name, range, value).map_err(|_| Error::Value { name, range, value })
 }
 
 pub(crate) fn length(name: &'static str, value: f64) -> Result<f64, Error> {
@@ -188,11 +190,7 @@ pub(crate) fn count(
     least: usize,
     most: usize,
 ) -> Result<usize, Error> {
-    if (least..=most).contains(&count) {
-        Ok(count)
-    } else {
-        Err(Error::Count { name, count, least, most })
-    }
+    checks::count(name, count, least, most).map_err(|_| Error::Count { name, count, least, most })
 }
 
 /// An inner radius, which may be zero, and a larger outer one.

@@ -4,6 +4,8 @@
 //! they are a uniform ring and a sextupole, which is what the neighbours' field induces across the
 //! easy axis and no radius can cancel. Sines keep the mirror in y, and even ones that in x.
 
+use tesseral_harmonics::statistics::largest_size;
+
 use std::f64::consts::TAU;
 
 /// The extra turn of the blocks of one layer, anticlockwise about z. A cube turns as a whole; a tile
@@ -31,6 +33,6 @@ impl Twist {
 
     /// The size of the largest turn in the layer, in radians.
     pub fn largest(&self) -> f64 {
-        (0..self.count).map(|index| self.of_block(index).abs()).fold(0.0, f64::max)
+        largest_size((0..self.count).map(|index| self.of_block(index)))
     }
 }

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
 use nalgebra::{Point3, Vector3};
+use tesseral_harmonics::statistics::extremes;
 
 use super::Coordinates;
 use super::reader::Reader;
@@ -307,11 +308,8 @@ impl Range {
 
 fn ranges<const N: usize>(rows: &[[f64; N]]) -> [Range; N] {
     std::array::from_fn(|column| {
-        let values = || rows.iter().map(|row| row[column]);
-        Range {
-            least: values().fold(f64::INFINITY, f64::min),
-            greatest: values().fold(f64::NEG_INFINITY, f64::max),
-        }
+        let (least, greatest) = extremes(rows.iter().map(|row| row[column]));
+        Range { least, greatest }
     })
 }
 

@@ -6,6 +6,7 @@
 //! The `cₙ` are derived here, from the addition theorem for `1/|r - r'|` integrated over the body.
 
 use nalgebra::Vector3;
+use tesseral_harmonics::truncation::geometric_degree;
 use tesseral_lanes::{Mask, Real};
 
 use super::{Estimate, Formula, dot};
@@ -54,7 +55,8 @@ impl ZonalSeries {
     /// The series of a whole turn, with enough terms for points at `distance` and beyond.
     pub(crate) fn new(body: &RoundBody, distance: f64) -> Self {
         let radius = body.radii[1].hypot(body.half_height);
-        let count = ((NEGLIGIBLE.ln() / (radius / distance).ln()) as usize + 3).min(MOST_TERMS);
+        let count =
+            geometric_degree(radius / distance, NEGLIGIBLE).saturating_add(2).min(MOST_TERMS);
         let (radii, h) = (body.radii.map(|r| r / radius), body.half_height / radius);
         let mut coefficients = vec![0.0; count];
         // Adds `weight a² cⁿ P'ₙ₊₁(h/c)` to the coefficient of degree n - `shift`, for odd n.

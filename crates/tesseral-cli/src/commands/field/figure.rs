@@ -1,6 +1,7 @@
 //! The plot of `field`: curves along a line, contours in a plane or through a grid.
 
 use tesseral::harmonics::Axis;
+use tesseral::harmonics::statistics::extremes;
 use tesseral::nalgebra::{Point3, Vector3};
 
 use super::places::{Arrangement, Lattice, Steps, is_within};
@@ -22,8 +23,8 @@ struct Scale {
 impl Scale {
     fn of(fields: &[Vector3<f64>]) -> Self {
         let sizes = || fields.iter().map(Vector3::norm).filter(|size| size.is_finite());
-        let (least, greatest) =
-            (sizes().fold(f64::INFINITY, f64::min), sizes().fold(0.0, f64::max));
+        let (least, greatest) = extremes(sizes());
+        let greatest = greatest.max(0.0);
         let mean = sizes().sum::<f64>() / sizes().count() as f64;
         if greatest - least < NEARLY_UNIFORM * mean {
             let title = format!("|B|, from its mean of {}", tesla(mean));

@@ -1,6 +1,6 @@
 //! The field and the sweet-spot condition along z, and a working point's planes and resolution.
 
-use tesseral::harmonics::statistics::largest_size;
+use tesseral::harmonics::statistics::{largest_size, nearest_rank};
 use tesseral::jobs::{SweetSpotReport, WorkingPoint};
 use tesseral::modulus::AxialSeries;
 
@@ -51,14 +51,13 @@ fn along_axis(args: &Args, found: &SweetSpotReport, readings: &[(f64, f64)]) -> 
     }
     let values = curve(|series| series.sweet_spot_condition().ok());
     // The condition has a pole wherever the field changes sign, which would flatten the rest.
-    let mut sizes: Vec<f64> =
-        values.iter().map(|(_, value)| value.abs()).filter(|size| size.is_finite()).collect();
-    sizes.sort_by(f64::total_cmp);
-    let usual = sizes.get(sizes.len() * 4 / 5).map_or(0.0, |size| 3.0 * size);
+    let sizes = values.iter().map(|(_, value)| value.abs()).filter(|size| size.is_finite());
+    let largest = largest_size(sizes.clone());
+    let usual = nearest_rank(sizes, 0.8).map_or(0.0, |size| 3.0 * size);
     let mut condition = Panel::new("Sweet-spot condition", "z (mm)", "Z2 - Z1²/(4 Z0) (T/m²)")
         .line("", values)
         .mark_y(0.0);
-    if usual > 0.0 && sizes.last().is_some_and(|largest| *largest > 2.0 * usual) {
+    if usual > 0.0 && largest > 2.0 * usual {
         condition = condition.y_range(-usual, usual);
     }
     [profile, condition]
