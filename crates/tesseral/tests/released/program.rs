@@ -335,7 +335,7 @@ fn blocks(magnet: &Assembly) -> Outcome<Assembly> {
     };
     let weakest = responses
         .iter()
-        .filter(|response| response.exceeds_coercivity)
+        .filter(|response: &&BlockResponse| response.exceeds_coercivity)
         .map(|response| response.source);
     let (stacking, scatter) = (
         Stacking::default().with_axis(Axis::X),
