@@ -94,3 +94,22 @@ fn the_lower_layers_open_no_file_and_print_nothing() {
         }
     }
 }
+
+#[test]
+fn every_law_on_its_page_is_a_test() {
+    let is_rust = |path: &PathBuf| path.extension().is_some_and(|extension| extension == "rs");
+    let folders = documented_layers()
+        .into_keys()
+        .flat_map(|name| ["src", "tests"].map(|part| root().join("crates").join(&name).join(part)));
+    let files = folders.filter(|folder| folder.is_dir()).flat_map(|folder| sources(&folder));
+    let code: String =
+        files.filter(is_rust).map(|path| fs::read_to_string(path).unwrap()).collect();
+    let page = fs::read_to_string(root().join("docs/laws.md")).unwrap();
+    let cells =
+        page.lines().filter_map(|line| Some(line.strip_suffix("` |")?.split_once("| `")?.1));
+    let names: Vec<&str> = cells.flat_map(|cell| cell.split("`, `")).collect();
+    assert!(!names.is_empty());
+    for name in names {
+        assert!(code.contains(&format!("fn {name}(")), "docs/laws.md names {name}");
+    }
+}

@@ -4,5 +4,5 @@
 #![allow(deprecated, clippy::unwrap_used)]
 
 mod files;
-#[allow(dead_code, reason = "that it compiles is the check")]
+#[allow(dead_code, unused_imports, reason = "that it compiles is the check")]
 mod program;
