@@ -216,11 +216,12 @@ impl Map {
     /// use tesseral_io::map::{Map, MapOptions, Progress};
     /// use tesseral_io::table::Table;
     ///
-    /// let text = "x [mm],y,z,Bx [mT],By [mT],Bz [mT],Bmod [mT]\n0,0,0,0,3,4,5\n0,0,9,0,3,4,7\n";
+    /// let row = |k: usize| format!("0,0,{k},0,3,4,{}\n", if k == 1 { 7 } else { 5 });
+    /// let text = "x [mm],y,z,Bx,By,Bz [mT],Bmod\n".to_owned() + &(0..20).map(row).collect::<String>();
     /// let mut map = Map::from_table(&Table::parse(text, "map.csv")?, &MapOptions::default().with_column("Bz"))?;
     /// assert_eq!(map.inconsistent(), [1]);
     /// assert_eq!(map.inspect(true, Progress::none())?.suspect_lines, [3]);
-    /// assert_eq!(map.lines(), [2]);
+    /// assert_eq!(map.lines()[..2], [2, 4]);
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn inspect(

@@ -114,7 +114,7 @@ impl Table {
     /// ```
     /// # use tesseral_io::{Files, table::Table, units::{Dimension, Unit}};
     /// let table = Table::parse("Bx [mT],By,Bz\n125,250,500\n", "table.csv")?;
-    /// assert_eq!(table.vectors([0, 1, 2], Unit::TESLA)?, [[0.125, 0.25, 0.5].into()]);
+    /// assert_eq!(table.vectors([0, 1, 2], Unit::TESLA)?[0].as_slice(), [0.125, 0.25, 0.5]);
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn vectors(&self, columns: [usize; 3], bare: Unit) -> Result<Vec<Vector3<f64>>> {

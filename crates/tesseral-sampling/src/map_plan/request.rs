@@ -203,7 +203,19 @@ impl PlanRequest {
     }
 
     /// The centre, unless the expected field is to decide it, and the reference radius.
-    pub(super) fn sphere(&self) -> Result<(Option<Point3<f64>>, f64), Error> {
+    ///
+    /// # Errors
+    /// As [`Scheme::from_points`], for given points.
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_sampling::{PlanRequest, nalgebra::Point3};
+    ///
+    /// let request = PlanRequest::points(vec![Point3::new(1.0, 0.0, 0.0), Point3::new(4.0, 0.0, 0.0)], 0);
+    /// assert_eq!(request.sphere()?, (Some(Point3::new(2.5, 0.0, 0.0)), 1.5));
+    /// # Ok::<(), tesseral_sampling::Error>(())
+    /// ```
+    pub fn sphere(&self) -> Result<(Option<Point3<f64>>, f64), Error> {
         let (center, radius) = match &self.points {
             Points::Layout { radius, .. } => (Some(self.center.unwrap_or_default()), *radius),
             Points::Fewest { radius, .. } => (self.center, *radius),

@@ -74,6 +74,10 @@ impl LayoutArgs {
         Ok(args.radius.into_iter().fold(request, PlanRequest::with_reference_radius))
     }
 
+    pub(super) fn has_points(&self) -> bool {
+        self.points.is_some()
+    }
+
     fn layout(&self) -> Layout {
         let layout = Layout::new(match self.scheme {
             None => LayoutKind::default(),

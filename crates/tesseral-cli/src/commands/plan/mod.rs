@@ -76,13 +76,6 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<Report> {
     let assessment = context
         .with_progress(|progress| plan_map(&request, progress))
         .map_err(|error| args.expectation.explain(error))?;
-    if assessment.kind.is_none() {
-        context.note(format!(
-            "lengths without a unit are in {}; the centre is {}",
-            args.length_unit.unwrap_or(Unit::METRE),
-            place(&assessment.scheme.center().coords)
-        ));
-    }
     if let Some(path) = &args.output {
         context.write(path, points_csv(&assessment.scheme, args.length_unit))?;
     }
@@ -105,6 +98,13 @@ impl Args {
             None => self.layout.request(context, self)?,
         };
         let request = self.center.into_iter().fold(request, PlanRequest::with_center);
+        if self.layout.has_points() {
+            context.note(format!(
+                "lengths without a unit are in {}; the centre is {}",
+                self.length_unit.unwrap_or(Unit::METRE),
+                place(&request.sphere()?.0.unwrap_or_default().coords)
+            ));
+        }
         let request = self.max_order.into_iter().fold(request, PlanRequest::with_max_order);
         self.expectation.add_to(request.with_convention(self.convention), context)
     }
