@@ -73,8 +73,7 @@ impl SpanProgramme {
             for (unknown, x) in unknowns.iter().zip(&x) {
                 field.iter_mut().zip(unknown.field).for_each(|(sum, value)| *sum += x * value);
             }
-            let (low, high) =
-                statistics::extremes(&rows.iter().map(|&row| field[row]).collect::<Vec<_>>());
+            let (low, high) = statistics::extremes(rows.iter().map(|&row| field[row]));
             let excess = |point: usize| (field[point] - high).max(low - field[point]);
             let slack = 1e-3 * (high - low) + 1e-9 * unit;
             let mut strays: Vec<usize> = (0..base.len()).filter(|&i| excess(i) > slack).collect();

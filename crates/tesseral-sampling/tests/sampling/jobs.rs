@@ -149,7 +149,8 @@ fn a_stop_at_any_report_is_a_cancellation() {
         fit_map(&map, &options, progress).map(drop)
     };
     let request = PlanRequest::layout(Layout::default(), 0.01, 2);
-    let jobs: [&dyn Fn(Progress<'_>) -> Result<(), Error>; 3] = [
+    type Job<'a> = &'a dyn Fn(Progress<'_>) -> Result<(), Error>;
+    let jobs: [Job<'_>; 3] = [
         &|progress| fit(MapFitOptions::default(), progress),
         &|progress| fit(MapFitOptions::default().with_degree(1).with_modulus(None), progress),
         &|progress| plan_map(&request, progress).map(drop),

@@ -58,7 +58,7 @@ impl<'a> Filling<'a> {
             map.points().iter().map(|&point| scale * field(point)).collect()
         };
         let columns: Vec<Vec<f64>> = (0..home.len()).into_par_iter().map(column).collect();
-        let cost = PRICE * columns.iter().map(|c| statistics::peak_to_peak(c)).sum::<f64>()
+        let cost = PRICE * columns.iter().map(statistics::peak_to_peak).sum::<f64>()
             / columns.len() as f64;
         let programme = SpanProgramme::new(base.len());
         Self { cut, map, home, base, columns, cost, programme, progress }
@@ -81,7 +81,7 @@ impl<'a> Filling<'a> {
             }
             let all: Vec<usize> = (0..self.home.len()).collect();
             let ideal = self.programme(&all, room * goal, 0.0)?;
-            let in_reach = statistics::peak_to_peak(&self.field(&ideal)) <= goal;
+            let in_reach = statistics::peak_to_peak(self.field(&ideal)) <= goal;
             let mut fills = self.pruned(ideal, room * goal, allowance)?;
             if in_sheets {
                 fills = self.rounded(&fills, allowance, options)?;
@@ -150,7 +150,7 @@ impl<'a> Filling<'a> {
         owners.iter().zip(changes).for_each(|(&cell, change)| fills[cell] += change);
         // An interior point leaves a trace of iron in every cell.
         let trace = 1e-4
-            * statistics::peak_to_peak(&self.field(&fills))
+            * statistics::peak_to_peak(self.field(&fills))
                 .max(1e-3 * statistics::peak_to_peak(&self.base));
         for &cell in cells {
             let strength = statistics::peak_to_peak(&self.columns[cell]);

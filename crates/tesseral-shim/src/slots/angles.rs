@@ -47,7 +47,7 @@ pub(super) fn refine(
             turned[k].1.angle = (turned[k].1.angle + turn).rem_euclid(std::f64::consts::TAU);
         }
         let there = fields(&turned, 0.0)?;
-        if statistics::peak_to_peak(&total(&there)) < statistics::peak_to_peak(&field) {
+        if statistics::peak_to_peak(total(&there)) < statistics::peak_to_peak(&field) {
             chosen.copy_from_slice(&turned);
             here = there;
         } else {
