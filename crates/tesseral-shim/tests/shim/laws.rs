@@ -31,13 +31,13 @@ proptest! {
         let places = sphere(0.07, 6);
         let fill = |(turns, place): (Option<u8>, &Point3<f64>)| {
             let pose = Isometry3::new(place.coords, axis * FRAC_PI_2 * f64::from(turns?));
-            Some(Part::new(ball.clone()).with_pose(pose).unwrap())
+            Some(Part::new(ball).with_pose(pose).unwrap())
         };
         let lacking: Assembly = [Some(first)].into_iter().chain(others).zip(&places).filter_map(fill).collect();
         let map = map_of(sphere(0.04, 80), b0, |point| 0.05 - lacking.field(point).dot(&b0));
 
         let slots = places.iter().map(|place| Slot::new(*place).unwrap()).collect();
-        let tray = SlotTray::new(slots, vec![Piece::new(ball.clone()).unwrap().with_turns(axis, 4).unwrap()]).unwrap();
+        let tray = SlotTray::new(slots, vec![Piece::new(ball).unwrap().with_turns(axis, 4).unwrap()]).unwrap();
         let result = tray.shim(&map, &ShimOptions::default().with_moves(20_000), Progress::none()).unwrap();
         let shimmed = with_shims(&map, &result.shims);
         prop_assert!(ppm(&map) > 100.0 && ppm(&shimmed) < 1e-6, "{} ppm", ppm(&shimmed));
