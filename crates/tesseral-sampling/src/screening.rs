@@ -68,7 +68,7 @@ pub fn enclosing_sphere(points: &[Point3<f64>]) -> Result<(Point3<f64>, f64), Er
 /// ```
 /// # use tesseral_sampling::{nalgebra::{Point3, Vector3}, *};
 /// let points = Scheme::gauss_legendre(Point3::origin(), 0.01, 12, 24)?.points().to_vec();
-/// let mut values: Vec<f64> = points.iter().map(|point| 0.05 + 0.002 * point.z).collect();
+/// let mut values: Vec<f64> = points.iter().map(|p| 0.05 + 0.002 * p.z + 0.001 * p.x).collect();
 /// values[40] += 1e-6;
 /// assert_eq!(screen(&points, &values, Progress::none())?.outliers, [40]);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
