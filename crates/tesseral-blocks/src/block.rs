@@ -19,6 +19,14 @@ impl Block {
     ///
     /// # Errors
     /// [`Error::OutOfRange`] unless the polarization is finite.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_blocks::{nalgebra::{Point3, Vector3}, *};
+    /// let block = Block::new("A17", Vector3::new(0.0, 0.5, 1.2))?;
+    /// assert!((block.strength() - 1.3).abs() < 1e-15 && (block.tilt().tan() - 0.5 / 1.2).abs() < 1e-15);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn new(id: impl Into<String>, polarization: Vector3<f64>) -> Result<Self, Error> {
         Error::unless_in(0.0..=f64::MAX, "a block's polarization", polarization.norm(), "finite")?;
         Ok(Self { id: id.into(), polarization })

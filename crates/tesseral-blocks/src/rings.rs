@@ -55,6 +55,17 @@ impl Stacking {
     ///
     /// # Errors
     /// [`Error::OutOfRange`] if the span is negative or not finite.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_blocks::{nalgebra::{Point3, Vector3}, *};
+    /// let ring = sources::HalbachRing::new(8, 1, 1.3)?.cubes(0.05, 0.012)?;
+    /// let upper = ring.moved(&nalgebra::Isometry3::translation(0.0, 0.0, 0.02))?;
+    /// let rings = Stacking::default().rings(&upper.mirrored(Axis::Z, sources::Mirror::TangentialField)?)?;
+    /// assert_eq!((rings.len(), rings[0].sources.len()), (2, 8));
+    /// assert!((rings[0].center.z + 0.02).abs() < 1e-15);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn rings(&self, magnet: &Assembly) -> Result<Vec<StackedRing>, Error> {
         self.rings_of(magnet, (0..magnet.len()).collect())
     }

@@ -80,6 +80,12 @@ pub struct Scatter {
 impl Scatter {
     /// The errors of unsorted blocks in machined holders: 1 % in strength, 1° in tilt, 0.1 mm in
     /// position, 0.5° in angle and 0.1 mm in the gaps between rings.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_blocks::{nalgebra::{Point3, Vector3}, *};
+    /// assert_eq!(Scatter::usual().size(Cause::Position), 1e-4);
+    /// ```
     pub fn usual() -> Self {
         Self::default()
             .with_strength(0.01)
@@ -141,6 +147,12 @@ impl Scatter {
     }
 
     /// The root mean square of one error, in the unit of its setter.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_blocks::{nalgebra::{Point3, Vector3}, *};
+    /// assert_eq!(Scatter::default().with_tilt(0.03, 0.04).size(Cause::Tilt), 0.05);
+    /// ```
     pub fn size(&self, cause: Cause) -> f64 {
         match cause {
             Cause::Strength => self.strength,
@@ -160,6 +172,15 @@ impl Scatter {
     /// # Errors
     /// [`Error::OutOfRange`] for an error past its limit or a polarization that is not finite;
     /// [`Error::TooMany`] for more than a million blocks.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_blocks::{nalgebra::{Point3, Vector3}, *};
+    /// let bought = Scatter::default().with_tilt(0.02, 0.0).draw_blocks(1.3, 5, 0)?;
+    /// assert_eq!(bought[4].id(), "B5");
+    /// assert!(bought.iter().all(|block| (block.tilt() - 0.02).abs() < 1e-15));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn draw_blocks(
         &self,
         polarization: f64,

@@ -33,11 +33,43 @@ impl Distribution {
     }
 
     /// The arithmetic mean.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_blocks::{nalgebra::{Point3, Vector3}, *};
+    /// # let polarization = Vector3::new(0.02, -0.01, 1.3);
+    /// # let cube = Part::new(sources::Cuboid::cube(0.01, polarization)?);
+    /// # let grid = (0..9).map(|k| Point3::new(f64::from(k % 3 - 1), f64::from(k / 3 - 1), 1.5) * 0.01);
+    /// # let readings: Vec<_> = grid.map(|at| Reading::new(at, cube.field(&at).z)).collect();
+    /// # let (model, options) = (BlockModel::cuboid(Vector3::repeat(0.01))?, CalibrateOptions::default());
+    /// # let scaled = |j: f64| readings.iter().map(|at| Reading::new(at.position, j / polarization.norm() * at.field)).collect();
+    /// # let scans = [1.0, 1.1, 1.5].map(|j| Scan::new(j.to_string(), scaled(j)));
+    /// # let strength = calibrate_batch(&scans, &model, Some(&Fixture::default()), &options)?.strength;
+    /// // `strength` is that of a batch of 1.0, 1.1 and 1.5 T.
+    /// assert!((strength.mean() - 1.2).abs() < 1e-9);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn mean(&self) -> f64 {
         mean(&self.ascending)
     }
 
     /// The sample standard deviation; zero for a single value.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_blocks::{nalgebra::{Point3, Vector3}, *};
+    /// # let polarization = Vector3::new(0.02, -0.01, 1.3);
+    /// # let cube = Part::new(sources::Cuboid::cube(0.01, polarization)?);
+    /// # let grid = (0..9).map(|k| Point3::new(f64::from(k % 3 - 1), f64::from(k / 3 - 1), 1.5) * 0.01);
+    /// # let readings: Vec<_> = grid.map(|at| Reading::new(at, cube.field(&at).z)).collect();
+    /// # let (model, options) = (BlockModel::cuboid(Vector3::repeat(0.01))?, CalibrateOptions::default());
+    /// # let scaled = |j: f64| readings.iter().map(|at| Reading::new(at.position, j / polarization.norm() * at.field)).collect();
+    /// # let scans = [1.0, 1.1, 1.5].map(|j| Scan::new(j.to_string(), scaled(j)));
+    /// # let strength = calibrate_batch(&scans, &model, Some(&Fixture::default()), &options)?.strength;
+    /// // `strength` is that of a batch of 1.0, 1.1 and 1.5 T.
+    /// assert!((strength.deviation() - 0.07_f64.sqrt()).abs() < 1e-9);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn deviation(&self) -> f64 {
         let mean = self.mean();
         let squares: f64 = self.ascending.iter().map(|value| (value - mean).powi(2)).sum();
@@ -46,16 +78,64 @@ impl Distribution {
 
     /// The value below which `fraction` of the sample lies, interpolated linearly.
     /// A fraction of 0 or less gives the minimum, and 1 or more the maximum.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_blocks::{nalgebra::{Point3, Vector3}, *};
+    /// # let polarization = Vector3::new(0.02, -0.01, 1.3);
+    /// # let cube = Part::new(sources::Cuboid::cube(0.01, polarization)?);
+    /// # let grid = (0..9).map(|k| Point3::new(f64::from(k % 3 - 1), f64::from(k / 3 - 1), 1.5) * 0.01);
+    /// # let readings: Vec<_> = grid.map(|at| Reading::new(at, cube.field(&at).z)).collect();
+    /// # let (model, options) = (BlockModel::cuboid(Vector3::repeat(0.01))?, CalibrateOptions::default());
+    /// # let scaled = |j: f64| readings.iter().map(|at| Reading::new(at.position, j / polarization.norm() * at.field)).collect();
+    /// # let scans = [1.0, 1.1, 1.5].map(|j| Scan::new(j.to_string(), scaled(j)));
+    /// # let strength = calibrate_batch(&scans, &model, Some(&Fixture::default()), &options)?.strength;
+    /// // `strength` is that of a batch of 1.0, 1.1 and 1.5 T.
+    /// assert!((strength.quantile(0.75) - 1.3).abs() < 1e-9);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn quantile(&self, fraction: f64) -> f64 {
         quantile_of_sorted(&self.ascending, fraction).unwrap_or(f64::NAN)
     }
 
     /// The median.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_blocks::{nalgebra::{Point3, Vector3}, *};
+    /// # let polarization = Vector3::new(0.02, -0.01, 1.3);
+    /// # let cube = Part::new(sources::Cuboid::cube(0.01, polarization)?);
+    /// # let grid = (0..9).map(|k| Point3::new(f64::from(k % 3 - 1), f64::from(k / 3 - 1), 1.5) * 0.01);
+    /// # let readings: Vec<_> = grid.map(|at| Reading::new(at, cube.field(&at).z)).collect();
+    /// # let (model, options) = (BlockModel::cuboid(Vector3::repeat(0.01))?, CalibrateOptions::default());
+    /// # let scaled = |j: f64| readings.iter().map(|at| Reading::new(at.position, j / polarization.norm() * at.field)).collect();
+    /// # let scans = [1.0, 1.1, 1.5].map(|j| Scan::new(j.to_string(), scaled(j)));
+    /// # let strength = calibrate_batch(&scans, &model, Some(&Fixture::default()), &options)?.strength;
+    /// // `strength` is that of a batch of 1.0, 1.1 and 1.5 T.
+    /// assert!((strength.median() - 1.1).abs() < 1e-9);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn median(&self) -> f64 {
         self.quantile(0.5)
     }
 
     /// Counts between the minimum and the maximum, in about √n bins and at most 40.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_blocks::{nalgebra::{Point3, Vector3}, *};
+    /// # let polarization = Vector3::new(0.02, -0.01, 1.3);
+    /// # let cube = Part::new(sources::Cuboid::cube(0.01, polarization)?);
+    /// # let grid = (0..9).map(|k| Point3::new(f64::from(k % 3 - 1), f64::from(k / 3 - 1), 1.5) * 0.01);
+    /// # let readings: Vec<_> = grid.map(|at| Reading::new(at, cube.field(&at).z)).collect();
+    /// # let (model, options) = (BlockModel::cuboid(Vector3::repeat(0.01))?, CalibrateOptions::default());
+    /// # let scaled = |j: f64| readings.iter().map(|at| Reading::new(at.position, j / polarization.norm() * at.field)).collect();
+    /// # let scans = [1.0, 1.1, 1.5].map(|j| Scan::new(j.to_string(), scaled(j)));
+    /// # let strength = calibrate_batch(&scans, &model, Some(&Fixture::default()), &options)?.strength;
+    /// // `strength` is that of a batch of 1.0, 1.1 and 1.5 T.
+    /// assert_eq!(strength.histogram().counts, [2, 1]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn histogram(&self) -> Histogram {
         let (low, high) = (self.quantile(0.0), self.quantile(1.0));
         let bins = if high > low { (self.ascending.len().isqrt() + 1).min(40) } else { 1 };

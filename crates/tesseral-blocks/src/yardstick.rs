@@ -37,6 +37,14 @@ impl Yardstick {
     ///
     /// # Errors
     /// [`Error::OutOfRange`] for fewer than 2 points, or more than 200,000.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_blocks::{nalgebra::{Point3, Vector3}, *};
+    /// let two = Yardstick::at(vec![Point3::origin(), Point3::new(0.0, 0.0, 0.01)])?;
+    /// assert!((two.ppm(&[Vector3::z() * 0.9995, Vector3::z() * 1.0005])? - 1000.0).abs() < 1e-6);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn at(points: Vec<Point3<f64>>) -> Result<Self, Error> {
         let count = points.len() as f64;
         Error::unless_in(2.0..=2e5, "the number of points", count, "from 2 to 200000")?;
@@ -47,6 +55,15 @@ impl Yardstick {
     ///
     /// # Errors
     /// [`Error::OutOfRange`] for an unusable radius or degree.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_blocks::{nalgebra::{Point3, Vector3}, *};
+    /// let sphere = Yardstick::sphere(Point3::origin(), 0.01, 1)?;
+    /// let fields: Vec<_> = sphere.points().iter().map(|at| Vector3::z() * (1.0 + 0.001 * at.z)).collect();
+    /// assert!((sphere.ppm(&fields)? - 20.0).abs() < 1e-6);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn sphere(center: Point3<f64>, radius: f64, degree: usize) -> Result<Self, Error> {
         Error::unless_in(1e-9..=1e6, "the radius", radius, "from 1 nm to 1000 km")?;
         Error::unless_at_most(MAX_DEGREE, "degrees", degree)?;
@@ -59,6 +76,15 @@ impl Yardstick {
     /// # Errors
     /// [`Error::OutOfRange`] if `design` has no such part; [`Error::Harmonics`] if it does not hold
     /// at the points.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_blocks::{nalgebra::{Point3, Vector3}, *};
+    /// let pure = sources::HalbachRing::new(16, 2, 1.3)?.cubes(0.045, 0.01)?.expand(Point3::origin(), 0.01, 1)?;
+    /// let yardstick = Yardstick::sphere(Point3::origin(), 0.01, 1)?.against_multipole(&pure, 1)?;
+    /// assert!(yardstick.ppm(&pure.scaled(3.0)?.fields(yardstick.points())?)? < 1e-6);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn against_multipole(self, design: &FieldExpansion, degree: usize) -> Result<Self, Error> {
         let pure = part_of_degree(design, degree)?.fields(&self.points)?;
         let peak = pure.iter().map(Vector3::norm).fold(0.0, f64::max);
@@ -75,6 +101,15 @@ impl Yardstick {
     ///
     /// # Errors
     /// [`Error::OutOfRange`] unless there is one field for each point, and the figure is finite.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_blocks::{nalgebra::{Point3, Vector3}, *};
+    /// let two = Yardstick::at(vec![Point3::origin(), Point3::new(0.0, 0.0, 0.01)])?;
+    /// // Only the modulus counts.
+    /// assert_eq!(two.ppm(&[Vector3::x(), Vector3::z()])?, 0.0);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn ppm(&self, fields: &[Vector3<f64>]) -> Result<f64, Error> {
         let (given, wanted) = (fields.len() as f64, self.points.len() as f64);
         Error::unless_in(wanted..=wanted, "the number of fields", given, "one for each point")?;

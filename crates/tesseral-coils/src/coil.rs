@@ -87,6 +87,16 @@ impl Coil {
     ///
     /// # Errors
     /// None that the design itself did not give.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_coils::{nalgebra::Point3, *};
+    /// # let (target, wire) = (Target::gradient(Axis::Z, Axis::Z), Conductor::new(0.002)?);
+    /// # let coil = target_field(target, 0.1, 0.1, 2, wire, &TargetFieldOptions::default())?;
+    /// // `coil` is a z gradient of four rings, 0.1 m in radius, in wire of 2 mm.
+    /// assert_eq!(coil.joined(0.05)?.separated()?.paths().len(), 4);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn separated(&self) -> Result<Self, Error> {
         Self::new(self.target, self.radius, self.conductor, self.levels, self.turns.clone())
     }

@@ -16,6 +16,13 @@ impl Conductor {
     ///
     /// # Errors
     /// [`Error::OutOfRange`] outside 0.1 µm to 1 m.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_coils::{nalgebra::Point3, *};
+    /// assert_eq!(Conductor::new(0.001)?.resistivity(), 1.68e-8);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn new(diameter: f64) -> Result<Self, Error> {
         Ok(Self { diameter: within("wire_diameter", diameter, 1e-7, 1.0)?, resistivity: 1.68e-8 })
     }

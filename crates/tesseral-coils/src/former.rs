@@ -79,6 +79,18 @@ impl Coil {
     /// # Errors
     /// [`Error::OutOfRange`] for a dimension outside its limits, among them a groove narrower than
     /// 1/1370 of the square root of the tube's area; [`Error::Mesh`].
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_coils::{nalgebra::Point3, *};
+    /// # let (target, wire) = (Target::gradient(Axis::Z, Axis::Z), Conductor::new(0.002)?);
+    /// # let coil = target_field(target, 0.1, 0.1, 2, wire, &TargetFieldOptions::default())?;
+    /// // `coil` is a z gradient of four rings, 0.1 m in radius, in wire of 2 mm.
+    /// let mesh = coil.former(&FormerOptions::default())?;
+    /// // A closed surface with one hole has twice as many triangles as corners.
+    /// assert_eq!(mesh.triangles.len(), 2 * mesh.vertices.len());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn former(&self, options: &FormerOptions) -> Result<Mesh, Error> {
         let (radius, diameter) = (self.radius(), self.conductor().diameter());
         let width = options.groove_width.unwrap_or(self.conductor().pitch());

@@ -21,6 +21,17 @@ const FAR: f64 = 12.0;
 /// [`Error::OutOfRange`] if the wires are shorter than their diameter or 1e9 times longer, or a
 /// current exceeds 1e6; [`Error::Overlap`] if two wires pass through each other.
 ///
+/// # Example
+/// A ring of radius `R` in wire of radius `a` has `μ₀ R (ln(8R / a) − 7/4)`.
+/// ```
+/// # use tesseral_coils::{nalgebra::Point3, *};
+/// let corner = |k: u32| (f64::from(k % 360).to_radians()).sin_cos();
+/// let circle = (0..=360).map(corner).map(|(sin, cos)| Point3::new(cos, sin, 0.0));
+/// let henries = inductance(&[Wire::new(circle.collect(), 1.0)?], Conductor::new(0.002)?)?;
+/// assert!((henries / (sources::MU0 * (8000_f64.ln() - 1.75)) - 1.0).abs() < 1e-3);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
 /// # Reference
 /// Neumann's formula, with Maxwell's geometric mean distance (*A Treatise on Electricity and Magnetism*).
 pub fn inductance(wires: &[Wire], conductor: Conductor) -> Result<f64, Error> {

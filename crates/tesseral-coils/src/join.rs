@@ -28,6 +28,18 @@ impl Coil {
     /// # Errors
     /// [`Error::OutOfRange`] unless the leads are 0 to 100 radii long; [`Error::Unjoinable`] or
     /// [`Error::Overlap`] if the connections find no room.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_coils::{nalgebra::Point3, *};
+    /// # let (target, wire) = (Target::gradient(Axis::Z, Axis::Z), Conductor::new(0.002)?);
+    /// # let coil = target_field(target, 0.1, 0.1, 2, wire, &TargetFieldOptions::default())?;
+    /// // `coil` is a z gradient of four rings, 0.1 m in radius, in wire of 2 mm.
+    /// let joined = coil.joined(0.05)?;
+    /// assert_eq!(joined.paths().len(), 1);
+    /// assert!((joined.efficiency() / coil.efficiency() - 1.0).abs() < 0.02);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn joined(&self, lead_length: f64) -> Result<Self, Error> {
         within("lead_length", lead_length, 0.0, 100.0 * self.radius())?;
         let mut failure = Error::Unjoinable { loops: self.loops() };

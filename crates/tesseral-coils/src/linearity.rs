@@ -197,6 +197,18 @@ impl Coil {
     /// # Errors
     /// [`Error::OutOfRange`] outside 0.01 to 0.9 of the coil's radius; [`Error::NotAGradient`] or
     /// [`Error::PointwiseOfJoined`] where the pointwise measure has no meaning.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_coils::{nalgebra::Point3, *};
+    /// # let (target, wire) = (Target::gradient(Axis::Z, Axis::Z), Conductor::new(0.002)?);
+    /// # let coil = target_field(target, 0.1, 0.1, 2, wire, &TargetFieldOptions::default())?;
+    /// // `coil` is a z gradient of four rings, 0.1 m in radius, in wire of 2 mm.
+    /// // The error of rings is largest on their axis.
+    /// let at_pole = coil.assembly().field(&Point3::new(0.0, 0.0, 0.01)).z / (0.01 * coil.efficiency());
+    /// assert!((coil.error(0.01, Measure::Peak)? / (at_pole - 1.0).abs() - 1.0).abs() < 1e-3);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn error(&self, radius: f64, measure: Measure) -> Result<f64, Error> {
         measure.check(self.target())?;
         if measure == Measure::Pointwise && self.is_joined() {
@@ -212,6 +224,17 @@ impl Coil {
     ///
     /// # Errors
     /// As [`Self::error`], and [`Error::OutOfRange`] unless `max_error` is from 1e-4 to 1.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_coils::{nalgebra::Point3, *};
+    /// # let (target, wire) = (Target::gradient(Axis::Z, Axis::Z), Conductor::new(0.002)?);
+    /// # let coil = target_field(target, 0.1, 0.1, 2, wire, &TargetFieldOptions::default())?;
+    /// // `coil` is a z gradient of four rings, 0.1 m in radius, in wire of 2 mm.
+    /// let radius = coil.linear_radius(0.05, Measure::Peak)?;
+    /// assert!((0.049..=0.05).contains(&coil.error(radius, Measure::Peak)?));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn linear_radius(&self, max_error: f64, measure: Measure) -> Result<f64, Error> {
         within("max_error", max_error, 1e-4, 1.0)?;
         let excess = |fraction: f64| {
@@ -253,6 +276,18 @@ impl Coil {
     ///
     /// # Errors
     /// [`Error::OutOfRange`] as in [`Self::error`]. The function fails at a point that is not finite.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_coils::{nalgebra::Point3, *};
+    /// # let (target, wire) = (Target::gradient(Axis::Z, Axis::Z), Conductor::new(0.002)?);
+    /// # let coil = target_field(target, 0.1, 0.1, 2, wire, &TargetFieldOptions::default())?;
+    /// // `coil` is a z gradient of four rings, 0.1 m in radius, in wire of 2 mm.
+    /// let pole = Point3::new(0.0, 0.0, 0.03);
+    /// let expected = coil.assembly().field(&pole).z / (0.03 * coil.efficiency()) - 1.0;
+    /// assert!((coil.deviation(0.03)?(&pole)? - expected).abs() < 1e-9);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn deviation(
         &self,
         radius: f64,

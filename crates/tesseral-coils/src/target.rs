@@ -26,12 +26,25 @@ impl Target {
     ///
     /// # Errors
     /// [`Error::OutOfRange`] past [`Self::MAX_DEGREE`].
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_coils::{nalgebra::Point3, *};
+    /// assert_eq!(Target::new(Axis::X, Term::zonal(2))?.to_string(), "Z2 of Bx");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn new(b0: Axis, term: Term) -> Result<Self, Error> {
         within("the harmonic's degree", term.degree() as f64, 0.0, Self::MAX_DEGREE as f64)?;
         Ok(Self { b0, term })
     }
 
     /// A field that grows linearly along `direction`.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_coils::{nalgebra::Point3, *};
+    /// assert_eq!(Target::gradient(Axis::X, Axis::Y).to_string(), "dBx/dy");
+    /// ```
     pub fn gradient(b0: Axis, direction: Axis) -> Self {
         Self { b0, term: Term::from_index([2, 3, 1][direction.index()]) }
     }

@@ -97,6 +97,17 @@ impl TargetFieldOptions {
 /// 1 to 100 and the options are within their limits; [`Error::OddOrder`]; [`Error::TooLong`];
 /// [`Error::Overlap`] or [`Error::NoTurns`] if the wire is too thick for the pattern.
 ///
+/// # Example
+/// ```
+/// # use tesseral_coils::{nalgebra::Point3, *};
+/// let (target, wire) = (Target::gradient(Axis::Z, Axis::Z), Conductor::new(0.002)?);
+/// let coil = target_field(target, 0.1, 0.1, 2, wire, &TargetFieldOptions::default())?;
+/// // Two rings of each sense.
+/// assert_eq!(coil.loops(), 4);
+/// assert!((coil.wire_length() / (0.8 * std::f64::consts::PI) - 1.0).abs() < 1e-3);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
 /// # Reference
 /// de Vos et al. (2020), eqs. 8 to 10 and 33, <https://doi.org/10.1109/TMAG.2019.2958561>.
 pub fn target_field(

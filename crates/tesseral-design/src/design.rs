@@ -77,6 +77,12 @@ pub enum Goal {
 
 impl Goal {
     /// By how much `value` misses: the value less the goal, or zero where a bound is kept.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_design::{nalgebra::Point3, *};
+    /// assert_eq!([Goal::Equal(2.0), Goal::AtLeast(2.0), Goal::AtMost(2.0)].map(|goal| goal.residual(3.0)), [1.0, 0.0, 1.0]);
+    /// ```
     pub fn residual(self, value: f64) -> f64 {
         match self {
             Self::Equal(goal) => value - goal,
@@ -109,11 +115,33 @@ pub struct Outcome {
 
 impl Design {
     /// The volume of magnetic material, in m³.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_design::{nalgebra::Point3, *};
+    /// let cubes = Blocks::Cubes { count: 12, side: 0.012 };
+    /// let search = SearchOptions::default().with_starts(2);
+    /// let design = RingPairs::new(Pattern::Aubert, cubes, 0.035, 1.38).solve(&search, Progress::none())?;
+    /// assert!((design.volume() - 24.0 * 1.728e-6).abs() < 1e-18);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn volume(&self) -> f64 {
         volume(&self.assembly)
     }
 
     /// |B| at the centre, or the peak of a multipole's own term at the edge of the region, in tesla.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_design::{nalgebra::Point3, *};
+    /// # use tesseral_design::sources::{Loop, MU0, Part};
+    /// # let turn = |x: &[f64]| Ok(Part::new(Loop::new(x[0], 1000.0)?).into());
+    /// # let problem = Problem::new(turn, vec![Parameter::new("radius", 0.05, 0.5)?], Point3::origin(), 0.01)?;
+    /// # let design = problem.with_target(Target::Field(5000.0 * MU0)).solve(&SearchOptions::default(), Progress::none())?;
+    /// // `design` is a loop of 0.1 m radius and 1000 A, judged over a sphere of 0.01 m.
+    /// assert!((design.strength() / (5000.0 * MU0) - 1.0).abs() < 1e-9);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn strength(&self) -> f64 {
         strength(&self.field, self.order)
     }
@@ -122,6 +150,20 @@ impl Design {
     ///
     /// # Errors
     /// As [`Region::ppm`] and [`Permeability::solve`].
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_design::{nalgebra::Point3, *};
+    /// # use tesseral_design::sources::{Loop, MU0, Part};
+    /// # let turn = |x: &[f64]| Ok(Part::new(Loop::new(x[0], 1000.0)?).into());
+    /// # let problem = Problem::new(turn, vec![Parameter::new("radius", 0.05, 0.5)?], Point3::origin(), 0.01)?;
+    /// # let design = problem.with_target(Target::Field(5000.0 * MU0)).solve(&SearchOptions::default(), Progress::none())?;
+    /// // `design` is a loop of 0.1 m radius and 1000 A, judged over a sphere of 0.01 m.
+    /// // Z₂ = −3 / 2a², and P₂ spans 3/2.
+    /// let larger = Part::new(Loop::new(1.0, 1.0)?).into();
+    /// assert!((design.ppm_of(&larger, Progress::none())? - 225.0).abs() < 0.1);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn ppm_of(&self, magnet: &Assembly, progress: Progress<'_>) -> Result<f64, Error> {
         let solved =
             self.permeability.map(|material| material.solve(magnet, progress)).transpose()?;
@@ -130,6 +172,17 @@ impl Design {
     }
 
     /// The gradient of a multipole of order `m`, in T/mᵐ⁻¹; none for any other magnet.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_design::{nalgebra::Point3, *};
+    /// let cubes = Blocks::Cubes { count: 12, side: 0.012 };
+    /// let search = SearchOptions::default().with_starts(2);
+    /// let design = RingPairs::new(Pattern::Halbach, cubes, 0.05, 1.38).with_order(2).solve(&search, Progress::none())?;
+    /// let direct = design.assembly.gradient(&Point3::origin()).column(0).norm();
+    /// assert!(design.multipole_gradient().is_some_and(|gradient| (gradient / direct - 1.0).abs() < 1e-9));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn multipole_gradient(&self) -> Option<f64> {
         (self.order > 1).then(|| self.strength() / self.region.radius().powi(self.order as i32 - 1))
     }
@@ -139,6 +192,19 @@ impl Design {
     ///
     /// # Errors
     /// [`Error::Harmonics`] beyond the nearest source. Outside the region the figure loses accuracy.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_design::{nalgebra::Point3, *};
+    /// # use tesseral_design::sources::{Loop, MU0, Part};
+    /// # let turn = |x: &[f64]| Ok(Part::new(Loop::new(x[0], 1000.0)?).into());
+    /// # let problem = Problem::new(turn, vec![Parameter::new("radius", 0.05, 0.5)?], Point3::origin(), 0.01)?;
+    /// # let design = problem.with_target(Target::Field(5000.0 * MU0)).solve(&SearchOptions::default(), Progress::none())?;
+    /// // `design` is a loop of 0.1 m radius and 1000 A, judged over a sphere of 0.01 m.
+    /// let on_axis = 1e6 * (1.01_f64.powf(-1.5) - 1.0);
+    /// assert!((design.deviation(&Point3::new(0.0, 0.0, 0.01))? - on_axis).abs() < 1e-3);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn deviation(&self, point: &Point3<f64>) -> Result<f64, Error> {
         let (field, strength) = (self.field.field(point)?, self.strength());
         let excess = match self.order {

@@ -14,6 +14,14 @@ impl Parameter {
     ///
     /// # Errors
     /// [`Error::OutOfRange`] unless the bounds are in order and within ±10¹².
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_design::{nalgebra::Point3, *};
+    /// let gap = Parameter::new("gap", 0.01, 0.05)?;
+    /// assert_eq!(gap.with_start(0.1).map_err(|error| error.to_string()), Err("the start of gap is 0.1, but must be from 0.01 to 0.05".into()));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn new(name: impl Into<String>, lower: f64, upper: f64) -> Result<Self, Error> {
         let name = name.into();
         range::within(&format!("the lower bound of {name}"), lower, -1e12, 1e12)?;

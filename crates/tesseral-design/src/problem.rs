@@ -49,6 +49,19 @@ impl<'a> Problem<'a> {
     ///
     /// # Errors
     /// [`Error::OutOfRange`] for more than 200 parameters, or an unusable centre or radius.
+    ///
+    /// # Example
+    /// The loop whose central field, `μ₀ I / 2 a`, has a given value.
+    /// ```
+    /// # use tesseral_design::{nalgebra::Point3, *};
+    /// use tesseral_design::sources::{Loop, MU0, Part};
+    ///
+    /// let turn = |x: &[f64]| Ok(Part::new(Loop::new(x[0], 1000.0)?).into());
+    /// let problem = Problem::new(turn, vec![Parameter::new("radius", 0.05, 0.5)?], Point3::origin(), 0.01)?;
+    /// let design = problem.with_target(Target::Field(5000.0 * MU0)).solve(&SearchOptions::default(), Progress::none())?;
+    /// assert!((design.settings[0].value - 0.1).abs() < 1e-10);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn new(
         build: impl Fn(&[f64]) -> Result<Assembly, tesseral_sources::Error> + Sync + 'a,
         parameters: Vec<Parameter>,
@@ -138,6 +151,19 @@ impl<'a> Problem<'a> {
     /// [`Error::NoGeometry`] if nothing can be built; [`Error::BrokenSymmetry`];
     /// [`Error::OutOfRange`] or [`Error::Inconsistent`] for unusable targets; [`Error::Material`];
     /// [`Error::Cancelled`].
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_design::{nalgebra::Point3, *};
+    /// use tesseral_design::sources::{Loop, Part};
+    ///
+    /// // The smallest loop has the strongest field.
+    /// let turn = |x: &[f64]| Ok(Part::new(Loop::new(x[0], 1000.0)?).into());
+    /// let problem = Problem::new(turn, vec![Parameter::new("radius", 0.05, 0.5)?], Point3::origin(), 0.01)?;
+    /// let design = problem.with_target(Target::MostField).solve(&SearchOptions::default(), Progress::none())?;
+    /// assert!((design.settings[0].value - 0.05).abs() < 1e-6);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn solve(&self, options: &SearchOptions, progress: Progress<'_>) -> Result<Design, Error> {
         Search::new(self, progress)?.run(options)?.accepted()
     }

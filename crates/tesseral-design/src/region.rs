@@ -37,6 +37,17 @@ impl Region {
     ///
     /// # Errors
     /// If the radius is above 92 % of the distance to the nearest source, or there is no field.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_design::{nalgebra::Point3, *};
+    /// use tesseral_design::sources::{Loop, Part};
+    ///
+    /// let turn = Part::new(Loop::new(1.0, 1.0)?).into();
+    /// // In its plane a loop's field rises by 3ρ² / 4a².
+    /// assert!((Region::Disc(0.01).ppm(&turn, Point3::origin())? - 75.0).abs() < 0.01);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn ppm(self, assembly: &Assembly, center: Point3<f64>) -> Result<f64, Error> {
         self.spread(&self.expand(assembly, center)?)
     }
@@ -46,6 +57,18 @@ impl Region {
     ///
     /// # Errors
     /// If the radius is above 92 % of the distance to the nearest source.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_design::{nalgebra::Point3, *};
+    /// use tesseral_design::sources::{Loop, Part};
+    ///
+    /// let turn = Part::new(Loop::new(1.0, 1.0)?).into();
+    /// let field = Region::Sphere(0.5).expand(&turn, Point3::origin())?;
+    /// let ratio = field.field(&Point3::new(0.0, 0.0, 0.5))?.z / field.central_field().z;
+    /// assert!((ratio - 1.25_f64.powf(-1.5)).abs() < 1e-10);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn expand(self, assembly: &Assembly, center: Point3<f64>) -> Result<FieldExpansion, Error> {
         let degree = self.degree(assembly.clearance(&center), 1e-12)?;
         Ok(assembly.expand(center, self.radius(), degree)?)

@@ -90,6 +90,16 @@ pub struct RingPairs {
 
 impl RingPairs {
     /// One pair of rings of `radius` (m) and `polarization` (T). [`solve`](Self::solve) checks them.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_design::{nalgebra::Point3, *};
+    /// let cubes = Blocks::Cubes { count: 12, side: 0.012 };
+    /// let search = SearchOptions::default().with_starts(2);
+    /// let magnet = RingPairs::new(Pattern::Aubert, cubes, 0.035, 1.38);
+    /// assert_eq!(magnet.solve(&search, Progress::none())?.assembly.len(), 2 * 12);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn new(pattern: Pattern, blocks: Blocks, radius: f64, polarization: f64) -> Self {
         Self {
             pattern,
@@ -188,6 +198,18 @@ impl RingPairs {
     ///
     /// # Errors
     /// As [`Problem::solve`].
+    ///
+    /// # Example
+    /// On its axis a Halbach ring of dipoles gives `(R² + z²)^(−5/2)`, whose curvature vanishes at `R / √6`.
+    /// ```
+    /// # use tesseral_design::{nalgebra::Point3, *};
+    /// let cubes = Blocks::Cubes { count: 12, side: 0.001 };
+    /// let magnet = RingPairs::new(Pattern::Halbach, cubes, 0.1, 1.3);
+    /// let design = magnet.solve(&SearchOptions::default().with_starts(4), Progress::none())?;
+    /// let height = design.assembly.parts()[0].position().z.abs();
+    /// assert!((height - 0.1 / 6f64.sqrt()).abs() < 1e-6);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn solve(&self, options: &SearchOptions, progress: Progress<'_>) -> Result<Design, Error> {
         self.check()?;
         let radius = self.reference_radius.unwrap_or(self.bore() / 2.0);

@@ -49,6 +49,15 @@ pub struct SingleSided {
 impl SingleSided {
     /// Rings of `polarization` (T) in a cylinder of `outer_radius` and `height` whose top is
     /// `distance` below the working point (m). [`solve`](Self::solve) checks the arguments.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_design::{nalgebra::Point3, *};
+    /// let magnet = SingleSided::new(0.1, 0.1, 0.02, 1.3).with_field(0.1).with_rings(1).with_degree(2);
+    /// let design = magnet.solve(&SearchOptions::default().with_starts(4), Progress::none())?;
+    /// assert!((design.assembly.field(&Point3::origin()).z - 0.1).abs() < 1e-9);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn new(outer_radius: f64, height: f64, distance: f64, polarization: f64) -> Self {
         Self {
             outer_radius,
@@ -135,6 +144,17 @@ impl SingleSided {
     /// # Errors
     /// As [`Problem::solve`]. If the targets are out of reach, easier problems are tried, and
     /// [`Design::hint`] names up to two lower degrees that can be solved, or else another change.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_design::{nalgebra::Point3, *};
+    /// let magnet = SingleSided::new(0.1, 0.1, 0.02, 1.3).with_field(0.1).with_rings(1).with_degree(2);
+    /// let design = magnet.solve(&SearchOptions::default().with_starts(4), Progress::none())?;
+    /// // The working point is a sweet spot.
+    /// let z = design.assembly.axial_coefficients(0.0, 0.01, 2)?;
+    /// assert!((z[2] - z[1] * z[1] / (4.0 * z[0])).abs() < 1e-9);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn solve(&self, options: &SearchOptions, progress: Progress<'_>) -> Result<Design, Error> {
         let mut design = self.search(options, progress)?;
         if !design.meets_targets() {
@@ -258,6 +278,17 @@ impl SingleSided {
     ///
     /// # Errors
     /// If `design` is not of this problem, or `step` is so coarse that a ring vanishes.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_design::{nalgebra::Point3, *};
+    /// let magnet = SingleSided::new(0.1, 0.1, 0.02, 1.3).with_field(0.1).with_rings(1).with_degree(2);
+    /// let design = magnet.solve(&SearchOptions::default().with_starts(4), Progress::none())?;
+    /// // Faces at whole millimetres put the middle of a ring at a half.
+    /// let halves = magnet.rounded(&design, 0.001)?.parts()[0].position().z / 0.0005;
+    /// assert!((halves - halves.round()).abs() < 1e-9);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn rounded(&self, design: &Design, step: f64) -> Result<Assembly, Error> {
         range::within("the rounding step", step, 1e-9, self.min_size)?;
         let x: Vec<f64> = design.settings.iter().map(|setting| setting.value).collect();

@@ -26,6 +26,18 @@ pub struct Tilted {
 impl Tilted {
     /// A field at `angle` (radians) to +z. The part with the smaller least radius goes inside.
     /// [`solve`](Self::solve) checks the arguments.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_design::{nalgebra::Point3, *};
+    /// let pairs = |pattern, radius: f64| {
+    ///     RingPairs::new(pattern, Blocks::Cubes { count: 6, side: 0.012 }, radius, 1.3).with_max_radius(1.5 * radius)
+    /// };
+    /// let magnet = Tilted::new(pairs(Pattern::Halbach, 0.05), pairs(Pattern::Aubert, 0.03), 0.5);
+    /// let b = magnet.solve(&SearchOptions::default().with_starts(2), Progress::none())?.assembly.field(&Point3::origin());
+    /// assert!((b.x.abs().atan2(b.z) - 0.5).abs() < 1e-9);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn new(halbach: RingPairs, aubert: RingPairs, angle: f64) -> Self {
         Self { halbach, aubert, angle, min_field: None, reference_radius: None, permeability: None }
     }
@@ -52,6 +64,18 @@ impl Tilted {
     ///
     /// # Errors
     /// As [`Problem::solve`].
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_design::{nalgebra::Point3, *};
+    /// let pairs = |pattern, radius: f64| {
+    ///     RingPairs::new(pattern, Blocks::Cubes { count: 6, side: 0.012 }, radius, 1.3).with_max_radius(1.5 * radius)
+    /// };
+    /// let magnet = Tilted::new(pairs(Pattern::Halbach, 0.05), pairs(Pattern::Aubert, 0.03), 0.7);
+    /// let b = magnet.solve(&SearchOptions::default().with_starts(2), Progress::none())?.assembly.field(&Point3::origin());
+    /// assert!((b.z / b.norm() - 0.7_f64.cos()).abs() < 1e-9 && b.y.abs() < 1e-12);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn solve(&self, options: &SearchOptions, progress: Progress<'_>) -> Result<Design, Error> {
         self.check()?;
         let (halbach, mut aubert) = (&self.halbach, self.aubert.clone());

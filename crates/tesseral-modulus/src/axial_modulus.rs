@@ -49,6 +49,15 @@ impl AxialModulus {
     ///
     /// # Errors
     /// [`Error::ZeroField`] if `Z₀ = 0`; otherwise as [`squared`](Self::squared).
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_modulus::{nalgebra::Point3, *};
+    /// let field = AxialSeries::straight(Point3::origin(), 1.0, 4.0, 6.0, 1)?; // 4 T and 6 T/m
+    /// // √(16 + 9ρ²) = 4 + 9ρ²/8 − …
+    /// assert_eq!(AxialModulus::new(&field, 2)?.coefficient(0, 2), Some(9.0 / 8.0));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn new(field: &AxialSeries, degree: usize) -> Result<Self, Error> {
         let squared = Self::squared(field, degree)?;
         Ok(Self { taylor: squared.taylor.sqrt()?, ..squared })
@@ -68,6 +77,14 @@ impl AxialModulus {
     ///
     /// # Errors
     /// [`Error::OutsideConvergence`] at or beyond the field's radius of validity.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_modulus::{nalgebra::Point3, *};
+    /// let field = AxialSeries::straight(Point3::origin(), 1.0, 4.0, 6.0, 1)?; // 4 T and 6 T/m
+    /// assert_eq!(AxialModulus::squared(&field, 2)?.value(1.0, 0.0)?, 25.0);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn value(&self, rho: f64, z: f64) -> Result<f64, Error> {
         self.field.bz(rho, z)?;
         self.taylor

@@ -24,6 +24,15 @@ impl CartesianModulus {
     ///
     /// # Errors
     /// If `degree` exceeds [`Self::MAX_DEGREE`] or a coefficient overflows.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_modulus::{nalgebra::Point3, *};
+    /// let field = AxialSeries::straight(Point3::origin(), 1.0, 4.0, 6.0, 1)?; // 4 T and 6 T/m
+    /// let squared = CartesianModulus::squared(&field.to_field_expansion()?, 2)?;
+    /// assert!(squared.coefficient(2, 0, 0).is_some_and(|xx| (xx - 9.0).abs() < 1e-13));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn squared(field: &FieldExpansion, degree: usize) -> Result<Self, Error> {
         range::count("the degree", degree, 0, Self::MAX_DEGREE)?;
         let mut taylor = Taylor::in_three_variables(degree);
@@ -42,6 +51,15 @@ impl CartesianModulus {
     ///
     /// # Errors
     /// [`Error::ZeroField`] if the central field is zero; otherwise as [`squared`](Self::squared).
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_modulus::{nalgebra::Point3, *};
+    /// let field = AxialSeries::straight(Point3::origin(), 1.0, 4.0, 6.0, 1)?; // 4 T and 6 T/m
+    /// let modulus = CartesianModulus::new(&field.to_field_expansion()?, 2)?;
+    /// assert!(modulus.coefficient(0, 2, 0).is_some_and(|yy| (yy - 9.0 / 8.0).abs() < 1e-13));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn new(field: &FieldExpansion, degree: usize) -> Result<Self, Error> {
         let squared = Self::squared(field, degree)?;
         Ok(Self { taylor: squared.taylor.sqrt()?, ..squared })
@@ -61,6 +79,15 @@ impl CartesianModulus {
     ///
     /// # Errors
     /// [`Error::OutsideConvergence`] at or beyond the field's radius of validity.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_modulus::{nalgebra::Point3, *};
+    /// let field = AxialSeries::straight(Point3::origin(), 1.0, 4.0, 6.0, 1)?; // 4 T and 6 T/m
+    /// let squared = CartesianModulus::squared(&field.to_field_expansion()?, 2)?;
+    /// assert!((squared.value(&Point3::new(0.6, 0.8, 0.0))? - 25.0).abs() < 1e-13);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn value(&self, point: &Point3<f64>) -> Result<f64, Error> {
         let offset = point - self.center;
         let distance = range::finite("the distance from the centre", offset.norm())?;

@@ -61,6 +61,17 @@ impl AxialSeries {
     /// # Errors
     /// [`Error::ZeroField`] if `Z₀ = 0`; [`Error::DifferentOrigins`]; and an error unless there are
     /// 1 to 32 coils and `degree` is from 2 to the least degree of the series.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_modulus::{nalgebra::Point3, *};
+    /// let field = AxialSeries::straight(Point3::origin(), 1.0, 4.0, 6.0, 2)?;
+    /// // A flat gradient needs Z₂ = 36/16 T/m², and this coil gives 0.25 T/m² for each ampere.
+    /// let coil = AxialSeries::new(Point3::origin(), 1.0, vec![0.0, 0.0, 0.25])?;
+    /// let found = field.flattening_currents(&[coil], 0.1, 2, &CurrentOptions::default())?;
+    /// assert!((found.currents[0] - 9.0).abs() < 1e-9);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn flattening_currents(
         &self,
         coils: &[Self],

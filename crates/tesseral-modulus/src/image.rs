@@ -14,6 +14,15 @@ impl AxialSeries {
     /// # Errors
     /// [`Error::ZeroGradient`] if `Z₁ = 0`; [`Error::OutsideConvergence`] if the disc reaches a source.
     ///
+    /// # Example
+    /// ```
+    /// # use tesseral_modulus::{nalgebra::Point3, *};
+    /// let field = AxialSeries::straight(Point3::origin(), 1.0, 4.0, 6.0, 1)?; // 4 T and 6 T/m
+    /// // |B| rises from 4 T on the axis to 5 T at 1 m from it.
+    /// assert!((field.resolution(1.0, 0.0)? - 1.0 / 6.0).abs() < 1e-14);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
     /// # Reference
     /// Hugon, Aubert and Sakellariou (2012), <https://doi.org/10.1016/j.jmr.2011.10.015>.
     pub fn resolution(&self, sample_radius: f64, z: f64) -> Result<f64, Error> {
@@ -39,6 +48,15 @@ impl AxialSeries {
     /// # Errors
     /// [`Error::ZeroGradient`] if `Z₁ = 0`; [`Error::NoImagePlane`] if the surface turns back before
     /// `rho`; [`Error::OutsideConvergence`] if it leaves the region of validity.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_modulus::{nalgebra::Point3, *};
+    /// let field = AxialSeries::straight(Point3::origin(), 1.0, 5.0, 6.0, 1)?;
+    /// // At 1 m from the axis Bρ is 3 T, so |B| is 5 T where Bz is 4 T.
+    /// assert!((field.image_plane(1.0, 0.0)? + 1.0 / 6.0).abs() < 1e-14);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn image_plane(&self, rho: f64, z: f64) -> Result<f64, Error> {
         let level = self.modulus(0.0, z)?;
         let excess = |height: f64| self.modulus(rho, height).map(|modulus| modulus - level);

@@ -58,6 +58,15 @@ pub struct Recovery {
 
 impl Recovery {
     /// The four errors added in quadrature.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_modulus::{nalgebra::Point3, *};
+    /// let field = AxialSeries::straight(Point3::origin(), 1.0, 4.0, 6.0, 1)?; // 4 T and 6 T/m
+    /// let options = RecoveryOptions::default().with_reading_noise(0.04);
+    /// assert!((field.recover_bz(1.0, 0.0, 5.0, &options)?.total_error() - 0.05).abs() < 1e-15);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn total_error(&self) -> f64 {
         self.from_reading
             .hypot(self.from_gradient)
@@ -76,6 +85,15 @@ impl AxialSeries {
     /// # Errors
     /// [`Error::ReadingBelowRadialField`] if no `Bz` explains the reading, [`Error::ZeroField`] if
     /// the profile is zero at `z`, and [`Error::OutsideConvergence`] beyond the validity.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_modulus::{nalgebra::Point3, *};
+    /// let field = AxialSeries::straight(Point3::origin(), 1.0, 4.0, 6.0, 1)?; // 4 T and 6 T/m
+    /// let found = field.recover_bz(1.0, 0.0, 5.0, &RecoveryOptions::default())?;
+    /// assert_eq!((found.bz, found.b_rho), (4.0, -3.0));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     ///
     /// # Reference
     /// Hugon, Aubert and Sakellariou (2012), eqs 23 to 27, <https://doi.org/10.1016/j.jmr.2011.10.015>.

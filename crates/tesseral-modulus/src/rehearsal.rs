@@ -39,6 +39,17 @@ impl Rehearsal {
 /// # Errors
 /// [`Error::NoField`] if `field` gives `None` at a point; an error too if `spot` is outside the interval.
 ///
+/// # Example
+/// Without noise, enough points find a loop's sweet spot exactly.
+/// ```
+/// # use tesseral_modulus::{nalgebra::Point3, *};
+/// let (turn, spot) = (|z: f64| Some((1.0 + z * z).powf(-1.5)), 0.4_f64.sqrt());
+/// let options = ScanOptions::default().with_trials(10);
+/// let scans = rehearse_scans(turn, spot, 0.2, 1.0, &options, Progress::none())?;
+/// assert!(scans.last().is_some_and(|scan| scan.points == 24 && scan.error() < 1e-9));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
 /// # Reference
 /// Hugon, Aubert and Sakellariou (2012), Fig. 8, <https://doi.org/10.1016/j.jmr.2011.10.015>.
 pub fn rehearse_scans(

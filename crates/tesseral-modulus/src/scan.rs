@@ -104,6 +104,15 @@ impl AxialScan {
     /// [`Error::TooFewPoints`] below five distinct positions or one more than a stated degree,
     /// [`Error::IllConditioned`] if they are too bunched, and [`Error::ZeroField`] if all readings
     /// are zero. At most 20,000 readings.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_modulus::{nalgebra::Point3, *};
+    /// let z = [0.0, 1.0, 2.0, 3.0, 4.0];
+    /// let scan = AxialScan::new(&z, &z.map(|z| 1.0 + z * z), &ScanOptions::default())?;
+    /// assert_eq!((scan.degree(), scan.start(), scan.end()), (4, 0.0, 4.0));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn new(positions: &[f64], readings: &[f64], options: &ScanOptions) -> Result<Self, Error> {
         options.check()?;
         if positions.len() != readings.len() {
@@ -193,6 +202,15 @@ impl AxialScan {
     ///
     /// # Errors
     /// [`Error::OutsideScan`]: a polynomial says nothing beyond its readings.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_modulus::{nalgebra::Point3, *};
+    /// let z = [0.0, 1.0, 2.0, 3.0, 4.0];
+    /// let scan = AxialScan::new(&z, &z.map(|z| 1.0 + z * z), &ScanOptions::default())?;
+    /// assert!((scan.series(1.5)?.coefficient(1) - 3.0).abs() < 1e-12);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn series(&self, z: f64) -> Result<AxialSeries, Error> {
         if !(self.start..=self.end).contains(&z) {
             return Err(Error::OutsideScan { z, start: self.start, end: self.end });

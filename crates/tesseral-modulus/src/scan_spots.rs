@@ -55,6 +55,17 @@ impl AxialScan {
     /// # Errors
     /// If the interval is empty, or [`Error::OutsideScan`] if it misses the scan.
     ///
+    /// # Example
+    /// A loop has its sweet spot at √(2/5) radii.
+    /// ```
+    /// # use tesseral_modulus::{nalgebra::Point3, *};
+    /// let z: Vec<f64> = (0..=40).map(|k| 0.2 + 0.02 * f64::from(k)).collect();
+    /// let b: Vec<f64> = z.iter().map(|z| (1.0 + z * z).powf(-1.5)).collect();
+    /// let found = AxialScan::new(&z, &b, &ScanOptions::default())?.sweet_spots(0.2, 1.0, Progress::none())?;
+    /// assert!((found.spots[0].spot.z - 0.4_f64.sqrt()).abs() < 1e-6);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
     /// # Reference
     /// Hugon, Aubert and Sakellariou (2012), Fig. 8, <https://doi.org/10.1016/j.jmr.2011.10.015>.
     pub fn sweet_spots(

@@ -24,6 +24,14 @@ impl AxialSeries {
     ///
     /// # Errors
     /// If a number is not finite, `radius` is not positive, or the degree exceeds [`MAX_DEGREE`].
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_modulus::{nalgebra::Point3, *};
+    /// let field = AxialSeries::new(Point3::origin(), 0.5, vec![1.0, 0.0, 0.25])?;
+    /// assert_eq!(field.coefficient(2), 1.0);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn new(
         center: Point3<f64>,
         radius: f64,
@@ -44,6 +52,14 @@ impl AxialSeries {
     ///
     /// # Errors
     /// If the expansion holds a number that is not finite.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_modulus::{nalgebra::Point3, *};
+    /// let bz = Expansion::new(Point3::origin(), 1.0, vec![2.0, 3.0, 5.0, 7.0], harmonics::Convention::SCHMIDT)?;
+    /// assert_eq!(AxialSeries::from_expansion(&bz)?.scaled_coefficients(), [2.0, 3.0]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn from_expansion(bz: &Expansion) -> Result<Self, Error> {
         let zonal = (0..=bz.degree()).map(|n| bz.coefficient(Term::zonal(n), Convention::SCHMIDT));
         Self::new(bz.center(), bz.radius(), zonal.collect())?.with_validity(bz.validity())
@@ -53,6 +69,14 @@ impl AxialSeries {
     ///
     /// # Errors
     /// If the expansion cannot hold the coefficients.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_modulus::{nalgebra::Point3, *};
+    /// let field = AxialSeries::straight(Point3::origin(), 1.0, 4.0, 6.0, 1)?; // 4 T and 6 T/m
+    /// assert_eq!(field.to_expansion()?.schmidt(), [4.0, 6.0, 0.0, 0.0]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn to_expansion(&self) -> Result<Expansion, Error> {
         let mut all = vec![0.0; Term::count(self.degree())];
         for (n, &coefficient) in self.scaled.iter().enumerate() {
@@ -70,6 +94,15 @@ impl AxialSeries {
     ///
     /// # Errors
     /// If the potential, which is one degree higher, cannot be held.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_modulus::{nalgebra::Point3, *};
+    /// let field = AxialSeries::straight(Point3::origin(), 1.0, 4.0, 6.0, 1)?; // 4 T and 6 T/m
+    /// let b = field.to_field_expansion()?.field(&Point3::new(1.0, 0.0, 0.0))?;
+    /// assert!((b.x + 3.0).abs() < 1e-14); // div B = 0
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn to_field_expansion(&self) -> Result<FieldExpansion, Error> {
         Ok(FieldExpansion::from_bz(&self.to_expansion()?)?)
     }
@@ -121,6 +154,14 @@ impl AxialSeries {
     ///
     /// # Errors
     /// If `radius` is not positive or a coefficient overflows.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_modulus::{nalgebra::Point3, *};
+    /// let field = AxialSeries::straight(Point3::origin(), 1.0, 4.0, 6.0, 1)?; // 4 T and 6 T/m
+    /// assert_eq!(field.with_radius(0.5)?.scaled_coefficients(), [4.0, 3.0]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn with_radius(&self, radius: f64) -> Result<Self, Error> {
         let ratio = range::positive("the reference radius", radius)? / self.radius;
         let scaled: Vec<f64> = (0..).zip(&self.scaled).map(|(n, c)| c * ratio.powi(n)).collect();
@@ -132,6 +173,14 @@ impl AxialSeries {
     ///
     /// # Errors
     /// [`Error::DifferentOrigins`] unless the centres agree.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_modulus::{nalgebra::Point3, *};
+    /// let field = AxialSeries::straight(Point3::origin(), 1.0, 4.0, 6.0, 1)?; // 4 T and 6 T/m
+    /// assert_eq!(field.plus(&field.with_radius(0.5)?)?.scaled_coefficients(), [8.0, 12.0]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn plus(&self, other: &Self) -> Result<Self, Error> {
         let other = self.aligned(other)?;
         let sum = (0..=self.degree().max(other.degree())).map(|n| self.term(n) + other.term(n));
@@ -143,6 +192,14 @@ impl AxialSeries {
     ///
     /// # Errors
     /// If a product is not finite.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_modulus::{nalgebra::Point3, *};
+    /// let field = AxialSeries::straight(Point3::origin(), 1.0, 4.0, 6.0, 1)?; // 4 T and 6 T/m
+    /// assert_eq!(field.scaled(-0.5)?.scaled_coefficients(), [-2.0, -3.0]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn scaled(&self, factor: f64) -> Result<Self, Error> {
         let products = self.scaled.iter().map(|c| c * factor).collect();
         Self::new(self.center, self.radius, products)?.with_validity(self.validity)
@@ -152,6 +209,14 @@ impl AxialSeries {
     ///
     /// # Errors
     /// [`Error::OutsideConvergence`] at or beyond the radius of validity.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_modulus::{nalgebra::Point3, *};
+    /// let field = AxialSeries::straight(Point3::origin(), 1.0, 4.0, 6.0, 1)?; // 4 T and 6 T/m
+    /// assert_eq!(field.bz(1.0, 0.5)?, 7.0);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn bz(&self, rho: f64, z: f64) -> Result<f64, Error> {
         Ok(self.components(rho, z)?.0)
     }
@@ -160,6 +225,14 @@ impl AxialSeries {
     ///
     /// # Errors
     /// As [`bz`](Self::bz).
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_modulus::{nalgebra::Point3, *};
+    /// let field = AxialSeries::straight(Point3::origin(), 1.0, 4.0, 6.0, 1)?; // 4 T and 6 T/m
+    /// assert_eq!(field.b_rho(1.0, 0.5)?, -3.0);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn b_rho(&self, rho: f64, z: f64) -> Result<f64, Error> {
         Ok(self.components(rho, z)?.1)
     }
@@ -168,6 +241,14 @@ impl AxialSeries {
     ///
     /// # Errors
     /// As [`bz`](Self::bz).
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_modulus::{nalgebra::Point3, *};
+    /// let field = AxialSeries::straight(Point3::origin(), 1.0, 4.0, 6.0, 1)?; // 4 T and 6 T/m
+    /// assert_eq!(field.modulus(1.0, 0.0)?, 5.0);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn modulus(&self, rho: f64, z: f64) -> Result<f64, Error> {
         self.components(rho, z).map(|(bz, b_rho)| bz.hypot(b_rho))
     }
@@ -176,6 +257,14 @@ impl AxialSeries {
     ///
     /// # Errors
     /// [`Error::ZeroField`] if `Z₀ = 0`.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_modulus::{nalgebra::Point3, *};
+    /// let field = AxialSeries::straight(Point3::origin(), 1.0, 4.0, 6.0, 1)?; // 4 T and 6 T/m
+    /// assert_eq!(field.sweet_spot_condition()?, -36.0 / 16.0);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn sweet_spot_condition(&self) -> Result<f64, Error> {
         if self.term(0) == 0.0 {
             return Err(Error::ZeroField);

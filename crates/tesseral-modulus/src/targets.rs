@@ -54,6 +54,14 @@ impl AxialSeries {
     ///
     /// # Errors
     /// If a number is not finite, or `degree` is not from 1 to [`MAX_DEGREE`].
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_modulus::{nalgebra::Point3, *};
+    /// let field = AxialSeries::straight(Point3::origin(), 0.5, 4.0, 6.0, 2)?;
+    /// assert_eq!(field.scaled_coefficients(), [4.0, 3.0, 0.0]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn straight(
         center: Point3<f64>,
         radius: f64,
@@ -72,6 +80,14 @@ impl AxialSeries {
     ///
     /// # Errors
     /// [`Error::ZeroField`] if `field` is zero; otherwise as [`straight`](Self::straight).
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_modulus::{nalgebra::Point3, *};
+    /// let field = AxialSeries::flat(Point3::origin(), 0.01, 0.3, -3.3, 20)?;
+    /// assert!((field.modulus(0.01, 0.0)? - 0.3).abs() < 1e-15);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn flat(
         center: Point3<f64>,
         radius: f64,
@@ -98,6 +114,14 @@ impl AxialSeries {
     ///
     /// # Errors
     /// As [`flat`](Self::flat), and if `degree` is below 2 or above that of this series.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_modulus::{nalgebra::Point3, *};
+    /// let field = AxialSeries::straight(Point3::origin(), 1.0, 4.0, 6.0, 1)?; // 4 T and 6 T/m
+    /// assert_eq!(field.flat_correction(2)?.scaled_coefficients(), [0.0, 0.0, 36.0 / 16.0]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn flat_correction(&self, degree: usize) -> Result<Self, Error> {
         range::count("the degree of the correction", degree, 2, self.degree().max(2))?;
         let flat =

@@ -78,6 +78,22 @@ impl Batch {
     }
 
     /// The entries with the flagged ones first, and otherwise by falling departure.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_blocks::{nalgebra::{Point3, Vector3}, *};
+    /// # let polarization = Vector3::new(0.02, -0.01, 1.3);
+    /// # let cube = Part::new(sources::Cuboid::cube(0.01, polarization)?);
+    /// # let grid = (0..9).map(|k| Point3::new(f64::from(k % 3 - 1), f64::from(k / 3 - 1), 1.5) * 0.01);
+    /// # let readings: Vec<_> = grid.map(|at| Reading::new(at, cube.field(&at).z)).collect();
+    /// # let (model, options) = (BlockModel::cuboid(Vector3::repeat(0.01))?, CalibrateOptions::default());
+    /// // `readings` are of a 10 mm cube with `polarization`, as in the example of `calibrate`.
+    /// let weaker = readings.iter().map(|at| Reading::new(at.position, 0.9 * at.field)).collect();
+    /// let scans = [Scan::new("A", readings.clone()), Scan::new("B", weaker), Scan::new("C", readings)];
+    /// let batch = calibrate_batch(&scans, &model, Some(&Fixture::default()), &options)?;
+    /// assert_eq!(batch.worst_first()[0].block.id(), "B");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn worst_first(&self) -> Vec<&BatchEntry> {
         let mut entries: Vec<_> = self.entries.iter().collect();
         entries.sort_by(|a, b| {
@@ -94,6 +110,22 @@ impl Batch {
 /// # Errors
 /// [`Error::InBlock`] around an error of [`calibrate`] or [`calibrate_fixture`]; [`Error::DuplicateId`];
 /// [`Error::Inseparable`] if there is no scan.
+///
+/// # Example
+/// ```
+/// # use tesseral_blocks::{nalgebra::{Point3, Vector3}, *};
+/// # let polarization = Vector3::new(0.02, -0.01, 1.3);
+/// # let cube = Part::new(sources::Cuboid::cube(0.01, polarization)?);
+/// # let grid = (0..9).map(|k| Point3::new(f64::from(k % 3 - 1), f64::from(k / 3 - 1), 1.5) * 0.01);
+/// # let readings: Vec<_> = grid.map(|at| Reading::new(at, cube.field(&at).z)).collect();
+/// # let (model, options) = (BlockModel::cuboid(Vector3::repeat(0.01))?, CalibrateOptions::default());
+/// // `readings` are of a 10 mm cube with `polarization`, as in the example of `calibrate`.
+/// let weaker = readings.iter().map(|at| Reading::new(at.position, 0.9 * at.field)).collect();
+/// let scans = [Scan::new("A", readings.clone()), Scan::new("B", weaker), Scan::new("C", readings)];
+/// let batch = calibrate_batch(&scans, &model, Some(&Fixture::default()), &options)?;
+/// assert!((batch.blocks()[1].polarization() - 0.9 * polarization).norm() < 1e-10);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn calibrate_batch(
     scans: &[Scan],
     model: &BlockModel,

@@ -92,6 +92,19 @@ impl Calibration {
 /// [`Error::BadReading`] for one that is not finite or lies in the block; [`Error::PoorFit`];
 /// [`Error::OutOfRange`] for the noise, or a result past 2.5 T; [`Error::TooMany`] past 100,000 readings.
 ///
+/// # Example
+/// ```
+/// # use tesseral_blocks::{nalgebra::{Point3, Vector3}, *};
+/// let polarization = Vector3::new(0.02, -0.01, 1.3);
+/// let cube = Part::new(sources::Cuboid::cube(0.01, polarization)?);
+/// let grid = (0..9).map(|k| Point3::new(f64::from(k % 3 - 1), f64::from(k / 3 - 1), 1.5) * 0.01);
+/// let readings: Vec<_> = grid.map(|at| Reading::new(at, cube.field(&at).z)).collect();
+/// let (model, options) = (BlockModel::cuboid(Vector3::repeat(0.01))?, CalibrateOptions::default());
+/// let found = calibrate(&readings, &model, &Fixture::default(), &options)?;
+/// assert!((found.polarization - polarization).norm() < 1e-10);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
 /// # Reference
 /// Hugon, D'Amico, Aubert and Sakellariou (2010), eqs 20 and 21, <https://doi.org/10.1016/j.jmr.2010.04.003>,
 /// whose angle Ω is minus our turn.
@@ -132,6 +145,23 @@ pub fn calibrate(
 /// # Errors
 /// As [`calibrate`]. One turn is always [`Error::Inseparable`]: the field tensor is symmetric, so a tilt
 /// of the probe then reads exactly as a tilt of the polarization.
+///
+/// # Example
+/// ```
+/// # use tesseral_blocks::{nalgebra::{Point3, Vector3}, *};
+/// // A probe that leans by 0.02 towards x reads a cube in two half turns.
+/// let probe = Fixture::new([0.02, 0.0], Point3::origin())?.normal();
+/// let mut readings = Vec::new();
+/// for (turn, jx) in [(0.0, 0.05), (std::f64::consts::PI, -0.05)] {
+///     let cube = Part::new(sources::Cuboid::cube(0.01, Vector3::new(jx, 0.0, 1.3))?);
+///     let grid = (0..9).map(|k| Point3::new(f64::from(k % 3 - 1), f64::from(k / 3 - 1), 1.5) * 0.01);
+///     readings.extend(grid.map(|at| Reading::new(at, probe.dot(&cube.field(&at))).with_turn(turn)));
+/// }
+/// let model = BlockModel::cuboid(Vector3::repeat(0.01))?;
+/// let found = calibrate_fixture(&readings, &model, &CalibrateOptions::default())?;
+/// assert!((found.polarization.x - 0.05).abs() < 1e-7 && (found.fixture.normal().x - 0.02).abs() < 1e-7);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 ///
 /// # Reference
 /// Hugon, D'Amico, Aubert and Sakellariou (2010), eqs 20 and 21, <https://doi.org/10.1016/j.jmr.2010.04.003>.

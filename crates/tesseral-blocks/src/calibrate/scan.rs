@@ -21,6 +21,12 @@ pub struct Reading {
 
 impl Reading {
     /// A reading of the unturned block.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_blocks::{nalgebra::{Point3, Vector3}, *};
+    /// assert_eq!(Reading::new(Point3::new(0.0, 0.0, 0.015), 0.06).turn, 0.0);
+    /// ```
     pub fn new(position: Point3<f64>, field: f64) -> Self {
         Self { position, turn: 0.0, field }
     }
@@ -45,6 +51,14 @@ pub struct Scan {
 
 impl Scan {
     /// The scan of the block called `id`.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_blocks::{nalgebra::{Point3, Vector3}, *};
+    /// let reading = Reading::new(Point3::new(0.0, 0.0, 0.015), 0.06);
+    /// assert!(!Scan::new("A", vec![reading, reading]).is_turned());
+    /// assert!(Scan::new("A", vec![reading, reading.with_turn(1.57)]).is_turned());
+    /// ```
     pub fn new(id: impl Into<String>, readings: Vec<Reading>) -> Self {
         Self { id: id.into(), readings }
     }
@@ -71,6 +85,20 @@ impl BlockModel {
     ///
     /// # Errors
     /// [`Error::OutOfRange`] unless each is from 1 µm to 10 m.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_blocks::{nalgebra::{Point3, Vector3}, *};
+    /// # let polarization = Vector3::new(0.02, -0.01, 1.3);
+    /// # let cube = Part::new(sources::Cuboid::cube(0.01, polarization)?);
+    /// # let grid = (0..9).map(|k| Point3::new(f64::from(k % 3 - 1), f64::from(k / 3 - 1), 1.5) * 0.01);
+    /// # let readings: Vec<_> = grid.map(|at| Reading::new(at, cube.field(&at).z)).collect();
+    /// # let (model, options) = (BlockModel::cuboid(Vector3::repeat(0.01))?, CalibrateOptions::default());
+    /// // `readings` are of a 10 mm cube with `polarization`, as in the example of `calibrate`.
+    /// let model = BlockModel::cuboid(Vector3::repeat(0.01))?;
+    /// assert!(calibrate(&readings, &model, &Fixture::default(), &options)?.residual < 1e-12);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn cuboid(size: Vector3<f64>) -> Result<Self, Error> {
         for side in &size {
             Error::unless_in(
@@ -88,6 +116,19 @@ impl BlockModel {
     ///
     /// # Errors
     /// [`Error::OutOfRange`] unless the volume is from 10⁻¹⁸ to 1000 m³.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_blocks::{nalgebra::{Point3, Vector3}, *};
+    /// // Outside it, a ball is a dipole.
+    /// let ball = Part::new(sources::Sphere::new(0.005, Vector3::z())?);
+    /// let grid = (0..9).map(|k| Point3::new(f64::from(k % 3 - 1), f64::from(k / 3 - 1), 1.5) * 0.01);
+    /// let readings: Vec<_> = grid.map(|at| Reading::new(at, ball.field(&at).z)).collect();
+    /// let model = BlockModel::dipole(ball.shape().volume())?;
+    /// let found = calibrate(&readings, &model, &Fixture::default(), &CalibrateOptions::default())?;
+    /// assert!((found.polarization - Vector3::z()).norm() < 1e-10);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn dipole(volume: f64) -> Result<Self, Error> {
         Error::unless_in(
             1e-18..=1e3,
@@ -134,6 +175,13 @@ impl Fixture {
     ///
     /// # Errors
     /// [`Error::OutOfRange`] if the probe is more than 30° from z, or the centre is not within 1000 m.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_blocks::{nalgebra::{Point3, Vector3}, *};
+    /// assert!((Fixture::new([0.28, 0.0], Point3::origin())?.normal().z - 0.96).abs() < 1e-15);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn new(tilt: [f64; 2], center: Point3<f64>) -> Result<Self, Error> {
         Error::unless_in(
             0.0..=0.5,

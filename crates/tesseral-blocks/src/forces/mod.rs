@@ -149,6 +149,17 @@ impl Tally {
 /// [`Error::NoBlocks`]; [`Error::Overlap`]; [`Error::SingularField`]; [`Error::OutOfRange`] for an option;
 /// [`Error::TooMany`] past 50,000 sources or 1000 rings; [`Error::Cancelled`].
 ///
+/// # Example
+/// Two dipoles in line attract with `3 μ₀ m² / 2π d⁴`.
+/// ```
+/// # use tesseral_blocks::{nalgebra::{Point3, Vector3}, *};
+/// let upper = Part::new(sources::Dipole::new(Vector3::z())?).at(Point3::new(0.0, 0.0, 0.005))?;
+/// let pair = Assembly::from(upper).mirrored(Axis::Z, sources::Mirror::NormalField)?;
+/// let found = forces(&pair, &ForceOptions::default(), Progress::none())?;
+/// assert!((found.rings[1].joint_force.z + 60.0).abs() < 1e-6);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
 /// # Reference
 /// Jackson, *Classical Electrodynamics*, third edition.
 pub fn forces(

@@ -78,6 +78,15 @@ fn cross([a, b]: [Point2<f64>; 2], [c, d]: [Point2<f64>; 2]) -> bool {
 
 impl Contour {
     /// The corners, anticlockwise. A circle becomes chords that stay within 5 µm of it.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_blocks::{nalgebra::{Point3, Vector3}, *};
+    /// let circle = hardware::Contour::Circle { center: [0.0, 0.0].into(), radius: 0.01 };
+    /// let corners = circle.corners();
+    /// let middle = (corners[0].coords + corners[1].coords) / 2.0;
+    /// assert!((0.01 - 5e-6..0.01).contains(&middle.norm()));
+    /// ```
     pub fn corners(&self) -> Vec<Point2<f64>> {
         match *self {
             Self::Polygon(ref corners) => corners.clone(),

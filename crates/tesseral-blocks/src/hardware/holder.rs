@@ -260,6 +260,16 @@ fn warnings(rings: &[Ring], plates: &[Holder], unmarked: &[usize]) -> Vec<String
 
 impl Holders {
     /// The spacer between `plate` and the floor of the next; none for the last.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_blocks::{nalgebra::{Point3, Vector3}, *};
+    /// let ring = sources::HalbachRing::new(4, 1, 1.3)?.cubes(0.02, 0.01)?;
+    /// let upper = ring.moved(&nalgebra::Isometry3::translation(0.0, 0.0, 0.008))?;
+    /// let stack = hardware::holders(&upper.mirrored(Axis::Z, sources::Mirror::TangentialField)?, &Default::default())?;
+    /// assert!(stack.gap_above(&stack.plates[0]).is_some_and(|gap| (gap - 0.006).abs() < 1e-12));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn gap_above(&self, plate: &Holder) -> Option<f64> {
         let next = self.plates.get(plate.number)?;
         Some((next.low - next.floor - plate.low - plate.thickness).max(0.0))
@@ -277,6 +287,18 @@ impl Holder {
     ///
     /// # Errors
     /// [`Error::Numerical`] if its contours touch, which those from [`holders`] do not.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_blocks::{nalgebra::{Point3, Vector3}, *};
+    /// let ring = sources::HalbachRing::new(4, 1, 1.3)?.cubes(0.02, 0.01)?;
+    /// let options = hardware::HolderOptions::default().with_clearance(0.0).with_bolts(0);
+    /// let stack = hardware::holders(&ring, &options.with_bore_radius(0.0).with_outer_radius(0.04))?;
+    /// // A disc less four cubes, and a little for the marks.
+    /// let disc = std::f64::consts::PI * 0.04 * 0.04 * 0.01;
+    /// assert!((stack.plates[0].mesh()?.volume() / (disc - 4e-6) - 1.0).abs() < 2e-3);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn mesh(&self) -> Result<Mesh, Error> {
         let top = self.floor + self.thickness;
         let step = |contour: &Contour, inside, outside| Step {

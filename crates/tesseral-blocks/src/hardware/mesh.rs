@@ -28,6 +28,14 @@ pub(super) struct Step {
 
 impl Mesh {
     /// The volume inside, in m³.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_blocks::{nalgebra::{Point3, Vector3}, *};
+    /// let ring = sources::HalbachRing::new(4, 1, 1.3)?.cubes(0.02, 0.01)?;
+    /// assert!((hardware::bodies(&ring, 1e-5)?.mesh.volume() - 4e-6).abs() < 1e-18);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn volume(&self) -> f64 {
         let cone = |triangle: &[usize; 3]| {
             let [a, b, c] = triangle.map(|corner| self.vertices[corner] - self.vertices[0]);

@@ -146,6 +146,18 @@ pub struct Sorted {
 /// polarization; [`Error::SphereTooLarge`] past 90 % of the distance to a source; [`Error::NoCentralField`];
 /// [`Error::TooMany`] past 50,000 slots or 200,000 blocks; [`Error::OutOfRange`]; [`Error::Cancelled`].
 ///
+/// # Example
+/// Of nine blocks for eight slots, the weak one is left over.
+/// ```
+/// # use tesseral_blocks::{nalgebra::{Point3, Vector3}, *};
+/// let ring = sources::HalbachRing::new(8, 1, 1.3)?.cubes(0.05, 0.012)?;
+/// let block = |k| Block::new(format!("B{k}"), Vector3::z() * if k == 3 { 1.0 } else { 1.3 });
+/// let bought = (0..9).map(block).collect::<Result<Vec<_>, _>>()?;
+/// let options = SortOptions::default().with_effort(0.01);
+/// assert_eq!(sort(&ring, &bought, Point3::origin(), 0.001, &options, Progress::none())?.spares, [3]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
 /// # Reference
 /// Sorting measured cubes to cancel their harmonics: Hugon, D'Amico, Aubert and Sakellariou (2010),
 /// <https://doi.org/10.1016/j.jmr.2010.04.003>.

@@ -153,6 +153,18 @@ pub struct Tolerance {
 /// displacement exceeds 5 % of the distance from the centre to the nearest source;
 /// [`Error::SphereTooLarge`] past 85 % of that distance; [`Error::NoCentralField`] if there is no
 /// field at all; [`Error::NoPermeability`]; [`Error::TooMany`]; [`Error::Cancelled`].
+///
+/// # Example
+/// Sixteen like blocks that each vary by 1 % give a field that varies by 1 % / √16.
+/// ```
+/// # use tesseral_blocks::{nalgebra::{Point3, Vector3}, *};
+/// let cube = Part::new(sources::Cuboid::cube(0.01, Vector3::z())?).at(Point3::new(0.05, 0.0, 0.0))?;
+/// let ring = Assembly::from(cube).repeated(16, 1)?;
+/// let (scatter, options) = (Scatter::default().with_strength(0.01), ToleranceOptions::default().with_trials(20));
+/// let found = tolerance(&ring, &scatter, Point3::origin(), 0.001, &options, Progress::none())?;
+/// assert!((found.terms[0].linear_deviation - 2500.0).abs() < 0.01);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn tolerance(
     magnet: &Assembly,
     scatter: &Scatter,

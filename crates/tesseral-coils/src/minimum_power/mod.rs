@@ -102,6 +102,18 @@ struct Problem {
 /// and the options are within their limits; [`Error::NotAGradient`] for the pointwise measure of
 /// another harmonic; [`Error::Unreachable`] if no winding meets the bound; those of
 /// [`Coil::joined`]; [`Error::Cancelled`].
+///
+/// # Example
+/// ```
+/// # use tesseral_coils::{nalgebra::Point3, *};
+/// let (target, wire) = (Target::gradient(Axis::Z, Axis::Z), Conductor::new(0.004)?);
+/// let options = MinimumPowerOptions::default().with_max_wire_length(3.0);
+/// let coil = minimum_power(target, 0.1, 0.3, 0.03, wire, &options, Progress::none())?;
+/// let at_edge = coil.assembly().field(&Point3::new(0.0, 0.0, 0.03)).z;
+/// assert!((at_edge / (0.03 * coil.efficiency()) - 1.0).abs() <= 0.05);
+/// assert!(coil.wire_length() <= 3.0);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn minimum_power(
     target: Target,
     radius: f64,

@@ -23,6 +23,17 @@ impl Layer {
     ///
     /// # Errors
     /// [`Error::OutOfRange`] for an unusable length, or a count outside 3 to 1000.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_design::{nalgebra::Point3, *};
+    /// let search = SearchOptions::default().with_starts(1);
+    /// let ring = Halbach::new(vec![vec![Layer::cubes(8, 0.1, 0.002)?]], vec![0.0], 0.01, 1.0);
+    /// // Dipoles on a circle give 3 N J V / 8π R³.
+    /// let dipoles = 3.0 * 8.0 * 8e-9 / (8.0 * std::f64::consts::PI * 1e-3);
+    /// assert!((ring.solve(&search, Progress::none())?.strength() / dipoles - 1.0).abs() < 1e-6);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn cubes(count: usize, radius: f64, side: f64) -> Result<Self, Error> {
         Ok(Self {
             count: range::count("count", count, 3, 1000)?,
@@ -35,6 +46,16 @@ impl Layer {
     ///
     /// # Errors
     /// [`Error::OutOfRange`] for an unusable length, or a count outside 3 to 1000.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_design::{nalgebra::Point3, *};
+    /// let search = SearchOptions::default().with_starts(1);
+    /// // Ravaud and Lemarquand's ring.
+    /// let ring = Halbach::new(vec![vec![Layer::tiles(16, 0.3, 0.6, 1.6)?]], vec![0.0], 0.03, 1.5);
+    /// assert!((ring.solve(&search, Progress::none())?.strength() - 0.989547).abs() < 1e-6);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn tiles(
         count: usize,
         inner_radius: f64,

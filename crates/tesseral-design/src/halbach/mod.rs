@@ -68,6 +68,15 @@ impl Halbach {
     /// Rings at `positions` (m, rising from zero or above), each mirrored in z = 0 unless it lies
     /// there. An option is a list of concentric layers. The sphere has `radius` (m), and the blocks
     /// `polarization` (T). [`solve`](Self::solve) checks the arguments.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_design::{nalgebra::Point3, *};
+    /// let search = SearchOptions::default().with_starts(1);
+    /// let stack = Halbach::new(vec![vec![Layer::cubes(8, 0.05, 0.01)?]], vec![0.0, 0.03], 0.005, 1.3);
+    /// assert_eq!(stack.solve(&search, Progress::none())?.assembly.len(), 3 * 8);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn new(
         options: Vec<Vec<Layer>>,
         positions: Vec<f64>,
@@ -149,6 +158,16 @@ impl Halbach {
     /// [`Error::Unreachable`] if the field or the ppm cannot be had; [`Error::NoGeometry`] if no
     /// option is usable; [`Error::OutOfRange`] or [`Error::Inconsistent`] for unusable arguments,
     /// more than 64 positions or 256 options; [`Error::Material`]; [`Error::Cancelled`].
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_design::{nalgebra::Point3, *};
+    /// let search = SearchOptions::default().with_starts(1);
+    /// // Of two single rings, the wider is the more uniform.
+    /// let options = vec![vec![Layer::cubes(16, 0.05, 0.01)?], vec![Layer::cubes(16, 0.08, 0.01)?]];
+    /// assert_eq!(Halbach::new(options, vec![0.0], 0.005, 1.3).solve(&search, Progress::none())?.choices, [1]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn solve(&self, options: &SearchOptions, progress: Progress<'_>) -> Result<Design, Error> {
         self.check()?;
         options.starts()?;

@@ -26,12 +26,36 @@ pub struct Twist {
 
 impl Twist {
     /// The extra turn of block `index`, in radians.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_design::{nalgebra::Point3, *};
+    /// # let options = vec![vec![Layer::cubes(12, 0.04, 0.012)?]];
+    /// # let material = Permeability::NEODYMIUM.with_cells([1; 3])?;
+    /// # let ring = Halbach::new(options, vec![0.0, 0.025], 0.005, 1.3).with_permeability(material);
+    /// # let mut twist = ring.solve(&SearchOptions::default().with_starts(1), Progress::none())?.twists.remove(0);
+    /// twist.sines = vec![(3, 0.01)]; // in a layer of 12 blocks
+    /// assert!((twist.of_block(3) + 0.01).abs() < 1e-15);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn of_block(&self, index: usize) -> f64 {
         let azimuth = TAU * index as f64 / self.count as f64;
         self.sines.iter().map(|&(harmonic, size)| size * (harmonic as f64 * azimuth).sin()).sum()
     }
 
     /// The size of the largest turn in the layer, in radians.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_design::{nalgebra::Point3, *};
+    /// # let options = vec![vec![Layer::cubes(12, 0.04, 0.012)?]];
+    /// # let material = Permeability::NEODYMIUM.with_cells([1; 3])?;
+    /// # let ring = Halbach::new(options, vec![0.0, 0.025], 0.005, 1.3).with_permeability(material);
+    /// # let mut twist = ring.solve(&SearchOptions::default().with_starts(1), Progress::none())?.twists.remove(0);
+    /// twist.sines = vec![(3, 0.01)]; // in a layer of 12 blocks
+    /// assert!((twist.largest() - 0.01).abs() < 1e-15);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn largest(&self) -> f64 {
         largest_size((0..self.count).map(|index| self.of_block(index)))
     }

@@ -117,6 +117,17 @@ impl Line {
     /// Those of `moduli`; [`Error::OutOfRange`] for an option, or a modulus that is negative or not
     /// finite; [`Error::LengthMismatch`]; [`Error::NoResonance`] if the field is zero throughout;
     /// [`Error::Cancelled`].
+    ///
+    /// # Example
+    /// In a uniform field T2* is the sample's own T2.
+    /// ```
+    /// # use tesseral_modulus::{nalgebra::Point3, *};
+    /// let sample = Sample::sphere(Point3::origin(), 0.001)?;
+    /// let uniform = |points: &[Point3<f64>], _| Ok::<_, Error>(vec![1.0; points.len()]);
+    /// let line = Line::new(&sample, uniform, &LineOptions::default().with_t2(0.1), Progress::none())?;
+    /// assert!((line.t2_star() - 0.1).abs() < 1e-4);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn new<E: From<Error>>(
         sample: &Sample,
         mut moduli: impl FnMut(&[Point3<f64>], f64) -> Result<Vec<f64>, E>,
@@ -168,6 +179,16 @@ impl Line {
     /// # Errors
     /// As for [`new`](Self::new); [`Error::OutsideConvergence`] if the sample reaches past the
     /// expansion's validity; [`Error::NoResonance`] if the field changes sign in the sample.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_modulus::{nalgebra::Point3, *};
+    /// let sample = Sample::sphere(Point3::origin(), 0.001)?;
+    /// let field = AxialSeries::straight(Point3::origin(), 0.001, 1.0, 0.01, 1)?.to_expansion()?; // 10 ppm/mm
+    /// let line = Line::of_expansion(&sample, &field, &LineOptions::default(), Progress::none())?;
+    /// assert!((line.ppm(line.peak_to_peak()) - 20.0).abs() < 1e-6);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn of_expansion(
         sample: &Sample,
         expansion: &Expansion,
@@ -214,6 +235,17 @@ impl Line {
     }
 
     /// The full widths at [`LEVELS`](Self::LEVELS), each between the outermost crossings.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_modulus::{nalgebra::Point3, *};
+    /// let sample = Sample::sphere(Point3::origin(), 0.001)?;
+    /// let field = AxialSeries::straight(Point3::origin(), 0.001, 1.0, 0.01, 1)?.to_expansion()?; // 10 ppm/mm
+    /// let line = Line::of_expansion(&sample, &field, &LineOptions::default(), Progress::none())?;
+    /// // A parabola: 2 G R √(1 − level).
+    /// assert!((line.ppm(line.widths()[1]) - 20.0 * 0.9945_f64.sqrt()).abs() < 0.05);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn widths(&self) -> [f64; 3] {
         Self::LEVELS.map(|level| shape::width(&self.shape, level))
     }
@@ -250,6 +282,17 @@ impl Line {
     ///
     /// # Errors
     /// [`Error::LostInScatter`] if the fit is uniform and the readings are not.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_modulus::{nalgebra::Point3, *};
+    /// let sample = Sample::sphere(Point3::origin(), 0.001)?;
+    /// let field = AxialSeries::straight(Point3::origin(), 0.001, 1.0, 0.01, 1)?.to_expansion()?; // 10 ppm/mm
+    /// let line = Line::of_expansion(&sample, &field, &LineOptions::default(), Progress::none())?;
+    /// // The RMS over the sphere is G R / √5, or 4.5 µT.
+    /// assert!(line.stands_out_of(4e-6)? && !line.stands_out_of(5e-6)?);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn stands_out_of(&self, residual_rms: f64) -> Result<bool, Error> {
         let stands_out = residual_rms <= self.deviation.max(1e-12 * self.mean);
         if !stands_out && self.peak_to_peak == 0.0 {

@@ -37,6 +37,14 @@ impl Sample {
     ///
     /// # Errors
     /// [`Error::OutOfRange`] unless the centre is finite and the radius from 1 nm to 1 km.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_modulus::{nalgebra::Point3, *};
+    /// let ball = Sample::sphere(Point3::origin(), 0.5)?;
+    /// assert!((ball.volume() - std::f64::consts::PI / 6.0).abs() < 1e-15);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn sphere(center: Point3<f64>, radius: f64) -> Result<Self, Error> {
         range::finite("the sample's centre", center.coords.norm())?;
         Ok(Self { center, radius: size("the sample's radius", radius)?, tube: None })
@@ -46,6 +54,14 @@ impl Sample {
     ///
     /// # Errors
     /// As for [`sphere`](Self::sphere), also for the length.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_modulus::{nalgebra::Point3, *};
+    /// let tube = Sample::cylinder(Point3::origin(), 1.0, 2.0, Axis::X)?;
+    /// assert_eq!(tube.volume(), std::f64::consts::TAU);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn cylinder(
         center: Point3<f64>,
         radius: f64,
@@ -82,6 +98,14 @@ impl Sample {
     }
 
     /// The distance from `point` to the farthest point of the sample.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_modulus::{nalgebra::Point3, *};
+    /// let ball = Sample::sphere(Point3::origin(), 0.5)?;
+    /// assert_eq!(ball.reach(&Point3::new(3.0, 4.0, 0.0)), 5.5);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn reach(&self, point: &Point3<f64>) -> f64 {
         let offset = point - self.center;
         let Some((axis, half)) = self.tube else { return offset.norm() + self.radius };
@@ -94,6 +118,15 @@ impl Sample {
     /// # Errors
     /// [`Error::SampleReachesSource`], also for a source that misses a cylinder by less than
     /// about 1 % of its size.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_modulus::{nalgebra::Point3, *};
+    /// let ball = Sample::sphere(Point3::origin(), 0.5)?;
+    /// assert!(ball.check_clear(|point| 0.6 - point.z).is_ok()); // a wall at z = 0.6 m
+    /// assert!(ball.check_clear(|point| 0.4 - point.z).is_err());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn check_clear(&self, clearance: impl Fn(&Point3<f64>) -> f64) -> Result<(), Error> {
         let room = clearance(&self.center);
         if room > self.reach(&self.center) {
@@ -135,6 +168,16 @@ impl Sample {
     /// # Errors
     /// [`Error::SampleOutsideMap`] if that is over a half, as for readings in one plane, or if the
     /// sample reaches over 5 % further from its centre than any reading.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_modulus::{nalgebra::Point3, *};
+    /// let ball = Sample::sphere(Point3::origin(), 0.5)?;
+    /// let corner = |k: i32| Point3::from([k % 2, k / 2 % 2, k / 4].map(|side| 0.8 * f64::from(side) - 0.4));
+    /// let cube: Vec<_> = (0..8).map(corner).collect();
+    /// assert!((ball.check_mapped(&cube)? - 0.2).abs() < 1e-14);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn check_mapped(&self, points: &[Point3<f64>]) -> Result<f64, Error> {
         const STEPS: i32 = 4;
         let farthest = |measure: &dyn Fn(Vector3<f64>) -> f64| {
