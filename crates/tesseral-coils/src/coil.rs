@@ -93,8 +93,8 @@ impl Coil {
     /// # use tesseral_coils::{nalgebra::Point3, *};
     /// # let (target, wire) = (Target::gradient(Axis::Z, Axis::Z), Conductor::new(0.002)?);
     /// # let coil = target_field(target, 0.1, 0.1, 2, wire, &TargetFieldOptions::default())?;
-    /// // `coil` is a z gradient of four rings, 0.1 m in radius, in wire of 2 mm.
-    /// assert_eq!(coil.joined(0.05)?.separated()?.paths().len(), 4);
+    /// // `coil` is a z gradient of eight rings, 0.1 m in radius, in wire of 2 mm.
+    /// assert_eq!(coil.joined(0.05)?.separated()?.paths().len(), 8);
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn separated(&self) -> Result<Self, Error> {

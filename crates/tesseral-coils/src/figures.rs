@@ -40,7 +40,7 @@ impl Figures {
     /// # use tesseral_coils::{nalgebra::Point3, *};
     /// # let (target, wire) = (Target::gradient(Axis::Z, Axis::Z), Conductor::new(0.002)?);
     /// # let coil = target_field(target, 0.1, 0.1, 2, wire, &TargetFieldOptions::default())?;
-    /// // `coil` is a z gradient of four rings, 0.1 m in radius, in wire of 2 mm.
+    /// // `coil` is a z gradient of eight rings, 0.1 m in radius, in wire of 2 mm.
     /// let gradient = coil.assembly().gradient(&Point3::origin())[(2, 2)];
     /// assert!((coil.figures(0.03)?.current(5.0 * gradient) - 5.0).abs() < 1e-12);
     /// # Ok::<(), Box<dyn std::error::Error>>(())
@@ -56,9 +56,9 @@ impl Figures {
     /// # use tesseral_coils::{nalgebra::Point3, *};
     /// # let (target, wire) = (Target::gradient(Axis::Z, Axis::Z), Conductor::new(0.002)?);
     /// # let coil = target_field(target, 0.1, 0.1, 2, wire, &TargetFieldOptions::default())?;
-    /// // `coil` is a z gradient of four rings, 0.1 m in radius, in wire of 2 mm.
-    /// // 10 A in 13.44 mΩ.
-    /// assert!((coil.figures(0.03)?.power(10.0 * coil.efficiency()) - 1.344).abs() < 2e-3);
+    /// // `coil` is a z gradient of eight rings, 0.1 m in radius, in wire of 2 mm.
+    /// // 10 A in 26.88 mΩ.
+    /// assert!((coil.figures(0.03)?.power(10.0 * coil.efficiency()) - 2.688).abs() < 3e-3);
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn power(&self, strength: f64) -> f64 {
@@ -77,9 +77,9 @@ impl Coil {
     /// # use tesseral_coils::{nalgebra::Point3, *};
     /// # let (target, wire) = (Target::gradient(Axis::Z, Axis::Z), Conductor::new(0.002)?);
     /// # let coil = target_field(target, 0.1, 0.1, 2, wire, &TargetFieldOptions::default())?;
-    /// // `coil` is a z gradient of four rings, 0.1 m in radius, in wire of 2 mm.
-    /// // Copper: 1.68e-8 Ω m × 0.8π m / (π × 1 mm²).
-    /// assert!((coil.figures(0.03)?.resistance / 0.01344 - 1.0).abs() < 1e-3);
+    /// // `coil` is a z gradient of eight rings, 0.1 m in radius, in wire of 2 mm.
+    /// // Copper: 1.68e-8 Ω m × 1.6π m / (π × 1 mm²).
+    /// assert!((coil.figures(0.03)?.resistance / 0.02688 - 1.0).abs() < 1e-3);
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn figures(&self, radius: f64) -> Result<Figures, Error> {

@@ -85,7 +85,7 @@ impl Coil {
     /// # use tesseral_coils::{nalgebra::Point3, *};
     /// # let (target, wire) = (Target::gradient(Axis::Z, Axis::Z), Conductor::new(0.002)?);
     /// # let coil = target_field(target, 0.1, 0.1, 2, wire, &TargetFieldOptions::default())?;
-    /// // `coil` is a z gradient of four rings, 0.1 m in radius, in wire of 2 mm.
+    /// // `coil` is a z gradient of eight rings, 0.1 m in radius, in wire of 2 mm.
     /// let mesh = coil.former(&FormerOptions::default())?;
     /// // A closed surface with one hole has twice as many triangles as corners.
     /// assert_eq!(mesh.triangles.len(), 2 * mesh.vertices.len());

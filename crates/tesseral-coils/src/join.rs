@@ -34,7 +34,7 @@ impl Coil {
     /// # use tesseral_coils::{nalgebra::Point3, *};
     /// # let (target, wire) = (Target::gradient(Axis::Z, Axis::Z), Conductor::new(0.002)?);
     /// # let coil = target_field(target, 0.1, 0.1, 2, wire, &TargetFieldOptions::default())?;
-    /// // `coil` is a z gradient of four rings, 0.1 m in radius, in wire of 2 mm.
+    /// // `coil` is a z gradient of eight rings, 0.1 m in radius, in wire of 2 mm.
     /// let joined = coil.joined(0.05)?;
     /// assert_eq!(joined.paths().len(), 1);
     /// assert!((joined.efficiency() / coil.efficiency() - 1.0).abs() < 0.02);

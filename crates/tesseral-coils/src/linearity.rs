@@ -203,7 +203,7 @@ impl Coil {
     /// # use tesseral_coils::{nalgebra::Point3, *};
     /// # let (target, wire) = (Target::gradient(Axis::Z, Axis::Z), Conductor::new(0.002)?);
     /// # let coil = target_field(target, 0.1, 0.1, 2, wire, &TargetFieldOptions::default())?;
-    /// // `coil` is a z gradient of four rings, 0.1 m in radius, in wire of 2 mm.
+    /// // `coil` is a z gradient of eight rings, 0.1 m in radius, in wire of 2 mm.
     /// // The error of rings is largest on their axis.
     /// let at_pole = coil.assembly().field(&Point3::new(0.0, 0.0, 0.01)).z / (0.01 * coil.efficiency());
     /// assert!((coil.error(0.01, Measure::Peak)? / (at_pole - 1.0).abs() - 1.0).abs() < 1e-3);
@@ -230,7 +230,7 @@ impl Coil {
     /// # use tesseral_coils::{nalgebra::Point3, *};
     /// # let (target, wire) = (Target::gradient(Axis::Z, Axis::Z), Conductor::new(0.002)?);
     /// # let coil = target_field(target, 0.1, 0.1, 2, wire, &TargetFieldOptions::default())?;
-    /// // `coil` is a z gradient of four rings, 0.1 m in radius, in wire of 2 mm.
+    /// // `coil` is a z gradient of eight rings, 0.1 m in radius, in wire of 2 mm.
     /// let radius = coil.linear_radius(0.05, Measure::Peak)?;
     /// assert!((0.049..=0.05).contains(&coil.error(radius, Measure::Peak)?));
     /// # Ok::<(), Box<dyn std::error::Error>>(())
@@ -282,7 +282,7 @@ impl Coil {
     /// # use tesseral_coils::{nalgebra::Point3, *};
     /// # let (target, wire) = (Target::gradient(Axis::Z, Axis::Z), Conductor::new(0.002)?);
     /// # let coil = target_field(target, 0.1, 0.1, 2, wire, &TargetFieldOptions::default())?;
-    /// // `coil` is a z gradient of four rings, 0.1 m in radius, in wire of 2 mm.
+    /// // `coil` is a z gradient of eight rings, 0.1 m in radius, in wire of 2 mm.
     /// let pole = Point3::new(0.0, 0.0, 0.03);
     /// let expected = coil.assembly().field(&pole).z / (0.03 * coil.efficiency()) - 1.0;
     /// assert!((coil.deviation(0.03)?(&pole)? - expected).abs() < 1e-9);

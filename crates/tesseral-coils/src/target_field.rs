@@ -102,9 +102,9 @@ impl TargetFieldOptions {
 /// # use tesseral_coils::{nalgebra::Point3, *};
 /// let (target, wire) = (Target::gradient(Axis::Z, Axis::Z), Conductor::new(0.002)?);
 /// let coil = target_field(target, 0.1, 0.1, 2, wire, &TargetFieldOptions::default())?;
-/// // Two rings of each sense.
-/// assert_eq!(coil.loops(), 4);
-/// assert!((coil.wire_length() / (0.8 * std::f64::consts::PI) - 1.0).abs() < 1e-3);
+/// // Four lobes of two rings.
+/// assert_eq!(coil.loops(), 8);
+/// assert!((coil.wire_length() / (1.6 * std::f64::consts::PI) - 1.0).abs() < 1e-3);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 ///

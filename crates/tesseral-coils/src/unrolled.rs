@@ -26,10 +26,10 @@ impl Coil {
     /// # use tesseral_coils::{nalgebra::Point3, *};
     /// # let (target, wire) = (Target::gradient(Axis::Z, Axis::Z), Conductor::new(0.002)?);
     /// # let coil = target_field(target, 0.1, 0.1, 2, wire, &TargetFieldOptions::default())?;
-    /// // `coil` is a z gradient of four rings, 0.1 m in radius, in wire of 2 mm.
+    /// // `coil` is a z gradient of eight rings, 0.1 m in radius, in wire of 2 mm.
     /// let stretches = coil.unrolled();
     /// let flat: f64 = stretches.iter().flat_map(|line| line.points.windows(2)).map(|ends| (ends[1] - ends[0]).norm()).sum();
-    /// assert!((flat - 0.8 * std::f64::consts::PI).abs() < 1e-6);
+    /// assert!((flat - 1.6 * std::f64::consts::PI).abs() < 1e-6);
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn unrolled(&self) -> Vec<Stretch> {

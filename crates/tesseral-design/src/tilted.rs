@@ -71,9 +71,9 @@ impl Tilted {
     /// let pairs = |pattern, radius: f64| {
     ///     RingPairs::new(pattern, Blocks::Cubes { count: 6, side: 0.012 }, radius, 1.3).with_max_radius(1.5 * radius)
     /// };
-    /// let magnet = Tilted::new(pairs(Pattern::Halbach, 0.05), pairs(Pattern::Aubert, 0.03), 0.7);
+    /// let magnet = Tilted::new(pairs(Pattern::Halbach, 0.05), pairs(Pattern::Aubert, 0.03), 0.4);
     /// let b = magnet.solve(&SearchOptions::default().with_starts(2), Progress::none())?.assembly.field(&Point3::origin());
-    /// assert!((b.z / b.norm() - 0.7_f64.cos()).abs() < 1e-9 && b.y.abs() < 1e-12);
+    /// assert!((b.z / b.norm() - 0.4_f64.cos()).abs() < 1e-9 && b.y.abs() < 1e-12);
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn solve(&self, options: &SearchOptions, progress: Progress<'_>) -> Result<Design, Error> {

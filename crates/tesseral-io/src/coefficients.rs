@@ -43,6 +43,13 @@ pub struct Pair {
 }
 
 /// The terms up to `degree`, paired as files list them.
+///
+/// # Example
+/// ```
+/// # use tesseral_io::{document::*, table::Table, units::*, *};
+/// let orders: Vec<_> = coefficients::pairs(1).map(|pair| (pair.cos.degree(), pair.cos.order(), pair.sin.is_some())).collect();
+/// assert_eq!(orders, [(0, 0, false), (1, 0, false), (1, 1, true)]);
+/// ```
 pub fn pairs(degree: usize) -> impl Iterator<Item = Pair> {
     let cosines = Term::up_to(degree).filter(|term| !term.is_sine());
     cosines.map(|cos| Pair { cos, sin: Term::sin(cos.degree(), cos.order()).ok() })
@@ -50,6 +57,14 @@ pub fn pairs(degree: usize) -> impl Iterator<Item = Pair> {
 
 impl Coefficients {
     /// Coefficients of readings that are of no stated component, such as those of |B|.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_io::{document::*, table::Table, units::*, *};
+    /// let uniform = Expansion::new([0.0; 3].into(), 0.05, vec![0.045], Convention::SCHMIDT)?;
+    /// assert_eq!(coefficients::Coefficients::new(uniform).component(), None);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn new(expansion: Expansion) -> Self {
         Self { expansion, component: None }
     }
@@ -74,6 +89,14 @@ impl Coefficients {
     ///
     /// # Errors
     /// If a key or value is wrong, or a term is given twice.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_io::{document::*, table::Table, units::*, *};
+    /// let text = "format = 1\nconvention = 'published'\nradius = 0.05\nterms = [{ n = 0, m = 0, cos = '45 mT' }]";
+    /// assert_eq!(coefficients::Coefficients::parse(text, "b0.toml")?.expansion().schmidt(), [0.045]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn parse(text: &str, path: impl AsRef<Path>) -> Result<Self> {
         let document = Document::parse(text, path)?;
         let root = document.root();
@@ -93,6 +116,15 @@ impl Coefficients {
     }
 
     /// The text of the file, with the coefficients in `convention`.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_io::{document::*, table::Table, units::*, *};
+    /// let uniform = Expansion::new([0.0; 3].into(), 0.05, vec![0.045], Convention::SCHMIDT)?;
+    /// let text = coefficients::Coefficients::new(uniform).to_toml(Convention::PUBLISHED);
+    /// assert!(text.contains("{ n = 0, m = 0, cos = 0.045 }"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn to_toml(&self, convention: Convention) -> String {
         let expansion = &self.expansion;
         let mut text = format!(
@@ -122,6 +154,16 @@ impl Coefficients {
 ///
 /// # Errors
 /// As [`Files::read_text`] and [`Coefficients::parse`].
+///
+/// # Example
+/// ```
+/// # use tesseral_io::{document::*, table::Table, units::*, *};
+/// # let folder = tempfile::tempdir()?;
+/// # let path = folder.path().join("b0.toml");
+/// std::fs::write(&path, "format = 1\nconvention = 'published'\nradius = 0.05\nterms = [{ n = 0, m = 0, cos = '45 mT' }]")?;
+/// assert_eq!(coefficients::read(&Files::new(), &path)?.expansion().schmidt(), [0.045]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn read(files: &Files, path: impl AsRef<Path>) -> Result<Coefficients> {
     Coefficients::parse(&files.read_text(&path)?, path)
 }

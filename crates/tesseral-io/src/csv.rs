@@ -62,6 +62,12 @@ pub struct Csv {
 
 impl Csv {
     /// A table with this header.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_io::{document::*, table::Table, units::*, *};
+    /// assert_eq!(csv::Csv::new(&["x", "b"]).finish(), "x,b\n");
+    /// ```
     pub fn new(header: &[&str]) -> Self {
         let mut csv = Self { text: String::new() };
         csv.row(header.iter().map(|&name| name.into()));
@@ -69,6 +75,14 @@ impl Csv {
     }
 
     /// Adds a row.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_io::{document::*, table::Table, units::*, *};
+    /// let mut table = csv::Csv::new(&["id", "b"]);
+    /// table.row(["A, left".into(), 0.5.into()]);
+    /// assert_eq!(table.finish(), "id,b\n\"A, left\",0.5\n");
+    /// ```
     pub fn row(&mut self, cells: impl IntoIterator<Item = Cell>) {
         let cells: Vec<String> = cells.into_iter().map(|cell| cell.0).collect();
         self.text += &cells.join(",");
@@ -76,6 +90,14 @@ impl Csv {
     }
 
     /// The text of the file.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_io::{document::*, table::Table, units::*, *};
+    /// let mut table = csv::Csv::new(&["b"]);
+    /// table.row([0.5.into()]);
+    /// assert_eq!(table.finish(), "b\n0.5\n");
+    /// ```
     pub fn finish(self) -> String {
         self.text
     }
@@ -85,6 +107,15 @@ impl Csv {
 ///
 /// # Errors
 /// Those of `out`.
+///
+/// # Example
+/// ```
+/// # use tesseral_io::{document::*, table::Table, units::*, *};
+/// let mut out = Vec::new();
+/// csv::write_numbers(&mut out, &["a", "b"], 2, |row, column| (10 * row + column) as f64)?;
+/// assert_eq!(out, b"a,b\n0.0,1.0\n10.0,11.0\n");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn write_numbers(
     out: &mut dyn Write,
     header: &[&str],

@@ -13,6 +13,12 @@ pub struct Place {
 
 impl Place {
     /// A file as a whole.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_io::{document::*, table::Table, units::*, *};
+    /// assert_eq!(Place::file("map.csv").at(7).to_string(), "map.csv, line 7");
+    /// ```
     pub fn file(path: impl Into<PathBuf>) -> Self {
         Self { path: path.into(), line: None }
     }
@@ -34,6 +40,12 @@ impl Place {
     }
 
     /// An [`Error::Invalid`] at this place.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_io::{document::*, table::Table, units::*, *};
+    /// assert_eq!(Place::file("map.csv").invalid("it is empty").to_string(), "map.csv: it is empty");
+    /// ```
     pub fn invalid(self, cause: impl fmt::Display) -> Error {
         Error::Invalid { place: self, cause: cause.to_string() }
     }

@@ -10,6 +10,15 @@ pub(crate) const MAGIC: &[u8] = b"\x93NUMPY";
 ///
 /// # Errors
 /// Those of `out`.
+///
+/// # Example
+/// ```
+/// # use tesseral_io::{document::*, table::Table, units::*, *};
+/// let mut out = Vec::new();
+/// npy::write_numbers(&mut out, 2, 3, |row, column| (10 * row + column) as f64)?;
+/// assert_eq!((out.len(), &out[168..]), (128 + 6 * 8, &12f64.to_le_bytes()[..]));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn write_numbers(
     out: &mut dyn Write,
     rows: usize,

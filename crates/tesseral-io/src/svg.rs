@@ -25,6 +25,12 @@ const CAPTION_SIZE: f64 = 0.003;
 const LETTER_WIDTH: f64 = 0.6;
 
 /// `text` as the content of an XML element or attribute.
+///
+/// # Example
+/// ```
+/// # use tesseral_io::{document::*, table::Table, units::*, *};
+/// assert_eq!(svg::escape("a < b & c"), "a &lt; b &amp; c");
+/// ```
 pub fn escape(text: &str) -> String {
     let pairs = [("&", "&amp;"), ("<", "&lt;"), (">", "&gt;"), ("\"", "&quot;"), ("'", "&apos;")];
     pairs.iter().fold(printable(text).into_owned(), |text, (from, to)| text.replace(from, to))
@@ -86,22 +92,69 @@ pub struct Drawing {
 
 impl Drawing {
     /// An empty drawing.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_io::{document::*, table::Table, units::*, *};
+    /// use tesseral_io::svg::{Drawing, Style};
+    ///
+    /// let mut drawing = Drawing::new("Plate");
+    /// drawing.circle([0.0; 2].into(), 0.05, Style::outline("black"));
+    /// assert!(drawing.finish()?.contains("Plate"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn new(title: &str) -> Self {
         Self { title: title.to_owned(), body: String::new(), bounds: None, is_finite: true }
     }
 
     /// An open line through `points`.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_io::{document::*, table::Table, units::*, *};
+    /// use tesseral_io::svg::{Drawing, Style};
+    ///
+    /// let mut drawing = Drawing::new("Plate");
+    /// let [a, b, c] = [[0.0, 0.0], [0.01, 0.0], [0.01, 0.02]].map(nalgebra::Point2::from);
+    /// drawing.polyline(&[a, b, c], Style::outline("black"));
+    /// assert!(drawing.finish()?.contains(r#"d="M0,0 10,0 10,-20""#));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn polyline(&mut self, points: &[Point2<f64>], style: Style<'_>) {
         let path = self.trace(points, style);
         self.body += &format!("<path d=\"{path}\" {}/>\n", style.attributes());
     }
 
     /// A closed outline through `points`.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_io::{document::*, table::Table, units::*, *};
+    /// use tesseral_io::svg::{Drawing, Style};
+    ///
+    /// let mut drawing = Drawing::new("Plate");
+    /// let [a, b, c] = [[0.0, 0.0], [0.01, 0.0], [0.01, 0.02]].map(nalgebra::Point2::from);
+    /// drawing.polygon(&[a, b, c], Style::outline("black"));
+    /// assert!(drawing.finish()?.contains("M0,0 10,0 10,-20Z"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn polygon(&mut self, points: &[Point2<f64>], style: Style<'_>) {
         self.region(&[points], style);
     }
 
     /// Several closed outlines as one shape. An outline inside another is a hole.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_io::{document::*, table::Table, units::*, *};
+    /// use tesseral_io::svg::{Drawing, Style};
+    ///
+    /// let mut drawing = Drawing::new("Plate");
+    /// let [a, b, c] = [[0.0, 0.0], [0.01, 0.0], [0.01, 0.02]].map(nalgebra::Point2::from);
+    /// drawing.region(&[[a, b, c], [a, b, c].map(|corner| corner / 2.0)], Style::outline("black"));
+    /// assert!(drawing.finish()?.contains("10,-20ZM0,0 5,0 5,-10Z"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn region(&mut self, outlines: &[impl AsRef<[Point2<f64>]>], style: Style<'_>) {
         let outlines = outlines.iter().map(AsRef::as_ref).filter(|points| !points.is_empty());
         let path: String = outlines.map(|points| self.trace(points, style) + "Z").collect();
@@ -109,11 +162,34 @@ impl Drawing {
     }
 
     /// A rectangle between two opposite corners.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_io::{document::*, table::Table, units::*, *};
+    /// use tesseral_io::svg::{Drawing, Style};
+    ///
+    /// let mut drawing = Drawing::new("Plate");
+    /// let [a, c] = [[0.0, 0.0], [0.01, 0.02]].map(nalgebra::Point2::from);
+    /// drawing.rectangle(a, c, Style::outline("black"));
+    /// assert!(drawing.finish()?.contains("M0,0 10,0 10,-20 0,-20Z"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn rectangle(&mut self, from: Point2<f64>, to: Point2<f64>, style: Style<'_>) {
         self.polygon(&[from, Point2::new(to.x, from.y), to, Point2::new(from.x, to.y)], style);
     }
 
     /// A circle.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_io::{document::*, table::Table, units::*, *};
+    /// use tesseral_io::svg::{Drawing, Style};
+    ///
+    /// let mut drawing = Drawing::new("Plate");
+    /// drawing.circle([0.01, 0.02].into(), 0.005, Style::outline("black"));
+    /// assert!(drawing.finish()?.contains(r#"cx="10" cy="-20" r="5""#));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn circle(&mut self, center: Point2<f64>, radius: f64, style: Style<'_>) {
         self.cover(center, Vector2::repeat(radius + style.width / 2.0));
         let (x, y, r, style) = (mm(center.x), mm(-center.y), mm(radius), style.attributes());
@@ -121,6 +197,17 @@ impl Drawing {
     }
 
     /// An arrow, whose head is a third of its length.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_io::{document::*, table::Table, units::*, *};
+    /// use tesseral_io::svg::{Drawing, Style};
+    ///
+    /// let mut drawing = Drawing::new("Plate");
+    /// drawing.arrow([0.0, 0.0].into(), [0.03, 0.0].into(), Style::outline("black"));
+    /// assert!(drawing.finish()?.contains("M0,0 20,0"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn arrow(&mut self, tail: Point2<f64>, tip: Point2<f64>, style: Style<'_>) {
         let back = (tail - tip) / 3.0;
         let side = Vector2::new(-back.y, back.x) * 0.4;
@@ -129,6 +216,17 @@ impl Drawing {
     }
 
     /// One line of text, `size` metres high, centred on `center`.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_io::{document::*, table::Table, units::*, *};
+    /// use tesseral_io::svg::Drawing;
+    ///
+    /// let mut drawing = Drawing::new("Plate");
+    /// drawing.text([0.0; 2].into(), 0.003, "A<17>");
+    /// assert!(drawing.finish()?.contains(r#"font-size="3">A&lt;17&gt;"#));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn text(&mut self, center: Point2<f64>, size: f64, text: &str) {
         self.cover(center, Vector2::new(text_width(text, size), size) / 2.0);
         let (x, y) = (mm(center.x), mm(0.35 * size - center.y));
@@ -140,6 +238,16 @@ impl Drawing {
     ///
     /// # Errors
     /// [`Error::Unwritable`] if a coordinate or size was not finite.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_io::{document::*, table::Table, units::*, *};
+    /// use tesseral_io::svg::{Drawing, Style};
+    ///
+    /// let mut drawing = Drawing::new("Plate");
+    /// drawing.circle([0.0; 2].into(), f64::NAN, Style::outline("black"));
+    /// assert!(matches!(drawing.finish(), Err(Error::Unwritable { .. })));
+    /// ```
     pub fn finish(mut self) -> Result<String> {
         self.caption();
         let (low, high) = self.bounds.unwrap_or_default();

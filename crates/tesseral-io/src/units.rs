@@ -141,6 +141,13 @@ impl Unit {
     ///
     /// # Errors
     /// [`Error::Quantity`], which lists the units that there are.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_io::{document::*, table::Table, units::*, *};
+    /// assert_eq!(Unit::parse("kG", Dimension::Field)?.to_si(5.0), 0.5);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn parse(name: &str, dimension: Dimension) -> Result<Self> {
         Self::spelt(&plain_spelling(name), dimension).ok_or_else(|| {
             let expected = format!("a unit for {dimension} ({})", symbols(dimension));
@@ -178,6 +185,12 @@ impl Unit {
     }
 
     /// `value` of this unit, in the SI unit.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_io::{document::*, table::Table, units::*, *};
+    /// assert_eq!(Unit::DEGREE.to_si(180.0), std::f64::consts::PI);
+    /// ```
     pub fn to_si(self, value: f64) -> f64 {
         // Dividing by 1000 rounds once; multiplying by 0.001 rounds twice.
         let power = 10f64.powi(self.exponent.abs());
@@ -228,6 +241,13 @@ pub(crate) fn split_number(text: &str) -> (&str, &str) {
 ///
 /// # Errors
 /// [`Error::Quantity`] if `text` is neither, or its unit measures something else.
+///
+/// # Example
+/// ```
+/// # use tesseral_io::{document::*, table::Table, units::*, *};
+/// assert_eq!(parse_quantity("1.5mm", Dimension::Length)?, 0.0015);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn parse_quantity(text: &str, dimension: Dimension) -> Result<f64> {
     parse_with_default(text, unit(&[""], dimension, 1.0, 0))
 }
@@ -236,6 +256,14 @@ pub fn parse_quantity(text: &str, dimension: Dimension) -> Result<f64> {
 ///
 /// # Errors
 /// As [`parse_quantity`].
+///
+/// # Example
+/// ```
+/// # use tesseral_io::{document::*, table::Table, units::*, *};
+/// assert_eq!(parse_with_default("180", Unit::DEGREE)?, std::f64::consts::PI);
+/// assert_eq!(parse_with_default("2 mrad", Unit::DEGREE)?, 0.002);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn parse_with_default(text: &str, bare: Unit) -> Result<f64> {
     let plain = text.trim().replace('−', "-");
     let (digits, name) = split_number(&plain);

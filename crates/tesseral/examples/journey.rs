@@ -9,9 +9,10 @@ use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 use rand_distr::{Distribution, Normal};
 use tesseral::Progress;
-use tesseral::blocks::{Scatter, SortOptions, sort};
+use tesseral::blocks::{Scatter, SortOptions};
 use tesseral::coils::{Conductor, MinimumPowerOptions, Target, minimum_power};
 use tesseral::design::{Blocks, Pattern, RingPairs, SearchOptions};
+use tesseral::jobs::{self, ExpandOptions, SortReport};
 use tesseral::nalgebra::{Point3, Vector3};
 use tesseral::sampling::{FitOptions, Scheme};
 use tesseral::shim::{Map, Motion, Mover, MovingTray, ShimOptions};
@@ -25,9 +26,11 @@ const MAP_RADIUS: f64 = 0.004;
 const POLARIZATION: f64 = 1.38;
 
 fn report(step: &str, magnet: &Assembly) -> Outcome<f64> {
-    let field = magnet.homogeneity(CENTER, SAMPLE_RADIUS, None)?;
-    println!("{step:<44} {:>8.3} mT {:>8.1} ppm", 1e3 * field.mean, field.ppm()?);
-    Ok(field.ppm()?)
+    let (magnet, options) = (magnet.clone().into(), ExpandOptions::default());
+    let field = jobs::expand(&magnet, CENTER, SAMPLE_RADIUS, &options, Progress::none())?;
+    let ppm = field.peak_to_peak_ppm.ok_or("the magnet has no central field")?;
+    println!("{step:<44} {:>8.3} mT {ppm:>8.1} ppm", 1e3 * field.central_field.norm());
+    Ok(ppm)
 }
 
 /// The magnet with errors in each cube's polarization that its measurement did not show.
@@ -71,8 +74,8 @@ fn main() -> Outcome<()> {
         .with_strength(0.007)
         .with_tilt(1.8_f64.to_radians(), 0.9_f64.to_radians());
     let bought = scatter.draw_blocks(POLARIZATION, 68, 1)?;
-    let sorted = sort(
-        &design,
+    let SortReport { sorted, .. } = jobs::sort(
+        &design.into(),
         &bought,
         CENTER,
         SAMPLE_RADIUS,

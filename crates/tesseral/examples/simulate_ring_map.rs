@@ -8,11 +8,11 @@
 use rand::{RngExt, SeedableRng};
 use rand_distr::StandardNormal;
 use tesseral::Progress;
-use tesseral::blocks::Permeability;
+use tesseral::blocks::{MagnetModel, Permeability};
 use tesseral::nalgebra::{Point3, Vector3};
 use tesseral::sources::{Assembly, Cuboid, HalbachRing, Part};
 
-fn main() -> Result<(), Box<dyn std::error::Error>> {
+fn main() -> tesseral::Result<()> {
     let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(1);
     let mut normal = || random.sample::<f64, _>(StandardNormal);
     let mut ring = Assembly::new();
@@ -21,7 +21,8 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         let cube = Part::new(Cuboid::cube(0.012, polarization)?);
         ring.push(cube.at(slot.position())?.with_rotation(slot.rotation())?);
     }
-    let built = Permeability::anisotropic(1.05, 1.13)?.solve(&ring, Progress::none())?.assembly;
+    let ring = MagnetModel::from(ring).with_permeability(Permeability::anisotropic(1.05, 1.13)?);
+    let built = ring.sources(Progress::none())?;
     println!("# A simulated map of ring.toml, by the example simulate_ring_map.");
     println!("x (mm),y (mm),z (mm),Bx (mT)");
     for (radius, z) in [(60.0, -30.0), (70.0, -10.0), (40.0, 0.0), (70.0, 10.0), (60.0, 30.0)] {

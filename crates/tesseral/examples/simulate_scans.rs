@@ -11,7 +11,7 @@ use tesseral::blocks::Scatter;
 use tesseral::nalgebra::{Point3, UnitQuaternion, Vector3};
 use tesseral::sources::{Cuboid, Part};
 
-fn main() -> Result<(), Box<dyn std::error::Error>> {
+fn main() -> tesseral::Result<()> {
     let scatter = Scatter::default()
         .with_strength(0.01 / 1.38)
         .with_tilt(1.8_f64.to_radians(), 0.9_f64.to_radians());

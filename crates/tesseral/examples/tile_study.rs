@@ -4,13 +4,12 @@
 //! `cargo run --release --example tile_study -- FILE.svg` prints its tables and plots them.
 #![allow(clippy::print_stdout)]
 
-use std::error::Error;
 use std::f64::consts::TAU;
 
 use kuva::backend::svg::SvgBackend;
 use kuva::prelude::{Figure, Layout, LegendPosition, LinePlot, Plot};
 use tesseral::nalgebra::Point3;
-use tesseral::sources::{self, Assembly, HalbachRing};
+use tesseral::sources::{Assembly, HalbachRing};
 
 const POLARIZATION: f64 = 1.5;
 const INNER_RADIUS: f64 = 0.3;
@@ -20,8 +19,8 @@ const LENGTH: f64 = 1.6;
 type Curve = Vec<(f64, f64)>;
 
 /// A dipole ring, whose field is along x.
-fn ring(tiles: usize, outer_radius: f64, length: f64) -> Result<Assembly, sources::Error> {
-    HalbachRing::new(tiles, 1, POLARIZATION)?.tiles(INNER_RADIUS, outer_radius, length)
+fn ring(tiles: usize, outer_radius: f64, length: f64) -> tesseral::Result<Assembly> {
+    Ok(HalbachRing::new(tiles, 1, POLARIZATION)?.tiles(INNER_RADIUS, outer_radius, length)?)
 }
 
 fn on_axis(ring: &Assembly, z: f64) -> f64 {
@@ -60,7 +59,7 @@ fn panel(title: &str, [x, y]: [&str; 2], curves: &[(&str, Curve)]) -> (Vec<Plot>
     (plots, layout.with_legend_position(LegendPosition::InsideBottomRight))
 }
 
-fn main() -> Result<(), Box<dyn Error>> {
+fn main() -> tesseral::Result<()> {
     let (mut field, mut limit) = (Curve::new(), Curve::new());
     let (mut wave, mut wave_near_wall, mut wave_if_longer) =
         (Curve::new(), Curve::new(), Curve::new());

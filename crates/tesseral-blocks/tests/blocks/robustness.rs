@@ -111,7 +111,7 @@ fn loads(f: &[f64; 10]) -> Outcome {
     Ok(forces(&magnet(f)?, &options, Progress::none())?.blocks[0].load.force.norm())
 }
 
-fn calibration(f: &[f64; 10]) -> Outcome {
+fn calibration<const ON_KNOWN_FIXTURE: bool>(f: &[f64; 10]) -> Outcome {
     let reading = |k: u8| {
         let point = Point3::new(f64::from(k % 3) - 1.0, f64::from(k / 3 % 3) - 1.0, 1.5) * 0.015;
         let odd = |factor: f64| if k == 4 { factor } else { 1.0 };
@@ -121,27 +121,24 @@ fn calibration(f: &[f64; 10]) -> Outcome {
     let scans = [Scan::new("A", (0..18).map(reading).collect())];
     let options = CalibrateOptions::default().with_noise(1e-5 * f[5]);
     let fixture = Fixture::new([0.01 * f[6], 0.0], Point3::new(0.0, 1e-4 * f[7], 0.0))?;
-    let known =
-        calibrate_batch(&scans, &BlockModel::dipole(1.728e-6 * f[8])?, Some(&fixture), &options);
-    let fitted = calibrate_batch(
-        &scans,
-        &BlockModel::cuboid(Vector3::repeat(0.012 * f[9]))?,
-        None,
-        &options,
-    );
-    Ok([known, fitted]
-        .iter()
-        .flatten()
-        .map(|batch| batch.strength.mean() + batch.entries[0].calibration.covariance.sum())
-        .sum())
+    let batch = if ON_KNOWN_FIXTURE {
+        calibrate_batch(&scans, &BlockModel::dipole(1.728e-6 * f[8])?, Some(&fixture), &options)?
+    } else {
+        let model = BlockModel::cuboid(Vector3::repeat(0.012 * f[9]))?;
+        calibrate_batch(&scans, &model, None, &options)?
+    };
+    Ok(batch.strength.mean() + batch.entries[0].calibration.covariance.sum())
 }
+
+const JOBS: [fn(&[f64; 10]) -> Outcome; 6] =
+    [sorting, tolerances, permeability, loads, calibration::<true>, calibration::<false>];
 
 proptest! {
     #![proptest_config(ProptestConfig { cases: 80, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
 
     #[test]
     fn every_job_gives_an_error_or_a_number(factors in factors()) {
-        for (index, job) in [sorting, tolerances, permeability, loads, calibration].iter().enumerate() {
+        for (index, job) in JOBS.iter().enumerate() {
             match job(&factors) {
                 Ok(value) => prop_assert!(value.is_finite(), "job {index}"),
                 Err(error) => prop_assert!(!error.to_string().is_empty()),
@@ -152,7 +149,7 @@ proptest! {
 
 #[test]
 fn every_job_succeeds_on_the_unspoiled_numbers() {
-    for job in [sorting, tolerances, permeability, loads, calibration] {
+    for job in JOBS {
         assert!(job(&[1.0; 10]).unwrap() > 0.0);
     }
 }

@@ -56,8 +56,12 @@ fn exercise(slot: usize, value: f64) -> Result<Vec<f64>, Error> {
 
 #[test]
 fn the_usual_numbers_succeed() {
-    for (slot, usual) in [(3, 0.05), (14, 0.1), (17, 0.005), (20, 0.1), (22, 0.03)] {
-        exercise(slot, usual).unwrap();
+    // One slot of each path through `exercise`.
+    for (slot, usual) in
+        [(3, 0.05), (14, 0.1), (15, 0.05), (16, 0.03), (17, 0.005), (20, 0.1), (22, 0.03)]
+    {
+        let results = exercise(slot, usual).unwrap();
+        assert!(!results.is_empty() && results.iter().all(|result| result.is_finite()), "{slot}");
     }
 }
 

@@ -1,4 +1,5 @@
-//! One number at a time is made absurd. The answer is an error or a sound design, never a panic.
+//! One number at a time is made absurd. The answer is an error or a sound design, never a panic;
+//! and with ordinary numbers it is a sound design.
 
 use nalgebra::Point3;
 use proptest::prelude::*;
@@ -25,11 +26,11 @@ fn solve(family: usize, scale: [f64; 7]) -> Result<Design, Error> {
     };
     match family {
         0 => pairs(Pattern::Aubert, 0.035).with_min_field(0.01 * g).solve(options, progress),
-        1 => Tilted::new(pairs(Pattern::Halbach, 0.05), pairs(Pattern::Aubert, 0.03), 0.7 * g)
+        1 => Tilted::new(pairs(Pattern::Halbach, 0.05), pairs(Pattern::Aubert, 0.03), 0.5 * g)
             .solve(options, progress),
         2 => SingleSided::new(0.1 * a, 0.1 * b, 0.02 * c, 1.3 * d)
             .with_field(0.1 * e)
-            .with_gradient(f)
+            .with_gradient(2.0 * f)
             .with_disc_radius(0.002 * g)
             .with_rings(1)
             .with_degree(2)
@@ -53,6 +54,25 @@ fn solve(family: usize, scale: [f64; 7]) -> Result<Design, Error> {
     }
 }
 
+fn is_sound(design: &Design) -> bool {
+    design.ppm.is_finite()
+        && design.central_field.norm() > 0.0
+        && design.outcomes.iter().all(|outcome| outcome.met && outcome.value.is_finite())
+        && design.assembly.overlaps().is_empty()
+}
+
+#[test]
+fn ordinary_numbers_are_solved() {
+    for family in 0..5 {
+        for place in 0..7 {
+            let mut scale = [1.0; 7];
+            scale[place] = 1.02;
+            let design = solve(family, scale);
+            assert!(design.as_ref().is_ok_and(is_sound), "{family}, {place}: {:?}", design.err());
+        }
+    }
+}
+
 proptest! {
     #![proptest_config(ProptestConfig {
         rng_seed: RngSeed::Fixed(0), failure_persistence: None, cases: 200, ..Default::default()
@@ -64,11 +84,12 @@ proptest! {
     ) {
         let mut scale = [1.0; 7];
         scale[place] = factor;
-        if let Ok(design) = solve(family, scale) {
-            prop_assert!(!factor.is_nan());
-            prop_assert!(design.ppm.is_finite() && design.central_field.norm() > 0.0);
-            prop_assert!(design.outcomes.iter().all(|o| o.met && o.value.is_finite()));
-            prop_assert!(design.assembly.overlaps().is_empty());
+        match solve(family, scale) {
+            Ok(design) => prop_assert!(factor.is_finite() && is_sound(&design)),
+            // What is not a number has to be refused as such, not searched for in vain. A limit's
+            // function is the exception: it may have a value elsewhere.
+            Err(Error::Unreachable { .. }) => prop_assert!(factor.is_finite() || (family, place) == (4, 5)),
+            Err(_) => {}
         }
     }
 }

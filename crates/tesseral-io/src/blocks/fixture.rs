@@ -12,6 +12,16 @@ use crate::{Files, Result};
 ///
 /// # Errors
 /// As [`Document::read`] and [`from_document`].
+///
+/// # Example
+/// ```
+/// # use tesseral_io::{document::*, table::Table, units::*, *};
+/// # let folder = tempfile::tempdir()?;
+/// # let path = folder.path().join("fixture.toml");
+/// std::fs::write(&path, "format = 1\nprobe_tilt = [0.02, 0]\ncenter = ['1 mm', 0, 0]")?;
+/// assert_eq!(blocks::fixture::read(&Files::new(), &path)?.normal().x, 0.02);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn read(files: &Files, path: impl AsRef<Path>) -> Result<Fixture> {
     from_document(&Document::read(files, path)?)
 }
@@ -20,6 +30,14 @@ pub fn read(files: &Files, path: impl AsRef<Path>) -> Result<Fixture> {
 ///
 /// # Errors
 /// If a key is unknown or missing, or [`Fixture`] refuses a value.
+///
+/// # Example
+/// ```
+/// # use tesseral_io::{document::*, table::Table, units::*, *};
+/// let document = Document::parse("format = 1\nprobe_tilt = [0.02, 0]\ncenter = ['1 mm', 0, 0]", "a.toml")?;
+/// assert_eq!(blocks::fixture::from_document(&document)?.center().x, 0.001);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn from_document(document: &Document) -> Result<Fixture> {
     let root = document.root();
     root.allow(&["probe_tilt", "center", "covariance"])?;
@@ -32,6 +50,14 @@ pub fn from_document(document: &Document) -> Result<Fixture> {
 }
 
 /// `fixture` as the file that [`read`] reads.
+///
+/// # Example
+/// ```
+/// # use tesseral_io::{document::*, table::Table, units::*, *};
+/// let fixture = tesseral_blocks::Fixture::new([0.02, 0.01], [0.001, 0.0, 0.0].into())?;
+/// assert!(blocks::fixture::to_toml(&fixture).contains("probe_tilt = [0.02, 0.01]"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn to_toml(fixture: &Fixture) -> String {
     let rows: Vec<String> = fixture.covariance().row_iter().map(number_list).collect();
     format!(

@@ -31,6 +31,16 @@ const ID: [&str; 5] = ["id", "block", "blockid", "label", "name"];
 ///
 /// # Errors
 /// As [`Table::read`] and [`from_table`].
+///
+/// # Example
+/// ```
+/// # use tesseral_io::{document::*, table::Table, units::*, *};
+/// # let folder = tempfile::tempdir()?;
+/// # let path = folder.path().join("blocks.csv");
+/// std::fs::write(&path, "id,jx,jy,jz\nA17,0,0,1.38\n")?;
+/// assert_eq!(blocks::read(&Files::new(), &path)?[0].strength(), 1.38);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn read(files: &Files, path: impl AsRef<Path>) -> Result<Vec<Block>> {
     from_table(&Table::read(files, path)?)
 }
@@ -39,6 +49,14 @@ pub fn read(files: &Files, path: impl AsRef<Path>) -> Result<Vec<Block>> {
 ///
 /// # Errors
 /// If a column is missing, a value is not a finite number, or an id is empty or repeated.
+///
+/// # Example
+/// ```
+/// # use tesseral_io::{document::*, table::Table, units::*, *};
+/// let table = Table::parse("id,jx,jy,jz [mT]\nA17,0,0,1250\n", "blocks.csv")?;
+/// assert_eq!(blocks::from_table(&table)?[0].strength(), 1.25);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn from_table(table: &Table) -> Result<Vec<Block>> {
     let ids = ids(table, table.require(&ID)?)?;
     let columns = [table.require(&["jx"])?, table.require(&["jy"])?, table.require(&["jz"])?];
@@ -54,6 +72,14 @@ pub fn from_table(table: &Table) -> Result<Vec<Block>> {
 }
 
 /// `blocks` as the table that [`read`] reads.
+///
+/// # Example
+/// ```
+/// # use tesseral_io::{document::*, table::Table, units::*, *};
+/// let block = tesseral_blocks::Block::new("A17", [0.03, 0.02, 1.38].into())?;
+/// assert_eq!(blocks::to_csv(&[block]), "id,jx,jy,jz\nA17,0.03,0.02,1.38\n");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn to_csv(blocks: &[Block]) -> String {
     let mut csv = Csv::new(&["id", "jx", "jy", "jz"]);
     blocks.iter().for_each(|block| {
@@ -63,6 +89,21 @@ pub fn to_csv(blocks: &[Block]) -> String {
 }
 
 /// A calibrated `batch` as the table that [`read`] reads, with its uncertainties and flags.
+///
+/// # Example
+/// ```
+/// # use tesseral_io::{document::*, table::Table, units::*, *};
+/// # use tesseral_blocks::{BlockModel, Fixture, Part, Reading, Scan, calibrate_batch, nalgebra::Point3};
+/// # let cube = Part::new(tesseral_sources::Cuboid::cube(0.01, [0.0, 0.0, 1.3].into())?);
+/// # let grid = (0..9).map(|k| Point3::new(f64::from(k % 3 - 1), f64::from(k / 3 - 1), 1.5) * 0.01);
+/// # let scans = [Scan::new("A", grid.map(|at| Reading::new(at, cube.field(&at).z)).collect())];
+/// # let model = BlockModel::cuboid([0.01; 3].into())?;
+/// # let batch = calibrate_batch(&scans, &model, Some(&Fixture::default()), &Default::default())?;
+/// // `batch` holds one block of 1.3 T.
+/// let again = blocks::from_table(&Table::parse(blocks::batch_to_csv(&batch), "blocks.csv")?)?;
+/// assert!((again[0].strength() - 1.3).abs() < 1e-10);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn batch_to_csv(batch: &Batch) -> String {
     let mut csv = Csv::new(&[
         "id", "jx", "jy", "jz", "sigma_x", "sigma_y", "sigma_z", "strength", "tilt_deg",

@@ -10,6 +10,15 @@ use crate::units::Dimension;
 ///
 /// # Errors
 /// If a key is unknown or missing, or [`Permeability`] refuses a value.
+///
+/// # Example
+/// ```
+/// # use tesseral_io::{document::*, table::Table, units::*, *};
+/// let document = Document::parse("format = 1\n[permeability]\nrelative = 1.05\ncells = 2", "a.toml")?;
+/// let material = blocks::permeability::read(document.root().required("permeability")?.section()?)?;
+/// assert_eq!((material.perpendicular(), material.cells()), (1.05, [2, 2, 2]));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn read(section: Section<'_>) -> Result<Permeability> {
     section.allow(&[
         "relative",
@@ -53,6 +62,13 @@ pub fn read(section: Section<'_>) -> Result<Permeability> {
 }
 
 /// `material` as a table that may end a magnet file.
+///
+/// # Example
+/// ```
+/// # use tesseral_io::{document::*, table::Table, units::*, *};
+/// let text = blocks::permeability::to_toml(&tesseral_blocks::Permeability::NEODYMIUM);
+/// assert!(text.contains("[permeability]\nparallel = 1.05\nperpendicular = 1.17\n"));
+/// ```
 pub fn to_toml(material: &Permeability) -> String {
     let coercivity =
         material.coercivity().map(|coercivity| format!("coercivity = {coercivity:?}\n"));

@@ -55,6 +55,15 @@ pub struct Scans {
 ///
 /// # Errors
 /// If a column is missing, a value is not a finite number, or an id is empty.
+///
+/// # Example
+/// ```
+/// # use tesseral_io::{document::*, table::Table, units::*, *};
+/// let table = Table::parse("id,x,y,z,b\nA,0,0,15,0.06\nB,0,0,15,0.05\nA,5,0,15,0.04\n", "scans.csv")?;
+/// let found = blocks::scans::from_table(&table, &Default::default())?;
+/// assert_eq!(found.rows, [vec![0, 2], vec![1]]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn from_table(table: &Table, options: &ScanOptions) -> Result<Scans> {
     let points = table.points(options.length_unit)?;
     let fields = table.quantities(table.require(&FIELD)?, options.field_unit)?;

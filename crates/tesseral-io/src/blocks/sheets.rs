@@ -8,6 +8,18 @@ use crate::csv::{Cell, Csv};
 
 /// The assembly sheet: ring by ring, which of `blocks` goes into each slot of `design`, and which way round.
 /// The spares follow, without a slot.
+///
+/// # Example
+/// ```
+/// # use tesseral_io::{document::*, table::Table, units::*, *};
+/// let ring = tesseral_sources::HalbachRing::new(4, 1, 1.3)?.cubes(0.05, 0.01)?;
+/// let bought = tesseral_blocks::Scatter::usual().draw_blocks(1.3, 5, 0)?;
+/// let options = tesseral_blocks::SortOptions::default().with_effort(0.01);
+/// let sorted = tesseral_blocks::sort(&ring, &bought, [0.0; 3].into(), 0.001, &options, Progress::none())?;
+/// let sheet = blocks::sheets::assembly(&sorted, &ring, &bought);
+/// assert_eq!((sheet.lines().count(), sheet.matches(",spare,").count()), (1 + 5, 1));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn assembly(sorted: &Sorted, design: &Assembly, blocks: &[Block]) -> String {
     const HEADER: [&str; 14] = [
         "ring",
@@ -53,6 +65,16 @@ pub fn assembly(sorted: &Sorted, design: &Assembly, blocks: &[Block]) -> String 
 }
 
 /// The force and torque on each block of `magnet`, and the force from its own ring alone.
+///
+/// # Example
+/// ```
+/// # use tesseral_io::{document::*, table::Table, units::*, *};
+/// let ring = tesseral_sources::HalbachRing::new(4, 1, 1.3)?.cubes(0.05, 0.01)?;
+/// let forces = tesseral_blocks::forces(&ring, &Default::default(), Progress::none())?;
+/// let sheet = Table::parse(blocks::sheets::loads(&forces, &ring), "loads.csv")?;
+/// assert!(sheet.numbers(sheet.require(&["fx"])?)?.iter().sum::<f64>().abs() < 1e-9); // Newton's third law
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn loads(forces: &Forces, magnet: &Assembly) -> String {
     let mut csv = Csv::new(&[
         "source", "label", "ring", "x", "y", "z", "fx", "fy", "fz", "tx", "ty", "tz", "ring_fx",
@@ -75,6 +97,16 @@ pub fn loads(forces: &Forces, magnet: &Assembly) -> String {
 }
 
 /// Each block's mean polarization and worst reverse field.
+///
+/// # Example
+/// ```
+/// # use tesseral_io::{document::*, table::Table, units::*, *};
+/// let ball = tesseral_sources::Part::new(tesseral_sources::Sphere::new(0.01, [0.0, 0.0, 1.0].into())?);
+/// let response = tesseral_blocks::Permeability::new(1.2)?.solve(&ball.into(), Progress::none())?;
+/// let sheet = Table::parse(blocks::sheets::working_points(&response), "points.csv")?;
+/// assert!((sheet.numbers(sheet.require(&["polarization"])?)?[0] - 3.0 / 3.2).abs() < 1e-6);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn working_points(response: &Response) -> String {
     let mut csv =
         Csv::new(&["source", "label", "polarization", "reverse_field", "exceeds_coercivity"]);

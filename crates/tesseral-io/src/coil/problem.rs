@@ -99,6 +99,18 @@ impl CoilProblem {
     ///
     /// # Errors
     /// If the file cannot be read, or a key is unknown, missing or of the wrong kind.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_io::{document::*, table::Table, units::*, *};
+    /// let text = "format = 1\nmethod = 'target-field'\nb0 = 'z'\ngradient = 'z'\nradius = 0.1\n\
+    ///             wire_diameter = 0.002\nplateau = 0.1\nturns = 2";
+    /// # let folder = tempfile::tempdir()?;
+    /// # let path = folder.path().join("z.toml");
+    /// std::fs::write(&path, text)?;
+    /// assert_eq!(coil::CoilProblem::read(&Files::new(), &path)?.max_error(), 0.05);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn read(files: &Files, path: impl AsRef<Path>) -> Result<Self> {
         Self::from_document(&Document::read(files, path)?)
     }
@@ -107,6 +119,16 @@ impl CoilProblem {
     ///
     /// # Errors
     /// As [`Self::read`].
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_io::{document::*, table::Table, units::*, *};
+    /// let text = "format = 1\nmethod = 'target-field'\nb0 = 'z'\ngradient = 'z'\nradius = 0.1\n\
+    ///             wire_diameter = 0.002\nplateau = 0.1\nturns = 2";
+    /// let problem = coil::CoilProblem::from_document(&Document::parse(text, "z.toml")?)?;
+    /// assert_eq!(problem.linear_radius(), 0.05);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn from_document(document: &Document) -> Result<Self> {
         let root = document.root();
         root.allow(&[&SHARED_KEYS[..], &MINIMUM_POWER_KEYS, &TARGET_FIELD_KEYS].concat())?;
@@ -187,6 +209,16 @@ impl CoilProblem {
     /// # Errors
     /// [`Error::Invalid`] with the design's message, at the line of the key to blame if there is one;
     /// [`Error::Cancelled`].
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_io::{document::*, table::Table, units::*, *};
+    /// let text = "format = 1\nmethod = 'target-field'\nb0 = 'z'\ngradient = 'z'\nradius = 0.1\n\
+    ///             wire_diameter = 0.002\nplateau = 0.1\nturns = 2";
+    /// let problem = coil::CoilProblem::from_document(&Document::parse(text, "z.toml")?)?;
+    /// assert_eq!(problem.design(Progress::none())?.loops(), 4 * 2); // lobes and turns
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn design(&self, progress: Progress<'_>) -> Result<Coil> {
         let Self { target, radius, conductor, linear_radius, lead_length, join, .. } = *self;
         match &self.method {
@@ -207,6 +239,18 @@ impl CoilProblem {
     ///
     /// # Errors
     /// As [`Self::design`].
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_io::{document::*, table::Table, units::*, *};
+    /// # let text = "format = 1\nmethod = 'target-field'\nb0 = 'z'\ngradient = 'z'\nradius = 0.1\nwire_diameter = 0.002\nplateau = 0.1\nturns = 2";
+    /// # let problem = coil::CoilProblem::from_document(&Document::parse(text, "z.toml")?)?;
+    /// # let wires = problem.design(Progress::none())?;
+    /// // `wires` is the design for `problem`: a z gradient of eight rings, 0.1 m in radius.
+    /// let mesh = problem.former(&wires)?;
+    /// assert_eq!(mesh.triangles.len(), 2 * mesh.vertices.len()); // closed, with one hole
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn former(&self, coil: &Coil) -> Result<Mesh> {
         coil.former(&self.former).map_err(|error| self.places.locate(error))
     }

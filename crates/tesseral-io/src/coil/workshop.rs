@@ -12,6 +12,18 @@ use crate::{Error, Result};
 
 /// The centre lines as `wire,x,y,z`, in metres and in the direction of the current. Wires count
 /// from 1. A loop repeats its first point; a joined path runs from one terminal to the other.
+///
+/// # Example
+/// ```
+/// # use tesseral_io::{document::*, table::Table, units::*, *};
+/// # let text = "format = 1\nmethod = 'target-field'\nb0 = 'z'\ngradient = 'z'\nradius = 0.1\nwire_diameter = 0.002\nplateau = 0.1\nturns = 2";
+/// # let problem = coil::CoilProblem::from_document(&Document::parse(text, "z.toml")?)?;
+/// # let wires = problem.design(Progress::none())?;
+/// // `wires` is the design for `problem`: a z gradient of eight rings, 0.1 m in radius.
+/// let points = Table::parse(coil::to_csv(&wires), "z.csv")?.points(Unit::METRE)?;
+/// assert!(points.iter().all(|point| (point.xy().coords.norm() - 0.1).abs() < 1e-12));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn to_csv(coil: &Coil) -> String {
     let mut csv = Csv::new(&["wire", "x", "y", "z"]);
     for (index, path) in coil.paths().iter().enumerate() {
@@ -27,6 +39,17 @@ pub fn to_csv(coil: &Coil) -> String {
 ///
 /// # Errors
 /// [`Error::Unwritable`] if the drawing cannot be laid out.
+///
+/// # Example
+/// ```
+/// # use tesseral_io::{document::*, table::Table, units::*, *};
+/// # let text = "format = 1\nmethod = 'target-field'\nb0 = 'z'\ngradient = 'z'\nradius = 0.1\nwire_diameter = 0.002\nplateau = 0.1\nturns = 2";
+/// # let problem = coil::CoilProblem::from_document(&Document::parse(text, "z.toml")?)?;
+/// # let wires = problem.design(Progress::none())?;
+/// // `wires` is the design for `problem`: a z gradient of eight rings, 0.1 m in radius.
+/// assert!(coil::to_svg(&wires)?.contains("dBz/dz on a radius of 100.00 mm"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn to_svg(coil: &Coil) -> Result<String> {
     let (around, diameter) = (TAU * coil.radius(), coil.conductor().diameter());
     let (end, letter) = (coil.length() / 2.0 + 4.0 * diameter, 0.04 * coil.radius());
@@ -79,6 +102,18 @@ pub fn to_svg(coil: &Coil) -> Result<String> {
 ///
 /// # Errors
 /// [`Error::Unwritable`] if a triangle names a vertex that the mesh lacks.
+///
+/// # Example
+/// ```
+/// # use tesseral_io::{document::*, table::Table, units::*, *};
+/// # let text = "format = 1\nmethod = 'target-field'\nb0 = 'z'\ngradient = 'z'\nradius = 0.1\nwire_diameter = 0.002\nplateau = 0.1\nturns = 2";
+/// # let problem = coil::CoilProblem::from_document(&Document::parse(text, "z.toml")?)?;
+/// # let wires = problem.design(Progress::none())?;
+/// // `wires` is the design for `problem`: a z gradient of eight rings, 0.1 m in radius.
+/// let mesh = problem.former(&wires)?;
+/// assert_eq!(coil::to_stl(&mesh)?.len(), 84 + 50 * mesh.triangles.len());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn to_stl(mesh: &Mesh) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     write_triangles(&mut bytes, &mesh.vertices, &mesh.triangles)

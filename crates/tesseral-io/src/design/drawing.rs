@@ -25,6 +25,14 @@ struct Level<'a> {
 /// # Errors
 /// [`Error::Unwritable`](crate::Error::Unwritable) for a part that is not a cuboid, cylinder, ring
 /// or tile standing along z.
+///
+/// # Example
+/// ```
+/// # use tesseral_io::{document::*, table::Table, units::*, *};
+/// let ring = tesseral_sources::HalbachRing::new(4, 1, 1.3)?.cubes(0.05, 0.01)?;
+/// assert!(design::ring_drawing(&ring, "Ring <1>")?.contains("Ring &lt;1&gt;"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn ring_drawing(magnet: &Assembly, title: &str) -> Result<String> {
     let blocks = magnet.parts().iter().map(Block::new).collect::<Result<Vec<_>>>()?;
     let corners = blocks.iter().flat_map(|block| block.outlines().concat());

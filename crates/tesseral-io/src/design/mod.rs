@@ -26,6 +26,16 @@ pub use problem::{DesignProblem, Family};
 ///
 /// # Errors
 /// As [`magnet::to_toml`](crate::magnet::to_toml).
+///
+/// # Example
+/// ```
+/// # use tesseral_io::{document::*, table::Table, units::*, *};
+/// let text = "format = 1\nkind = 'aubert'\ncube_size = '12 mm'\ncount = 12\nlayers = 2\nradius = '35 mm'\npolarization = 1.38";
+/// let problem = design::DesignProblem::from_document(&Document::parse(text, "aubert.toml")?)?;
+/// let found = problem.family.solve(&tesseral_design::SearchOptions::default().with_starts(4), Progress::none())?;
+/// assert_eq!(design::magnet_file(&found)?.matches("[[source]]").count(), 48);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn magnet_file(design: &tesseral_design::Design) -> crate::Result<String> {
     let material = design.permeability.as_ref().map(crate::blocks::permeability::to_toml);
     Ok(crate::magnet::to_toml(&design.assembly)? + &material.unwrap_or_default())

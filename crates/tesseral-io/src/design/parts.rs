@@ -35,6 +35,15 @@ const HEADER: [&str; 18] = [
 /// # Errors
 /// [`Error::Unwritable`](crate::Error::Unwritable) for a part that is not a cuboid, cylinder, ring
 /// or tile standing along z.
+///
+/// # Example
+/// ```
+/// # use tesseral_io::{document::*, table::Table, units::*, *};
+/// let ring = tesseral_sources::HalbachRing::new(4, 1, 1.3)?.cubes(0.05, 0.01)?;
+/// let list = Table::parse(design::parts_list(&ring, 7500.0)?, "parts.csv")?;
+/// assert_eq!(list.numbers(list.columns().len() - 1)?, [7.5; 4]); // grams
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn parts_list(magnet: &Assembly, density: f64) -> Result<String> {
     let number = |value: f64| Cell::from((value * 1e6).round() / 1e6 + 0.0);
     let mm = |length: f64| Some(length * 1e3);

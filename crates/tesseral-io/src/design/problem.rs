@@ -51,6 +51,16 @@ impl Family {
     ///
     /// # Errors
     /// Those of the family's own `solve`.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_io::{document::*, table::Table, units::*, *};
+    /// let text = "format = 1\nkind = 'aubert'\ncube_size = '12 mm'\ncount = 12\nlayers = 2\nradius = '35 mm'\npolarization = 1.38";
+    /// let problem = design::DesignProblem::from_document(&Document::parse(text, "aubert.toml")?)?;
+    /// let found = problem.family.solve(&tesseral_design::SearchOptions::default().with_starts(4), Progress::none())?;
+    /// assert!((found.settings[0].value - 0.042121891).abs() < 1e-9);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn solve(
         &self,
         options: &SearchOptions,
@@ -87,6 +97,17 @@ impl DesignProblem {
     ///
     /// # Errors
     /// If it cannot be read, or a key is unknown, missing or of the wrong kind.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_io::{document::*, table::Table, units::*, *};
+    /// let text = "format = 1\nkind = 'aubert'\ncube_size = '12 mm'\ncount = 12\nlayers = 2\nradius = '35 mm'\npolarization = 1.38";
+    /// # let folder = tempfile::tempdir()?;
+    /// # let path = folder.path().join("aubert.toml");
+    /// std::fs::write(&path, text)?;
+    /// assert_eq!(design::DesignProblem::read(&Files::new(), &path)?.density, 7500.0);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn read(files: &Files, path: impl AsRef<Path>) -> Result<Self> {
         Self::from_document(&Document::read(files, path)?)
     }
@@ -95,6 +116,15 @@ impl DesignProblem {
     ///
     /// # Errors
     /// If a key is unknown, missing or of the wrong kind.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_io::{document::*, table::Table, units::*, *};
+    /// let text = "format = 1\nkind = 'aubert'\ncube_size = '12 mm'\ncount = 12\nlayers = 2\nradius = '35 mm'\npolarization = 1.38";
+    /// let problem = design::DesignProblem::from_document(&Document::parse(text, "aubert.toml")?)?;
+    /// assert!(matches!(problem.family, design::Family::RingPairs(_)));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn from_document(document: &Document) -> Result<Self> {
         let root = document.root();
         let family = match root.required("kind")?.choice(&KINDS)? {

@@ -47,6 +47,16 @@ impl Document {
     ///
     /// # Errors
     /// As [`Files::read_text`] and [`parse`](Self::parse).
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_io::{document::*, table::Table, units::*, *};
+    /// # let folder = tempfile::tempdir()?;
+    /// # let path = folder.path().join("a.toml");
+    /// std::fs::write(&path, "format = 1\ngap = '2 mm'")?;
+    /// assert_eq!(Document::read(&Files::new(), &path)?.root().required("gap")?.length()?, 0.002);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn read(files: &Files, path: impl AsRef<Path>) -> Result<Self> {
         let (path, bytes) = (path.as_ref(), files.read(&path)?);
         check_length(bytes.len(), path)?;
@@ -59,6 +69,15 @@ impl Document {
     /// # Errors
     /// If `text` is not TOML, or does not say `format = 1`; past 1 GiB, 64 million values, 256 MiB
     /// of text in quotes or 4096 different keys.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_io::{document::*, table::Table, units::*, *};
+    /// let document = Document::parse("format = 1\nturns = 3", "a.toml")?;
+    /// assert_eq!(document.root().required("turns")?.number()?, 3.0);
+    /// assert!(Document::parse("format = 2", "a.toml").is_err());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn parse(text: &str, path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         check_length(text.len(), path)?;
@@ -123,6 +142,15 @@ impl<'a> Section<'a> {
     ///
     /// # Errors
     /// [`Error::UnknownKey`], with the nearest known key if one is near.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_io::{document::*, table::Table, units::*, *};
+    /// let document = Document::parse("format = 1\nradios = 1", "a.toml")?;
+    /// let refusal = document.root().allow(&["radius"]).unwrap_err().to_string();
+    /// assert!(refusal.contains("the nearest known key is `radius`"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn allow(self, known: &[&str]) -> Result<()> {
         let is_known = |key| known.contains(&key) || (key == "format" && self.id == ROOT);
         let Some(value) = self.values().find(|value| !is_known(value.key())) else { return Ok(()) };
@@ -150,6 +178,14 @@ impl<'a> Section<'a> {
     ///
     /// # Errors
     /// If it is missing.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_io::{document::*, table::Table, units::*, *};
+    /// let document = Document::parse("format = 1\na = 1", "a.toml")?;
+    /// assert!(document.root().required("b").unwrap_err().to_string().ends_with("the key `b` is missing"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn required(self, key: &str) -> Result<Value<'a>> {
         self.get(key).ok_or_else(|| self.error(format!("the key `{key}` is missing")))
     }
@@ -158,6 +194,15 @@ impl<'a> Section<'a> {
     ///
     /// # Errors
     /// Those of `read`.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_io::{document::*, table::Table, units::*, *};
+    /// let document = Document::parse("format = 1\na = 1", "a.toml")?;
+    /// assert_eq!(document.root().optional("a", Value::number)?, Some(1.0));
+    /// assert_eq!(document.root().optional("b", Value::number)?, None);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn optional<T>(
         self,
         key: &str,
@@ -217,21 +262,53 @@ impl<'a> Value<'a> {
     }
 
     /// A pure number, whole or not; also `"5 %"` and `"10 ppm"`.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_io::{document::*, table::Table, units::*, *};
+    /// let document = Document::parse("format = 1\nkey = '50 %'", "a.toml")?;
+    /// assert_eq!(document.root().required("key")?.number()?, 0.5);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn number(self) -> Result<f64> {
         self.quantity(Dimension::Ratio)
     }
 
     /// A length in metres, from `0.012` or `"12 mm"`.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_io::{document::*, table::Table, units::*, *};
+    /// let document = Document::parse("format = 1\nkey = '12 mm'", "a.toml")?;
+    /// assert_eq!(document.root().required("key")?.length()?, 0.012);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn length(self) -> Result<f64> {
         self.quantity(Dimension::Length)
     }
 
     /// A field or polarization in tesla, from `1.38` or `"1380 mT"`.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_io::{document::*, table::Table, units::*, *};
+    /// let document = Document::parse("format = 1\nkey = '1250 mT'", "a.toml")?;
+    /// assert_eq!(document.root().required("key")?.field()?, 1.25);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn field(self) -> Result<f64> {
         self.quantity(Dimension::Field)
     }
 
     /// An angle in radians, from the bare degrees of a key that ends in `_deg`.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_io::{document::*, table::Table, units::*, *};
+    /// let document = Document::parse("format = 1\nturn_deg = 180", "a.toml")?;
+    /// assert_eq!(document.root().required("turn_deg")?.angle()?, std::f64::consts::PI);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn angle(self) -> Result<f64> {
         match self.as_text() {
             Some(text) => parse_with_default(text, Unit::DEGREE).map_err(|e| self.error(e)),
@@ -240,6 +317,14 @@ impl<'a> Value<'a> {
     }
 
     /// A quantity in SI units, from a bare SI number or a string with a unit.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_io::{document::*, table::Table, units::*, *};
+    /// let document = Document::parse("format = 1\nkey = '2 kA'", "a.toml")?;
+    /// assert_eq!(document.root().required("key")?.quantity(Dimension::Current)?, 2000.0);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn quantity(self, dimension: Dimension) -> Result<f64> {
         match (self.node().number(), self.as_text()) {
             (Some(number), _) if number.is_finite() => Ok(number),
@@ -250,18 +335,42 @@ impl<'a> Value<'a> {
     }
 
     /// What `read` gives, if that is above zero: `value.positive(Value::length)`.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_io::{document::*, table::Table, units::*, *};
+    /// let document = Document::parse("format = 1\nkey = '12 mm'", "a.toml")?;
+    /// assert_eq!(document.root().required("key")?.positive(Value::length)?, 0.012);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn positive(self, read: impl FnOnce(Self) -> Result<f64>) -> Result<f64> {
         let value = read(self)?;
         if value > 0.0 { Ok(value) } else { Err(self.expected("a positive value")) }
     }
 
     /// What `read` gives, if that is not below zero.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_io::{document::*, table::Table, units::*, *};
+    /// let document = Document::parse("format = 1\nkey = 0", "a.toml")?;
+    /// assert_eq!(document.root().required("key")?.non_negative(Value::length)?, 0.0);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn non_negative(self, read: impl FnOnce(Self) -> Result<f64>) -> Result<f64> {
         let value = read(self)?;
         if value >= 0.0 { Ok(value) } else { Err(self.expected("zero or a positive value")) }
     }
 
     /// A whole number in `range`.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_io::{document::*, table::Table, units::*, *};
+    /// let document = Document::parse("format = 1\nkey = -2", "a.toml")?;
+    /// assert_eq!(document.root().required("key")?.integer(-3..=3)?, -2);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn integer(self, range: RangeInclusive<i64>) -> Result<i64> {
         let (low, high) = range.into_inner();
         match self.node().number() {
@@ -271,12 +380,28 @@ impl<'a> Value<'a> {
     }
 
     /// A count in `range`.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_io::{document::*, table::Table, units::*, *};
+    /// let document = Document::parse("format = 1\nkey = 12", "a.toml")?;
+    /// assert_eq!(document.root().required("key")?.count(3..=360)?, 12);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn count(self, range: RangeInclusive<usize>) -> Result<usize> {
         let signed = |count: &usize| i64::try_from(*count).unwrap_or(i64::MAX);
         Ok(self.integer(signed(range.start())..=signed(range.end()))? as usize)
     }
 
     /// `true` or `false`.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_io::{document::*, table::Table, units::*, *};
+    /// let document = Document::parse("format = 1\nkey = true", "a.toml")?;
+    /// assert!(document.root().required("key")?.flag()?);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn flag(self) -> Result<bool> {
         match self.node().content {
             Content::Flag(flag) => Ok(flag),
@@ -285,16 +410,40 @@ impl<'a> Value<'a> {
     }
 
     /// A string.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_io::{document::*, table::Table, units::*, *};
+    /// let document = Document::parse("format = 1\nkey = 'A17'", "a.toml")?;
+    /// assert_eq!(document.root().required("key")?.text()?, "A17");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn text(self) -> Result<&'a str> {
         self.as_text().ok_or_else(|| self.expected("text in quotes"))
     }
 
     /// A string as its type parses it: `value.parsed::<Axis>()`.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_io::{document::*, table::Table, units::*, *};
+    /// let document = Document::parse("format = 1\nkey = 'y'", "a.toml")?;
+    /// assert_eq!(document.root().required("key")?.parsed::<Axis>()?, Axis::Y);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn parsed<T: FromStr<Err: Display>>(self) -> Result<T> {
         self.text()?.trim().parse().map_err(|error| self.error(error))
     }
 
     /// What stands beside the string in `options`, in any letter case.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_io::{document::*, table::Table, units::*, *};
+    /// let document = Document::parse("format = 1\nkey = 'Half'", "a.toml")?;
+    /// assert_eq!(document.root().required("key")?.choice(&[("whole", 1.0), ("half", 0.5)])?, 0.5);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn choice<T: Clone>(self, options: &[(&str, T)]) -> Result<T> {
         let text = self.text()?.trim();
         if let Some((_, chosen)) = options.iter().find(|(name, _)| name.eq_ignore_ascii_case(text))
@@ -308,12 +457,28 @@ impl<'a> Value<'a> {
     }
 
     /// The path of another file, taken from the folder of this one.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_io::{document::*, table::Table, units::*, *};
+    /// let document = Document::parse("format = 1\nfile = 'b.csv'", "maps/a.toml")?;
+    /// assert_eq!(document.root().required("file")?.path()?, std::path::Path::new("maps/b.csv"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn path(self) -> Result<PathBuf> {
         let folder = self.document.path.parent().unwrap_or(Path::new(""));
         Ok(folder.join(self.text()?.replace('\\', "/")))
     }
 
     /// A list, each item as `read` gives it. `[[entries]]` are `list(Value::section)`.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_io::{document::*, table::Table, units::*, *};
+    /// let document = Document::parse("format = 1\nkey = [1, '5 mm']", "a.toml")?;
+    /// assert_eq!(document.root().required("key")?.list(Value::length)?, [1.0, 0.005]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn list<T>(self, read: impl FnMut(Self) -> Result<T>) -> Result<Vec<T>> {
         match self.node().content {
             Content::List(_) => self.items().map(read).collect(),
@@ -323,6 +488,14 @@ impl<'a> Value<'a> {
     }
 
     /// A list of exactly `N` items.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_io::{document::*, table::Table, units::*, *};
+    /// let document = Document::parse("format = 1\nkey = [3, 4]", "a.toml")?;
+    /// assert_eq!(document.root().required("key")?.array::<_, 2>(Value::number)?, [3.0, 4.0]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn array<T, const N: usize>(self, read: impl FnMut(Self) -> Result<T>) -> Result<[T; N]> {
         let wrong = || self.expected(format!("a list of {N} values"));
         if self.is_list() && self.items().nth(N).is_none() {
@@ -333,16 +506,40 @@ impl<'a> Value<'a> {
     }
 
     /// Three components: `value.vector(Value::field)`.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_io::{document::*, table::Table, units::*, *};
+    /// let document = Document::parse("format = 1\nkey = [0, 0, '1250 mT']", "a.toml")?;
+    /// assert_eq!(document.root().required("key")?.vector(Value::field)?.z, 1.25);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn vector(self, read: impl FnMut(Self) -> Result<f64>) -> Result<Vector3<f64>> {
         self.array::<f64, 3>(read).map(Vector3::from)
     }
 
     /// Three lengths.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_io::{document::*, table::Table, units::*, *};
+    /// let document = Document::parse("format = 1\nkey = [0, '5 mm', 0]", "a.toml")?;
+    /// assert_eq!(document.root().required("key")?.point()?.y, 0.005);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn point(self) -> Result<Point3<f64>> {
         self.vector(Self::length).map(Point3::from)
     }
 
     /// A table.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_io::{document::*, table::Table, units::*, *};
+    /// let document = Document::parse("format = 1\nkey = { side = 2 }", "a.toml")?;
+    /// assert_eq!(document.root().required("key")?.section()?.required("side")?.number()?, 2.0);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn section(self) -> Result<Section<'a>> {
         match self.node().content {
             Content::Section(_) => Ok(Section { document: self.document, id: self.id }),
@@ -382,6 +579,12 @@ impl<'a> Value<'a> {
 }
 
 /// `text` as a TOML string, quotes included.
+///
+/// # Example
+/// ```
+/// # use tesseral_io::{document::*, table::Table, units::*, *};
+/// assert_eq!(quoted(r#"2" cube"#), r#""2\" cube""#);
+/// ```
 pub fn quoted(text: &str) -> String {
     let mut quoted = String::from('"');
     for c in text.chars() {
@@ -395,12 +598,24 @@ pub fn quoted(text: &str) -> String {
 }
 
 /// `values` as a TOML list, with the digits that read back exactly.
+///
+/// # Example
+/// ```
+/// # use tesseral_io::{document::*, table::Table, units::*, *};
+/// assert_eq!(number_list(&[0.5, 0.1 + 0.2]), "[0.5, 0.30000000000000004]");
+/// ```
 pub fn number_list<'a>(values: impl IntoIterator<Item = &'a f64>) -> String {
     let items: Vec<String> = values.into_iter().map(|&value| round_trip(value)).collect();
     format!("[{}]", items.join(", "))
 }
 
 /// `text` as TOML comment lines.
+///
+/// # Example
+/// ```
+/// # use tesseral_io::{document::*, table::Table, units::*, *};
+/// assert_eq!(comment("one\ntwo"), "# one\n# two\n");
+/// ```
 pub fn comment(text: &str) -> String {
     text.lines().map(|line| format!("# {}\n", printable(line))).collect()
 }

@@ -13,6 +13,15 @@ const NOTES: &str = "NOTES";
 ///
 /// The layers `OUTLINE`, `POCKETS` and `BOLTS` are to cut, and `MARKS` and `LABEL` to engrave.
 /// `BLOCKS`, which shows those that share a pocket, and `NOTES` are for the reader.
+///
+/// # Example
+/// ```
+/// # use tesseral_io::{document::*, table::Table, units::*, *};
+/// let ring = tesseral_sources::HalbachRing::new(4, 1, 1.3)?.cubes(0.05, 0.01)?;
+/// let stack = tesseral_blocks::hardware::holders(&ring, &Default::default())?;
+/// assert_eq!(export::holder_dxf(&stack.plates[0]).matches("POLYLINE\n8\nPOCKETS\n").count(), 4);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn holder_dxf(holder: &Holder) -> String {
     let (layers, mut dxf) = (layers(holder), Dxf::default());
     dxf.pair(0, "SECTION").pair(2, "HEADER").pair(9, "$ACADVER").pair(1, "AC1009");

@@ -8,6 +8,12 @@ use super::{holder_dxf, holder_svg, write_stl};
 use crate::{Error, Files, Result};
 
 /// The DXF, the SVG and the STL of plate `number` in `folder`.
+///
+/// # Example
+/// ```
+/// # use tesseral_io::{document::*, table::Table, units::*, *};
+/// assert_eq!(export::holder_paths("plates".as_ref(), 3)[0], std::path::Path::new("plates/ring-03.dxf"));
+/// ```
 pub fn holder_paths(folder: &Path, number: usize) -> [PathBuf; 3] {
     ["dxf", "svg", "stl"].map(|format| folder.join(format!("ring-{number:02}.{format}")))
 }
@@ -17,6 +23,19 @@ pub fn holder_paths(folder: &Path, number: usize) -> [PathBuf; 3] {
 ///
 /// # Errors
 /// As [`Files::stage`]; [`Error::Unwritable`] if a plate cannot be drawn or meshed.
+///
+/// # Example
+/// ```
+/// # use tesseral_io::{document::*, table::Table, units::*, *};
+/// # let folder = tempfile::tempdir()?;
+/// let ring = tesseral_sources::HalbachRing::new(4, 1, 1.3)?.cubes(0.05, 0.01)?;
+/// let stack = tesseral_blocks::hardware::holders(&ring, &Default::default())?;
+/// let files = Files::new();
+/// assert_eq!(export::stage_holders(&files, folder.path(), &stack)?, None);
+/// files.commit()?;
+/// assert_eq!(std::fs::read_dir(folder.path())?.count(), 3);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn stage_holders(files: &Files, folder: &Path, stack: &Holders) -> Result<Option<PathBuf>> {
     for plate in &stack.plates {
         let [dxf, svg, stl] = holder_paths(folder, plate.number);

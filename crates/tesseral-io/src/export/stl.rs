@@ -8,6 +8,16 @@ use tesseral_blocks::hardware::Mesh;
 /// # Errors
 /// Those of `out`; invalid input if a triangle names a missing vertex, or is too large or too small
 /// for the single precision of the format.
+///
+/// # Example
+/// ```
+/// # use tesseral_io::{document::*, table::Table, units::*, *};
+/// let ring = tesseral_sources::HalbachRing::new(4, 1, 1.3)?.cubes(0.05, 0.01)?;
+/// let mut stl = Vec::new();
+/// export::write_stl(&mut stl, &tesseral_blocks::hardware::bodies(&ring, 1e-5)?.mesh)?;
+/// assert_eq!(stl.len(), 84 + 50 * 4 * 12);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn write_stl(out: &mut dyn Write, mesh: &Mesh) -> io::Result<()> {
     let collapses = |corners: &[usize; 3]| {
         let [a, b, c] = corners.map(|k| mesh.vertices.get(k).map(|at| single(at.coords * 1e3).0));

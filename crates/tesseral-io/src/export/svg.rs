@@ -8,6 +8,15 @@ use crate::svg::{Drawing, Style};
 ///
 /// # Errors
 /// [`Error::Unwritable`](crate::Error::Unwritable) if a coordinate is not finite.
+///
+/// # Example
+/// ```
+/// # use tesseral_io::{document::*, table::Table, units::*, *};
+/// let ring = tesseral_sources::HalbachRing::new(4, 1, 1.3)?.cubes(0.05, 0.01)?;
+/// let stack = tesseral_blocks::hardware::holders(&ring, &Default::default())?;
+/// assert!(export::holder_svg(&stack.plates[0])?.contains("clearance 0.05 mm"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn holder_svg(holder: &Holder) -> Result<String> {
     let mut drawing = Drawing::new("Cut red, engrave blue");
     for layer in layers(holder) {

@@ -74,6 +74,12 @@ impl Known {
 
 impl Files {
     /// A job that has read and written nothing.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_io::{document::*, table::Table, units::*, *};
+    /// assert!(!Files::new().takes_stdout());
+    /// ```
     pub fn new() -> Self {
         Self::default()
     }
@@ -82,6 +88,18 @@ impl Files {
     ///
     /// # Errors
     /// If it cannot be read, is too large, or is reserved as an output.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_io::{document::*, table::Table, units::*, *};
+    /// # let folder = tempfile::tempdir()?;
+    /// # let path = folder.path().join("a.txt");
+    /// let files = Files::new();
+    /// std::fs::write(&path, "input")?;
+    /// assert_eq!(files.read(&path)?, b"input");
+    /// assert!(matches!(files.write(&path, "output"), Err(Error::OverwritesInput { .. })));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn read(&self, path: impl AsRef<Path>) -> Result<Vec<u8>> {
         let path = path.as_ref();
         let failed = |source| Error::Read { path: path.to_owned(), source };
@@ -110,6 +128,17 @@ impl Files {
     ///
     /// # Errors
     /// As [`read`](Self::read), and if the file is not text.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_io::{document::*, table::Table, units::*, *};
+    /// # let folder = tempfile::tempdir()?;
+    /// # let path = folder.path().join("a.txt");
+    /// let files = Files::new();
+    /// std::fs::write(&path, b"5 \xB5T")?;
+    /// assert_eq!(files.read_text(&path)?, "5 µT");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn read_text(&self, path: impl AsRef<Path>) -> Result<String> {
         let path = path.as_ref();
         text::decode(self.read(path)?).ok_or_else(|| Place::file(path).invalid("not a text file"))
@@ -119,6 +148,17 @@ impl Files {
     ///
     /// # Errors
     /// If `path` is an input, is reserved already, or cannot be written.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_io::{document::*, table::Table, units::*, *};
+    /// # let folder = tempfile::tempdir()?;
+    /// # let path = folder.path().join("a.txt");
+    /// let files = Files::new();
+    /// files.reserve(&path)?;
+    /// assert!(matches!(files.reserve(&path), Err(Error::DuplicateOutput { .. })));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn reserve(&self, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
         if is_stream(path) {
@@ -141,6 +181,19 @@ impl Files {
     ///
     /// # Errors
     /// If `path` is a file, or cannot be made.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_io::{document::*, table::Table, units::*, *};
+    /// # let folder = tempfile::tempdir()?;
+    /// # let path = folder.path().join("a.txt");
+    /// let files = Files::new();
+    /// files.make_folder(&path)?;
+    /// assert!(path.is_dir());
+    /// drop(files);
+    /// assert!(!path.exists());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn make_folder(&self, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
         let failed = |source| Error::Write { path: path.to_owned(), source };
@@ -161,6 +214,17 @@ impl Files {
     ///
     /// # Errors
     /// As [`stage`](Self::stage) and [`commit`](Self::commit).
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_io::{document::*, table::Table, units::*, *};
+    /// # let folder = tempfile::tempdir()?;
+    /// # let path = folder.path().join("a.txt");
+    /// let files = Files::new();
+    /// files.write(&path, "result")?;
+    /// assert_eq!(std::fs::read_to_string(&path)?, "result");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn write(&self, path: impl AsRef<Path>, contents: impl AsRef<[u8]>) -> Result<()> {
         self.stage(path, |out| out.write_all(contents.as_ref()))?;
         self.commit()
@@ -172,6 +236,17 @@ impl Files {
     ///
     /// # Errors
     /// If `path` is an input, is staged already, or cannot be written.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_io::{document::*, table::Table, units::*, *};
+    /// # let folder = tempfile::tempdir()?;
+    /// # let path = folder.path().join("a.txt");
+    /// let files = Files::new();
+    /// files.stage(&path, |out| out.write_all(b"draft"))?;
+    /// assert!(!path.exists());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn stage(
         &self,
         path: impl AsRef<Path>,
@@ -217,6 +292,18 @@ impl Files {
     ///
     /// # Errors
     /// If a draft cannot be named or renamed.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_io::{document::*, table::Table, units::*, *};
+    /// # let folder = tempfile::tempdir()?;
+    /// # let path = folder.path().join("a.txt");
+    /// let files = Files::new();
+    /// files.stage(&path, |out| out.write_all(b"draft"))?;
+    /// files.commit()?;
+    /// assert_eq!(std::fs::read_to_string(&path)?, "draft");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn commit(&self) -> Result<()> {
         let staged = std::mem::take(&mut self.ledger().staged);
         let failed = |output: &Known, source| Error::Write { path: output.name.clone(), source };

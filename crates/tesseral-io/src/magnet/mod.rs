@@ -59,6 +59,19 @@ impl MagnetFile {
     ///
     /// # Errors
     /// As [`Files::read_text`] and [`parse`](Self::parse).
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_io::{document::*, table::Table, units::*, *};
+    /// let text = "format = 1\n[[source]]\nshape = 'sphere'\nradius = 0.01\npolarization = [0, 0, 1]\n\
+    ///             [permeability]\nrelative = 1.2";
+    /// # let folder = tempfile::tempdir()?;
+    /// # let path = folder.path().join("ball.toml");
+    /// std::fs::write(&path, text)?;
+    /// let ball = magnet::MagnetFile::read(&Files::new(), &path)?.magnet;
+    /// assert_eq!(ball.permeability().map(|material| material.parallel()), Some(1.2));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn read(files: &Files, path: impl AsRef<Path>) -> Result<Self> {
         from_document(files, &Document::read(files, path)?)
     }
@@ -67,6 +80,16 @@ impl MagnetFile {
     ///
     /// # Errors
     /// If a key or value is wrong, or there are more than [`MAX_SOURCES`] sources.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_io::{document::*, table::Table, units::*, *};
+    /// let text = "format = 1\n[[source]]\nshape = 'sphere'\nradius = 0.01\npolarization = [0, 0, 1]\n\
+    ///             [permeability]\nrelative = 1.2";
+    /// let ball = magnet::MagnetFile::parse(&Files::new(), text, "ball.toml")?.magnet;
+    /// assert!((ball.sources(Progress::none())?.field(&[0.0; 3].into()).z - 2.0 / 3.2).abs() < 1e-6);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn parse(files: &Files, text: &str, path: impl AsRef<Path>) -> Result<Self> {
         from_document(files, &Document::parse(text, path)?)
     }
@@ -109,6 +132,20 @@ pub struct Magnet {
 ///
 /// # Errors
 /// As [`MagnetFile::read`] and [`Permeability::solve`].
+///
+/// # Example
+/// ```
+/// # use tesseral_io::{document::*, table::Table, units::*, *};
+/// let text = "format = 1\n[[source]]\nshape = 'sphere'\nradius = 0.01\npolarization = [0, 0, 1]\n\
+///             [permeability]\nrelative = 1.2";
+/// # let folder = tempfile::tempdir()?;
+/// # let path = folder.path().join("ball.toml");
+/// std::fs::write(&path, text)?;
+/// let ball = magnet::read(&Files::new(), &path)?;
+/// // Inside, a ball has 2/3 of its polarization, which is 3 / (μ + 2) of its remanence.
+/// assert!((ball.assembly.field(&[0.0; 3].into()).z - 2.0 / 3.2).abs() < 1e-6);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn read(files: &Files, path: impl AsRef<Path>) -> Result<Magnet> {
     MagnetFile::read(files, &path)?.solved(path.as_ref())
 }
@@ -117,6 +154,17 @@ pub fn read(files: &Files, path: impl AsRef<Path>) -> Result<Magnet> {
 ///
 /// # Errors
 /// As [`MagnetFile::parse`] and [`Permeability::solve`].
+///
+/// # Example
+/// ```
+/// # use tesseral_io::{document::*, table::Table, units::*, *};
+/// let text = "format = 1\n[[source]]\nshape = 'sphere'\nradius = 0.01\npolarization = [0, 0, 1]\n\
+///             [permeability]\nrelative = 1.2";
+/// let ball = magnet::parse(&Files::new(), text, "ball.toml")?;
+/// // Inside, a ball has 2/3 of its polarization, which is 3 / (μ + 2) of its remanence.
+/// assert!((ball.assembly.field(&[0.0; 3].into()).z - 2.0 / 3.2).abs() < 1e-6);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn parse(files: &Files, text: &str, path: impl AsRef<Path>) -> Result<Magnet> {
     MagnetFile::parse(files, text, &path)?.solved(path.as_ref())
 }

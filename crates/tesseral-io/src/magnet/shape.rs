@@ -50,6 +50,15 @@ const KINDS: [(&str, Kind); NAMES.len()] = [
 ///
 /// # Errors
 /// If a key is unknown or missing, or a value is wrong.
+///
+/// # Example
+/// ```
+/// # use tesseral_io::{document::*, table::Table, units::*, *};
+/// let document = Document::parse("format = 1\n[piece]\nshape = 'cuboid'\nsize = 2\npolarization = [0, 0, 1]", "a.toml")?;
+/// let piece = document.root().required("piece")?.section()?;
+/// assert_eq!(magnet::read_shape(piece, &[])?.volume(), 8.0);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn read_shape(section: Section<'_>, other_keys: &[&str]) -> Result<Shape> {
     if section.get("shape").is_none() {
         let mut any: Vec<&str> = KINDS.iter().flat_map(|(_, kind)| kind.keys).copied().collect();

@@ -13,6 +13,14 @@ use crate::{Error, Result};
 ///
 /// # Errors
 /// [`Error::Unwritable`] if a source is of a user's own type.
+///
+/// # Example
+/// ```
+/// # use tesseral_io::{document::*, table::Table, units::*, *};
+/// let ring = tesseral_sources::HalbachRing::new(4, 1, 1.3)?.cubes(0.05, 0.01)?;
+/// assert_eq!(magnet::to_toml(&ring)?.matches("size = [0.01, 0.01, 0.01]").count(), 4);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn to_toml(assembly: &Assembly) -> Result<String> {
     let mut text = String::from("format = 1\n");
     if assembly.is_empty() {
@@ -38,6 +46,16 @@ pub fn to_toml(assembly: &Assembly) -> Result<String> {
 ///
 /// # Errors
 /// As [`to_toml`].
+///
+/// # Example
+/// ```
+/// # use tesseral_io::{document::*, table::Table, units::*, *};
+/// let ring = tesseral_sources::HalbachRing::new(4, 1, 1.3)?.cubes(0.05, 0.01)?;
+/// let model = tesseral_blocks::MagnetModel::from(ring).with_permeability(tesseral_blocks::Permeability::NEODYMIUM);
+/// let again = magnet::MagnetFile::parse(&Files::new(), &magnet::model_to_toml(&model)?, "ring.toml")?.magnet;
+/// assert_eq!((again.blocks().len(), again.permeability()), (4, model.permeability()));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn model_to_toml(magnet: &MagnetModel) -> Result<String> {
     let material = magnet.permeability().as_ref().map(crate::blocks::permeability::to_toml);
     Ok(to_toml(magnet.blocks())? + &material.unwrap_or_default())

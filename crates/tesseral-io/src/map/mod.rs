@@ -259,6 +259,16 @@ impl Map {
 
     /// The indices of the rows whose modulus is more than 5 % off that of their components, in a
     /// file that gives all four. [`inspect`](Self::inspect) adds those that other rows contradict.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_io::{document::*, table::Table, units::*, *};
+    /// let row = |k: usize| format!("0,0,{k},0,3,4,{}\n", if k == 1 { 7 } else { 5 });
+    /// let text = "x [mm],y,z,Bx,By,Bz [mT],Bmod\n".to_owned() + &(0..20).map(row).collect::<String>();
+    /// let map = map::Map::from_table(&Table::parse(text, "map.csv")?, &map::MapOptions::default().with_column("Bz"))?;
+    /// assert_eq!(map.inconsistent(), [1]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn inconsistent(&self) -> Vec<usize> {
         self.readings.doubted()
     }

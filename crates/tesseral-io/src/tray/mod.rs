@@ -63,6 +63,22 @@ impl Tray {
     /// Those of that method.
     #[deprecated(note = "use `TrayFile::shim`, which takes a map as it was read, centres it, \
                          heeds the tray's `b0` and shims the whole volume")]
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_io::{document::*, table::Table, units::*, *};
+    /// # let text = "format = 1\nb0 = 'z'\nslots = { axis = 'z', radius = 0.1, around = 4, at = [0.05] }\n[piece]\nshape = 'cuboid'\nsize = 0.003\npolarization = [0, 0, 1.4]";
+    /// # let file = tray::from_document(&Files::new(), &Document::parse(text, "tray.toml")?)?;
+    /// # let piece = tesseral_sources::Part::new(tesseral_sources::Cuboid::cube(0.003, [0.0, 0.0, 1.4].into())?);
+    /// # let four = Assembly::from(piece.at([0.1, 0.0, 0.05].into())?).repeated(4, 1)?;
+    /// # let points = tesseral_blocks::Yardstick::sphere([0.0; 3].into(), 0.02, 0)?.points().to_vec();
+    /// # let values = four.fields(&points).iter().map(|b| 0.05 - b.z).collect();
+    /// # let map = tesseral_shim::Map::new(points, values, file.b0)?;
+    /// // `file` has four slots, and `map` is uniform but for the field of a piece in each.
+    /// let shimming = file.tray.shim(&map, &Default::default(), Progress::none())?;
+    /// assert_eq!(shimming.shims.len(), 4);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn shim(
         &self,
         map: &Map,

@@ -1,6 +1,7 @@
-//! Published results, reproduced with real sources.
+//! Published results, reproduced with real sources, and the guards of the jobs.
 #![allow(clippy::unwrap_used)]
 
+mod jobs;
 mod line;
 mod mapping;
 mod strong_gradients;

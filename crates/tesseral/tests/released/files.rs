@@ -71,12 +71,19 @@ fn assert_kept(old: &Value, new: &Value) {
 
 #[test]
 fn magnet_files_keep_every_key_of_every_source() {
-    for name in ["shapes.toml", "designed.toml", "sorted.toml", "cells.toml", "shims.toml"] {
+    for name in ["shapes.toml", "designed.toml", "cells.toml", "shims.toml"] {
         let read = magnet::read(&Files::new(), written(name)).unwrap();
         let material = read.permeability.as_ref().map(blocks::permeability::to_toml);
         let again = magnet::to_toml(&read.assembly).unwrap() + &material.unwrap_or_default();
         assert_kept(&plain_toml(name), &parsed(&again));
     }
+}
+
+/// `magnet::read` solves such a file, so its blocks and its table come from `MagnetFile`.
+#[test]
+fn a_permeable_magnet_file_keeps_every_key() {
+    let read = magnet::MagnetFile::read(&Files::new(), written("sorted.toml")).unwrap();
+    assert_kept(&plain_toml("sorted.toml"), &parsed(&magnet::model_to_toml(&read.magnet).unwrap()));
 }
 
 #[test]

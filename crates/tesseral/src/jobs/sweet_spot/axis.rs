@@ -10,6 +10,8 @@ use crate::sources::{Assembly, Part};
 
 /// Nearer to a body than this fraction of its size, expansions are slow and no sample fits.
 const LEAST_GAP: f64 = 0.005;
+/// The same for a dipole or a wire, which has no size, in metres.
+const LEAST_CLEARANCE: f64 = 1e-12;
 /// The terms that vary round the axis are summed to this degree.
 const BLUR_DEGREE: usize = 12;
 
@@ -53,8 +55,9 @@ pub(super) fn on_axis(z: f64) -> Point3<f64> {
 }
 
 pub(super) fn has_room(assembly: &Assembly, z: f64) -> bool {
-    let is_clear =
-        |part: &Part| part.clearance(&on_axis(z)) > LEAST_GAP * part.shape().volume().cbrt();
+    let is_clear = |part: &Part| {
+        part.clearance(&on_axis(z)) > LEAST_CLEARANCE.max(LEAST_GAP * part.shape().volume().cbrt())
+    };
     assembly.parts().iter().all(is_clear)
 }
 
