@@ -73,7 +73,11 @@ impl Base {
     fn measure(&self, [u, v, _]: Cell) -> ([f64; 2], [usize; 2]) {
         match self {
             Self::Trapezoid(piece, _) => {
-                let rise = half(piece.low).abs().max(half(piece.high).abs()) / half(piece.x);
+                // The slope of a line of constant v, which a steep far side must not inflate.
+                let rise_at = |v: f64| {
+                    (0.5 * ((1.0 - v) * half(piece.low) + (1.0 + v) * half(piece.high))).abs()
+                };
+                let rise = rise_at(v[0]).max(rise_at(v[1])) / half(piece.x);
                 let widest = piece.cut(u[0]).1.max(piece.cut(u[1]).1);
                 (
                     [half(u) * (1.0 + rise * rise).sqrt(), half(v) * widest],
@@ -97,14 +101,14 @@ impl Base {
             ratios[1] = half(cell[1]) / (distance / cell[0][1]).ln_1p().min(WIDEST_STRIP);
         }
         let counts = [0, 1, 2].map(|axis| demand.rule.count(ratios[axis], !(is_arc && axis == 1)));
+        // Once rounding stops the halving of the longest side, halving the others would never end.
+        let longest = (0..3)
+            .filter(|&axis| counts[axis].is_none())
+            .max_by(|&a, &b| ratios[a].total_cmp(&ratios[b]));
         let can_halve = |&axis: &usize| {
-            counts[axis].is_none()
-                && cell[axis][0] < middle(cell[axis])
-                && middle(cell[axis]) < cell[axis][1]
+            cell[axis][0] < middle(cell[axis]) && middle(cell[axis]) < cell[axis][1]
         };
-        if let Some(axis) =
-            (0..3).filter(can_halve).max_by(|&a, &b| ratios[a].total_cmp(&ratios[b]))
-        {
+        if let Some(axis) = longest.filter(can_halve) {
             for side in 0..2 {
                 let mut piece = cell;
                 piece[axis][1 - side] = middle(cell[axis]);

@@ -46,6 +46,19 @@ fn errors_name_their_cause() {
     );
 }
 
+#[test]
+fn expansions_of_extreme_shapes_end() {
+    let disc = Part::new(Cylinder::new(1e30, 1.0, Vector3::x()).unwrap());
+    assert_says(disc.expand(Point3::new(1e30, 0.0, 2.0), 1.0, 1), "rounding");
+
+    let corners = [[0.0, 0.0], [1.0, 0.0], [0.3, 1e9]].map(Point2::from);
+    let needle = Part::new(Prism::new(corners.to_vec(), 1.0, Vector3::y()).unwrap());
+    let center = Point3::new(0.4, -1.0, 0.3);
+    let (found, field) =
+        (needle.expand(center, 0.5, 1).unwrap().central_field(), needle.field(&center));
+    assert!((found - field).norm() < 1e-6 * field.norm());
+}
+
 fn awkward() -> impl Strategy<Value = f64> {
     let special =
         [f64::NAN, f64::INFINITY, f64::NEG_INFINITY, 0.0, -1.0, 5e-324, 1e-300, 1e300, f64::MAX];
@@ -53,32 +66,38 @@ fn awkward() -> impl Strategy<Value = f64> {
 }
 
 proptest! {
-    #![proptest_config(seeded(150))]
+    #![proptest_config(seeded(190))]
 
     #[test]
-    fn any_numbers_give_an_error_or_a_result(n in prop::array::uniform12(awkward())) {
+    fn any_numbers_give_an_error_or_a_result(n in prop_oneof![4 => prop::array::uniform12(awkward()), 1 => prop::array::uniform12(0.1..3.0)]) {
+        let is_ordinary = n.iter().all(|x| (0.1..3.0).contains(x));
         let (j, point) = (Vector3::new(n[3], 1.0, 0.5), Point3::new(n[6], n[7], n[8]));
-        let shapes = [
+        let shapes: [_; geometry::NAMES.len()] = [
             Dipole::new(j).map(Shape::from),
             Cuboid::new(Vector3::new(n[0], n[1], n[2]), j).map(Shape::from),
             Sphere::new(n[0], j).map(Shape::from),
             Cylinder::new(n[0], n[2], j).map(Shape::from),
-            Ring::new(n[0], n[1], n[2], Polarization::Radial(n[3])).map(Shape::from),
-            Tile::new(n[0], n[1], n[2], n[4], n[5], j).map(Shape::from),
+            Ring::new(n[0], n[0] + n[1], n[2], Polarization::Radial(n[3])).map(Shape::from),
+            Tile::new(n[0], n[0] + n[1], n[2], n[4], n[4] + n[5], j).map(Shape::from),
             Prism::new(vec![Point2::new(n[0], 0.0), Point2::new(n[4], n[1]), Point2::new(-n[5], 0.0)], n[2], j).map(Shape::from),
             Loop::new(n[0], n[3]).map(Shape::from),
-            Solenoid::thick(n[0], n[1], n[2], n[3]).map(Shape::from),
+            Solenoid::thick(n[0], n[0] + n[1], n[2], n[3]).map(Shape::from),
             Wire::new(vec![Point3::origin(), Point3::new(n[0], n[1], n[2])], n[3]).map(Shape::from),
         ];
+        prop_assert!(!is_ordinary || shapes.iter().all(Result::is_ok), "{shapes:?}");
         for part in shapes.into_iter().flatten().filter_map(|shape| Part::new(shape).at(Point3::new(n[9], 0.0, 0.0)).ok()) {
             let field = part.field(&point);
-            prop_assert!(field.iter().all(|x| x.is_finite()) || field.iter().all(|x| x.is_nan()), "{part:?}");
+            prop_assert!(field.iter().all(|x| x.is_finite()) || (!is_ordinary && field.iter().all(|x| x.is_nan())), "{part:?}");
             prop_assert!(part.clearance(&point) >= 0.0 && part.gradients(&[point]).len() == 1 && part.h_fields(&[point]).len() == 1);
-            if let Ok(expansion) = part.expand_component(point, n[10], 1, Axis::Z) {
-                prop_assert!(expansion.schmidt().iter().all(|x| x.is_finite()));
+            match part.expand_component(point, n[10], 1, Axis::Z) {
+                Ok(expansion) => prop_assert!(expansion.schmidt().iter().all(|x| x.is_finite())),
+                Err(error) => prop_assert!(!is_ordinary || part.clearance(&point) <= n[10], "{error}"),
             }
-            if let Ok(expansion) = part.expand_outer(point, n[11], 2) {
-                prop_assert!(expansion.schmidt().iter().all(|x| x.is_finite()));
+            let radius = if is_ordinary { 10.0 * n[11] } else { n[11] };
+            match part.expand_outer(point, radius, 2) {
+                Ok(expansion) => prop_assert!(expansion.schmidt().iter().all(|x| x.is_finite())),
+                Err(Error::OpenCircuit { .. }) => prop_assert_eq!(part.shape().name(), "wire"),
+                Err(error) => prop_assert!(!is_ordinary || part.reach(&point) > radius, "{error}"),
             }
         }
     }
