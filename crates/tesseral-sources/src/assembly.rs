@@ -43,11 +43,33 @@ impl Assembly {
     }
 
     /// Adds a part.
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_sources::nalgebra::Point3;
+    /// use tesseral_sources::{Assembly, Loop, Part};
+    ///
+    /// let mut coil = Assembly::new();
+    /// coil.push(Part::new(Loop::new(1.0, 2.0)?));
+    /// coil.push(Part::new(Loop::new(0.5, 2.0)?));
+    /// assert!((coil.h_field(&Point3::origin()).z - 3.0).abs() < 1e-14);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn push(&mut self, part: Part) {
         self.parts.push(part);
     }
 
     /// Adds all the parts of `other`.
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_sources::HalbachRing;
+    ///
+    /// let mut magnet = HalbachRing::new(12, 1, 1.3)?.cubes(0.05, 0.01)?;
+    /// magnet.append(HalbachRing::new(16, 1, 1.3)?.cubes(0.07, 0.01)?);
+    /// assert_eq!(magnet.len(), 28);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn append(&mut self, other: Self) {
         self.parts.extend(other.parts);
     }
@@ -68,11 +90,31 @@ impl Assembly {
     }
 
     /// The distance in metres from `point` to the nearest part; 0 inside one.
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_sources::nalgebra::Point3;
+    /// use tesseral_sources::HalbachRing;
+    ///
+    /// let ring = HalbachRing::new(8, 1, 1.3)?.tiles(0.02, 0.03, 0.08)?;
+    /// assert!((ring.clearance(&Point3::origin()) - 0.02).abs() < 1e-15);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn clearance(&self, point: &Point3<f64>) -> f64 {
         self.parts.iter().map(|part| part.clearance(point)).fold(f64::INFINITY, f64::min)
     }
 
     /// The radius in metres of the smallest sphere about `point` that holds every part.
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_sources::nalgebra::Point3;
+    /// use tesseral_sources::HalbachRing;
+    ///
+    /// let ring = HalbachRing::new(8, 1, 1.3)?.tiles(0.02, 0.03, 0.08)?;
+    /// assert!((ring.reach(&Point3::origin()) - 0.05).abs() < 1e-15);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn reach(&self, point: &Point3<f64>) -> f64 {
         self.parts.iter().map(|part| part.reach(point)).fold(0.0, f64::max)
     }
@@ -81,6 +123,17 @@ impl Assembly {
     ///
     /// # Errors
     /// [`Error::Value`] if the motion is not finite.
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_sources::nalgebra::{Isometry3, Point3};
+    /// use tesseral_sources::HalbachRing;
+    ///
+    /// let ring = HalbachRing::new(8, 1, 1.3)?.tiles(0.02, 0.03, 0.08)?;
+    /// let shifted = ring.moved(&Isometry3::translation(0.005, 0.0, 0.0))?;
+    /// assert!((shifted.clearance(&Point3::origin()) - 0.015).abs() < 1e-15);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn moved(&self, motion: &Isometry3<f64>) -> Result<Self, Error> {
         self.parts.iter().map(|part| part.moved(motion)).collect()
     }
@@ -92,6 +145,18 @@ impl Assembly {
     ///
     /// # Errors
     /// [`Error::Count`] if `count` is 0; [`Error::TooManyParts`] past [`MAX_PARTS`].
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_sources::nalgebra::{Point3, Vector3};
+    /// use tesseral_sources::{Assembly, Part, Sphere};
+    ///
+    /// // In a Halbach ring each ball adds, on average, ¾ of its field on its own axis.
+    /// let ball = Part::new(Sphere::new(1.0, Vector3::x() * 1.5)?);
+    /// let one = Assembly::from(ball.at(Point3::new(4.0, 0.0, 0.0))?);
+    /// assert!((one.repeated(8, 2)?.field(&Point3::origin()).x - 8.0 * 0.75 / 64.0).abs() < 1e-15);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn repeated(&self, count: usize, turns: i32) -> Result<Self, Error> {
         self.copies(count, |part, step| {
             let position = turn_about_z(step, count) * part.position();
@@ -106,6 +171,20 @@ impl Assembly {
     ///
     /// # Errors
     /// As for [`repeated`](Self::repeated).
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_sources::nalgebra::{Point3, Vector3};
+    /// use tesseral_sources::{Assembly, Part, Sphere};
+    ///
+    /// let ball = Part::new(Sphere::new(1.0, Vector3::x() * 1.5)?);
+    /// let one = Assembly::from(ball.at(Point3::new(4.0, 0.0, 0.0))?);
+    /// let ring = one.repeated_turning_polarization(4, 2)?;
+    /// let second = &ring.parts()[1];
+    /// assert!((second.rotation().angle().to_degrees() - 90.0).abs() < 1e-12);
+    /// assert!((second.polarization_at(&second.position()).x + 1.5).abs() < 1e-14);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn repeated_turning_polarization(&self, count: usize, turns: i32) -> Result<Self, Error> {
         self.copies(count, |part, step| {
             let extra = turn_about_z(step * (i64::from(turns) - 1), count);
@@ -127,6 +206,18 @@ impl Assembly {
     ///
     /// # Errors
     /// [`Error::TooManyParts`] past [`MAX_PARTS`].
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_sources::nalgebra::Point3;
+    /// use tesseral_sources::{Assembly, Axis, Loop, Mirror, Part};
+    ///
+    /// // A Helmholtz pair has H = (4/5)^(3/2) I/a.
+    /// let turn = Part::new(Loop::new(1.0, 1.0)?).at(Point3::new(0.0, 0.0, 0.5))?;
+    /// let pair = Assembly::from(turn).mirrored(Axis::Z, Mirror::NormalField)?;
+    /// assert!((pair.h_field(&Point3::origin()).z - 0.8_f64.powf(1.5)).abs() < 1e-14);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn mirrored(&self, axis: Axis, mirror: Mirror) -> Result<Self, Error> {
         self.copies(2, |part, step| {
             Ok(if step == 0 { part.clone() } else { part.image(axis, mirror) })

@@ -113,6 +113,16 @@ pub enum Error {
         /// The custom source.
         part: PartName,
     },
+    /// A point is outside the region that a source [`covers`](crate::Source::covers), such as the
+    /// validity of an expansion.
+    #[error("the point {point:?} is outside the region in which {part} is valid")]
+    #[non_exhaustive]
+    NotCovered {
+        /// The source.
+        part: PartName,
+        /// The point.
+        point: [f64; 3],
+    },
     /// The algebra of expansions refused a value.
     #[error(transparent)]
     Harmonics(#[from] tesseral_harmonics::Error),

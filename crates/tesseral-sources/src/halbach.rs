@@ -29,6 +29,17 @@ impl HalbachRing {
     /// # Errors
     /// [`Error::Count`] for fewer than 2 blocks or an order outside 1 to 1000;
     /// [`Error::Value`] if the polarization is not finite.
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_sources::nalgebra::Point3;
+    /// use tesseral_sources::HalbachRing;
+    ///
+    /// // A long quadrupole has the gradient 2J (1/r₁ - 1/r₂) sin(3π/N) / (3π/N).
+    /// let ring = HalbachRing::new(18, 2, 1.0)?.tiles(1.0, 2.0, 1e4)?;
+    /// assert!((ring.gradient(&Point3::origin())[(0, 0)] - 3.0 / std::f64::consts::PI).abs() < 1e-9);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn new(count: usize, order: usize, polarization: f64) -> Result<Self, Error> {
         Ok(Self {
             count: error::count("the number of blocks", count, 2, MAX_PARTS)?,
@@ -41,6 +52,18 @@ impl HalbachRing {
     ///
     /// # Errors
     /// As for [`Tile::new`].
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_sources::nalgebra::Point3;
+    /// use tesseral_sources::HalbachRing;
+    ///
+    /// // Twelve long tiles give J ln(r₂/r₁) · 3/π.
+    /// let ring = HalbachRing::new(12, 1, 1.0)?.tiles(1.0, 2.0, 1e4)?;
+    /// let expected = 2_f64.ln() * 3.0 / std::f64::consts::PI;
+    /// assert!((ring.field(&Point3::origin()).x - expected).abs() < 1e-9);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn tiles(
         &self,
         inner_radius: f64,
@@ -56,6 +79,18 @@ impl HalbachRing {
     ///
     /// # Errors
     /// [`Error::Count`] for fewer than 3 blocks; otherwise as for [`Tile::new`].
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_sources::nalgebra::Point3;
+    /// use tesseral_sources::HalbachRing;
+    ///
+    /// // Twelve long prisms give J ln(r₂/r₁) · 3/π.
+    /// let ring = HalbachRing::new(12, 1, 1.0)?.prisms(1.0, 2.0, 1e4)?;
+    /// let expected = 2_f64.ln() * 3.0 / std::f64::consts::PI;
+    /// assert!((ring.field(&Point3::origin()).x - expected).abs() < 1e-9);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn prisms(
         &self,
         inner_radius: f64,
@@ -78,6 +113,17 @@ impl HalbachRing {
     ///
     /// # Errors
     /// [`Error::Value`] if a length is not positive and finite.
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_sources::nalgebra::Point3;
+    /// use tesseral_sources::HalbachRing;
+    ///
+    /// // N small cubes give 3 N J V / 8πr³.
+    /// let ring = HalbachRing::new(8, 1, 1.0)?.cubes(1.0, 0.01)?;
+    /// assert!((ring.field(&Point3::origin()).x * std::f64::consts::PI / 3e-6 - 1.0).abs() < 1e-7);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn cubes(&self, radius: f64, side: f64) -> Result<Assembly, Error> {
         let position = Point3::new(error::length("radius", radius)?, 0.0, 0.0);
         Assembly::from(Part::new(Cuboid::cube(side, self.polarization)?).at(position)?)

@@ -1,7 +1,8 @@
 //! Fields, gradients and exact spherical harmonics of magnets and currents.
 //!
 //! A [`Shape`] is a source in its own frame, a [`Part`] is a shape in a pose, and an [`Assembly`]
-//! is a list of parts. Your own type becomes a shape by implementing [`Source`].
+//! is a list of parts. Your own type becomes a shape by implementing [`Source`], as assemblies
+//! and expansions do.
 //!
 //! ```
 //! use tesseral_sources::nalgebra::Point3;
@@ -24,7 +25,7 @@
 //! # Special points
 //! Inside a magnet B includes the polarization. On a face, and within a few roundings of one, the
 //! field is the mean of both sides. Exactly on an edge, a wire or a dipole it is NaN, as it is at
-//! a point that is not finite.
+//! a point that is not finite, or outside the validity of an expansion that is used as a source.
 //!
 //! # Features
 //! - `parallel` (default): many points or many parts are spread over rayon's threads. Results do
@@ -33,6 +34,7 @@
 //!   units and radians, and are checked again when read. A custom source gives an error.
 
 mod assembly;
+mod composite;
 mod error;
 mod expansion;
 mod field;

@@ -117,23 +117,67 @@ fn refuse<S: serde::Serializer>(source: &Arc<dyn Source>, _: S) -> Result<S::Ok,
 }
 
 impl Shape {
-    /// Wraps a user's own source. See [`Source`] for an example.
+    /// Wraps a user's own source.
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_sources::nalgebra::{Point3, Vector3};
+    /// use tesseral_sources::{Part, Shape, Sphere};
+    ///
+    /// let ball = Part::new(Sphere::new(1.0, Vector3::z() * 1.5)?);
+    /// let wrapped = Part::new(Shape::custom(ball)).at(Point3::new(0.0, 0.0, 2.0))?;
+    /// assert!((wrapped.field(&Point3::origin()).z - 0.125).abs() < 1e-15);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn custom(source: impl Source + 'static) -> Self {
         Self::Custom(Arc::new(source))
     }
 
     /// The volume in m³ of a magnet or a thick winding; 0 for other shapes.
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_sources::nalgebra::Vector3;
+    /// use tesseral_sources::{Cuboid, Shape};
+    ///
+    /// let block = Shape::from(Cuboid::new(Vector3::new(2.0, 3.0, 6.0), Vector3::z())?);
+    /// assert_eq!(block.volume(), 36.0);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn volume(&self) -> f64 {
         each!(self, |shape| Model::volume(shape))
     }
 
     /// The centre of mass, in the shape's own frame. Only a tile, a prism or a wire has it off
     /// the origin.
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_sources::nalgebra::Vector3;
+    /// use tesseral_sources::{Shape, Tile};
+    ///
+    /// use std::f64::consts::PI;
+    ///
+    /// // That of half a disc is 4r/3π from its straight side.
+    /// let half = Shape::from(Tile::new(0.0, 3.0, 1.0, 0.0, PI, Vector3::z())?);
+    /// assert!((half.centroid().y - 4.0 / PI).abs() < 1e-15);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn centroid(&self) -> Point3<f64> {
         each!(self, |shape| Model::centroid(shape))
     }
 
     /// The radius in metres of the smallest sphere about the centroid that holds the shape.
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_sources::nalgebra::Vector3;
+    /// use tesseral_sources::{Cuboid, Shape};
+    ///
+    /// let block = Shape::from(Cuboid::new(Vector3::new(2.0, 3.0, 6.0), Vector3::z())?);
+    /// assert_eq!(block.bounding_radius(), 3.5);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn bounding_radius(&self) -> f64 {
         self.reach(&self.centroid())
     }
@@ -148,6 +192,18 @@ impl Shape {
     /// # Errors
     /// [`Error::Polarization`] if the shape is no magnet, or is not a ring or a tile and the
     /// polarization is radial; [`Error::Value`] if the polarization is not finite.
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_sources::nalgebra::Vector3;
+    /// use tesseral_sources::{Cuboid, Polarization, Shape};
+    ///
+    /// let block = Shape::from(Cuboid::new(Vector3::new(2.0, 3.0, 6.0), Vector3::z())?);
+    /// let reversed = block.with_polarization(-Vector3::z())?;
+    /// assert_eq!(reversed.polarization(), Some(Polarization::Uniform(-Vector3::z())));
+    /// assert!(block.with_polarization(Polarization::Radial(1.0)).is_err());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn with_polarization(&self, polarization: impl Into<Polarization>) -> Result<Self, Error> {
         let new = polarization.into();
         let refusal = || {

@@ -11,6 +11,11 @@ use crate::quadrature::gradient_by_projection;
 ///
 /// Its expansions are integrals of [`field`](Self::field) over a sphere, and are as good as that is.
 ///
+/// [`Part`](crate::Part), [`Assembly`](crate::Assembly), [`FieldExpansion`](crate::FieldExpansion)
+/// and [`OuterExpansion`](crate::OuterExpansion) are sources too. Wrapped in a shape they are rigid,
+/// and have no body and no file; to keep the blocks of an assembly,
+/// [`append`](crate::Assembly::append) it instead.
+///
 /// # Example
 /// ```
 /// use tesseral_sources::nalgebra::{Point3, Vector3};
@@ -36,6 +41,24 @@ use crate::quadrature::gradient_by_projection;
 pub trait Source: Debug + Send + Sync {
     /// B in tesla at `point`.
     fn field(&self, point: &Point3<f64>) -> Vector3<f64>;
+
+    /// B at each point, for a source that is faster at many at once.
+    fn fields(&self, points: &[Point3<f64>]) -> Vec<Vector3<f64>> {
+        points.iter().map(|point| self.field(point)).collect()
+    }
+
+    /// Whether the field is known at `point`, as it is everywhere by default. Where it is not,
+    /// [`field`](Self::field) has to be NaN and [`clearance`](Self::clearance) 0, and
+    /// [`Assembly::try_fields`](crate::Assembly::try_fields) gives an error.
+    fn covers(&self, _point: &Point3<f64>) -> bool {
+        true
+    }
+
+    /// The points at which current leaves the source, each with that current in amperes; none by
+    /// default. Unless other parts carry it on, the field has no potential.
+    fn loose_ends(&self) -> Vec<(Point3<f64>, f64)> {
+        Vec::new()
+    }
 
     /// The radius in metres of a sphere about `point` that holds no material and no current.
     /// It may be an underestimate, and is 0 inside the source.

@@ -228,7 +228,8 @@ impl Assembly {
     /// with the number of parts plus the number of points.
     ///
     /// # Errors
-    /// [`Error::Value`] unless the tolerance is above 0 and below 1; [`Error::Cancelled`].
+    /// [`Error::Value`] unless the tolerance is above 0 and below 1; [`Error::NotCovered`];
+    /// [`Error::Cancelled`].
     ///
     /// # Example
     /// ```
@@ -248,6 +249,7 @@ impl Assembly {
         options: &FieldOptions,
         progress: Progress<'_>,
     ) -> Result<Fields, Error> {
+        crate::field::check_covered(&self.parts, points)?;
         let checked = |value: f64| {
             error::require(value > 0.0 && value < 1.0, "tolerance", "above 0 and below 1", value)
         };

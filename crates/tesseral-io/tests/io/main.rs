@@ -4,6 +4,7 @@
 mod arrays;
 mod damaged;
 mod dialects;
+mod every_shape;
 mod magnet;
 mod map;
 mod measured;

@@ -77,6 +77,20 @@ pub struct Response {
 
 impl Response {
     /// A warning for the user, if any block is past its coercivity.
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_materials::{Permeability, Progress};
+    /// use tesseral_materials::nalgebra::Vector3;
+    /// use tesseral_sources::{Assembly, Part, Sphere};
+    ///
+    /// // A rigid ball has H = -J/3μ₀ inside: 318 kA/m.
+    /// let ball = Assembly::from(Part::new(Sphere::new(0.01, Vector3::z() * 1.2)?));
+    /// let weak = Permeability::new(1.0)?.with_coercivity(3e5)?;
+    /// let warning = weak.solve(&ball, Progress::none())?.warning();
+    /// assert!(warning.is_some_and(|text| text.contains("318 kA/m")));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn warning(&self) -> Option<String> {
         let at_risk = || self.blocks.iter().filter(|block| block.exceeds_coercivity);
         let worst = at_risk().max_by(|a, b| a.reverse_field.total_cmp(&b.reverse_field))?;
@@ -112,6 +126,19 @@ impl Permeability {
     ///
     /// # Errors
     /// [`Error::OutOfRange`] unless it is from 1 to 1000.
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_materials::{Permeability, Progress};
+    /// use tesseral_materials::nalgebra::Vector3;
+    /// use tesseral_sources::{Assembly, Part, Sphere};
+    ///
+    /// // A ball keeps 3 / (μᵣ + 2) of its remanence.
+    /// let ball = Assembly::from(Part::new(Sphere::new(0.01, Vector3::z() * 1.2)?));
+    /// let response = Permeability::new(2.0)?.solve(&ball, Progress::none())?;
+    /// assert!((response.blocks[0].polarization - 0.9).abs() < 1e-6);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn new(relative: f64) -> Result<Self, Error> {
         Self::anisotropic(relative, relative)
     }
@@ -121,6 +148,19 @@ impl Permeability {
     ///
     /// # Errors
     /// [`Error::OutOfRange`] unless both are from 1 to 1000.
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_materials::{Permeability, Progress};
+    /// use tesseral_materials::nalgebra::Vector3;
+    /// use tesseral_sources::{Assembly, Part, Sphere};
+    ///
+    /// // A lone ball has no field across its easy axis, so only the first number counts.
+    /// let ball = Assembly::from(Part::new(Sphere::new(0.01, Vector3::z() * 1.2)?));
+    /// let response = Permeability::anisotropic(2.0, 5.0)?.solve(&ball, Progress::none())?;
+    /// assert!((response.blocks[0].polarization - 0.9).abs() < 1e-6);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn anisotropic(parallel: f64, perpendicular: f64) -> Result<Self, Error> {
         for relative in [parallel, perpendicular] {
             Error::unless_in(
@@ -147,6 +187,15 @@ impl Permeability {
     ///
     /// # Errors
     /// As [`anisotropic`](Self::anisotropic).
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_materials::Permeability;
+    ///
+    /// let ferrite = Permeability::NEODYMIUM.with_cells([2, 2, 4])?.with_relative(1.1, 1.3)?;
+    /// assert_eq!((ferrite.perpendicular(), ferrite.cells()), (1.3, [2, 2, 4]));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn with_relative(self, parallel: f64, perpendicular: f64) -> Result<Self, Error> {
         Self::anisotropic(parallel, perpendicular).map(|_| Self { parallel, perpendicular, ..self })
     }
@@ -169,6 +218,16 @@ impl Permeability {
     }
 
     /// How many cells [`solve`](Self::solve) cuts `magnet` into, at most.
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_materials::Permeability;
+    /// use tesseral_sources::HalbachRing;
+    ///
+    /// let ring = HalbachRing::new(16, 1, 1.3)?.cubes(0.05, 0.012)?;
+    /// assert_eq!(Permeability::NEODYMIUM.cells_in(&ring), 16 * 27);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn cells_in(&self, magnet: &Assembly) -> usize {
         magnet.parts().iter().map(|part| cells::count(part.shape(), self.cells)).sum()
     }
@@ -177,6 +236,17 @@ impl Permeability {
     ///
     /// # Errors
     /// [`Error::NoBlocks`]; [`Error::TooMany`] past 500,000 cells.
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_materials::Permeability;
+    /// use tesseral_sources::HalbachRing;
+    ///
+    /// let ring = HalbachRing::new(16, 1, 1.3)?.cubes(0.05, 0.012)?;
+    /// assert!(Permeability::NEODYMIUM.with_cells([31; 3])?.check_size(&ring).is_ok());
+    /// assert!(Permeability::NEODYMIUM.with_cells([32; 3])?.check_size(&ring).is_err());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn check_size(&self, magnet: &Assembly) -> Result<(), Error> {
         match self.cells_in(magnet) {
             0 => Err(Error::NoBlocks),
@@ -190,6 +260,17 @@ impl Permeability {
     ///
     /// # Errors
     /// [`Error::OutOfRange`] unless each is from 1 to 32.
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_materials::Permeability;
+    /// use tesseral_materials::nalgebra::Vector3;
+    /// use tesseral_sources::{Assembly, Part, Ring};
+    ///
+    /// let washer = Assembly::from(Part::new(Ring::new(0.01, 0.02, 0.005, Vector3::z())?));
+    /// assert_eq!(Permeability::NEODYMIUM.with_cells([2, 3, 1])?.cells_in(&washer), 2 * (4 * 3));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn with_cells(self, cells: [usize; 3]) -> Result<Self, Error> {
         for count in cells {
             Error::unless_in(
@@ -206,6 +287,21 @@ impl Permeability {
     ///
     /// # Errors
     /// [`Error::OutOfRange`] unless it is from 100 A/m to 100 MA/m.
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_materials::{Permeability, Progress};
+    /// use tesseral_materials::nalgebra::Vector3;
+    /// use tesseral_sources::{Assembly, Part, Sphere};
+    ///
+    /// // A rigid ball has H = -J/3μ₀ inside: 318 kA/m.
+    /// let ball = Assembly::from(Part::new(Sphere::new(0.01, Vector3::z() * 1.2)?));
+    /// for (coercivity, at_risk) in [(3.1e5, true), (3.2e5, false)] {
+    ///     let material = Permeability::new(1.0)?.with_coercivity(coercivity)?;
+    ///     assert_eq!(material.solve(&ball, Progress::none())?.blocks[0].exceeds_coercivity, at_risk);
+    /// }
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn with_coercivity(self, coercivity: f64) -> Result<Self, Error> {
         Error::unless_in(1e2..=1e8, "the coercivity in A/m", coercivity, "from 100 to 1e8")?;
         Ok(Self { coercivity: Some(coercivity), ..self })
@@ -215,6 +311,18 @@ impl Permeability {
     ///
     /// # Errors
     /// [`Error::OutOfRange`] unless it is from 10⁻¹² to 10⁻².
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_materials::{Permeability, Progress};
+    /// use tesseral_materials::nalgebra::Vector3;
+    /// use tesseral_sources::{Assembly, Part, Sphere};
+    ///
+    /// let ball = Assembly::from(Part::new(Sphere::new(0.01, Vector3::z() * 1.2)?));
+    /// let response = Permeability::new(2.0)?.with_tolerance(1e-12)?.solve(&ball, Progress::none())?;
+    /// assert!(response.residual <= 1e-12 && (response.blocks[0].polarization - 0.9).abs() < 1e-11);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn with_tolerance(self, tolerance: f64) -> Result<Self, Error> {
         Error::unless_in(1e-12..=1e-2, "the tolerance", tolerance, "from 1e-12 to 0.01")?;
         Ok(Self { tolerance, ..self })
@@ -252,6 +360,20 @@ impl Permeability {
     /// [`Error::NoBlocks`]; [`Error::TooMany`] past 500,000 cells; [`Error::Overlap`];
     /// [`Error::SingularField`] if a wire or dipole lies at the middle of a cell;
     /// [`Error::NotConverged`]; [`Error::Cancelled`].
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_materials::{Permeability, Progress};
+    /// use tesseral_materials::nalgebra::{Point3, Vector3};
+    /// use tesseral_sources::{Assembly, Loop, MU0, Part, Sphere};
+    ///
+    /// // A soft ball in a field B₀ takes J = 3 B₀ (μᵣ - 1) / (μᵣ + 2). The loop gives 1 mT.
+    /// let ball = Part::new(Sphere::new(0.01, Vector3::zeros())?);
+    /// let magnet = Assembly::from(vec![ball, Part::new(Loop::new(0.5, 1e-3 / MU0)?)]);
+    /// let response = Permeability::new(4.0)?.solve(&magnet, Progress::none())?;
+    /// assert!((response.assembly.polarization_at(&Point3::origin()).z - 1.5e-3).abs() < 1e-8);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn solve(&self, magnet: &Assembly, progress: Progress<'_>) -> Result<Response, Error> {
         self.check_size(magnet)?;
         check_no_overlap(magnet)?;

@@ -5,13 +5,13 @@ use tesseral_harmonics::{Convention, Term};
 
 use super::moments::Harmonics;
 use super::potential::Potential;
-use super::projection::{Lies, add_projection};
+use super::projection::{Lies, Subject, add_projection};
 use super::{EXACT, axial, check_arguments, circuit};
 use crate::field::cost_per_point;
 use crate::quadrature::Rule;
 use crate::shapes::Nature;
 use crate::{
-    Axis, Error, Expansion, FieldExpansion, Part, PartName, Polarization, Progress, parallel,
+    Axis, Error, Expansion, FieldExpansion, Part, PartName, Polarization, Progress, error, parallel,
 };
 
 /// At this many sizes, elements that cancel lose three digits.
@@ -43,14 +43,19 @@ pub(crate) fn check_sphere(
 ) -> Result<Vec<f64>, Error> {
     check_arguments(center, radius, 0)?;
     let clearances: Vec<f64> = parts.iter().map(|part| part.clearance(center)).collect();
-    match clearances.iter().enumerate().min_by(|a, b| a.1.total_cmp(b.1)) {
-        Some((index, &clearance)) if clearance <= radius => Err(Error::SphereReachesSource {
-            part: PartName::new(index, &parts[index]),
-            radius,
-            clearance,
-        }),
-        _ => Ok(clearances),
+    if let Some((index, &clearance)) =
+        clearances.iter().enumerate().min_by(|a, b| a.1.total_cmp(b.1))
+        && clearance <= radius
+    {
+        let part = PartName::new(index, &parts[index]);
+        return Err(Error::SphereReachesSource { part, radius, clearance });
     }
+    for (part, &clearance) in parts.iter().zip(&clearances) {
+        let is_resolved = clearance >= 16.0 * f64::EPSILON * (center - part.position()).amax();
+        let range = "more than the rounding of their coordinates";
+        error::require(is_resolved, "the distance from the centre to a source", range, clearance)?;
+    }
+    Ok(clearances)
 }
 
 fn members<'a>(
@@ -105,6 +110,7 @@ fn expand_group(
     for &Member { index, part, clearance, .. } in group {
         if needs_projection(part, clearance) {
             add_projection(
+                Subject::Potential,
                 (index, part),
                 center,
                 radius,
@@ -209,8 +215,20 @@ fn component_of(
         Rule::for_degree(degree, EXACT),
         Potential::new(Harmonics::Irregular, center, nearest(&open), degree),
     );
-    for Member { part, clearance, .. } in open {
-        wires.add_component(part, &rule.around(part.local(&center), 0.0, clearance), axis.unit());
+    for Member { index, part, clearance, .. } in open {
+        match part.shape.nature() {
+            Nature::FieldOnly => {
+                let (subject, lies) = (Subject::Component(axis), Lies::Beyond(clearance));
+                add_projection(subject, (index, part), center, radius, lies, &mut coefficients)?;
+            }
+            Nature::Currents(_) | Nature::Dipoles(_) => {
+                wires.add_component(
+                    part,
+                    &rule.around(part.local(&center), 0.0, clearance),
+                    axis.unit(),
+                );
+            }
+        }
     }
     wires.finish(radius, &mut coefficients);
     Ok(Expansion::new(center, radius, coefficients, Convention::SCHMIDT)?

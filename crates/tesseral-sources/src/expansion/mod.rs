@@ -56,6 +56,18 @@ macro_rules! expansion_methods {
             /// [`Error::OpenCircuit`] for a wire with a loose end; [`Error::Degree`];
             /// [`Error::Value`] for a centre or a radius out of range.
             ///
+            /// # Example
+            /// ```
+            /// use tesseral_sources::nalgebra::Point3;
+            /// use tesseral_sources::{Loop, MU0, Part};
+            ///
+            /// // On the axis Bz = μ₀ (1 + z²)^(-3/2).
+            /// let turn = Part::new(Loop::new(1.0, 2.0)?);
+            /// let b = turn.expand(Point3::origin(), 0.5, 30)?.field(&Point3::new(0.0, 0.0, 0.3))?;
+            /// assert!((b.z / MU0 - 1.09_f64.powf(-1.5)).abs() < 1e-14);
+            /// # Ok::<(), Box<dyn std::error::Error>>(())
+            /// ```
+            ///
             /// # Reference
             /// Hugon, D'Amico, Aubert and Sakellariou (2010), <https://doi.org/10.1016/j.jmr.2010.04.003>.
             pub fn expand(&$this, center: Point3<f64>, radius: f64, degree: usize) -> Result<FieldExpansion, Error> {
@@ -67,6 +79,19 @@ macro_rules! expansion_methods {
             ///
             /// # Errors
             /// As for [`expand`](Self::expand), but for [`Error::OpenCircuit`].
+            ///
+            /// # Example
+            /// ```
+            /// use tesseral_sources::nalgebra::Point3;
+            /// use tesseral_sources::{Axis, MU0, Part, Wire};
+            ///
+            /// // Beside the middle of a straight wire of length 2l, B = μ₀I l / 2πd √(l² + d²).
+            /// let ends = vec![Point3::new(3.0, -4.0, 0.0), Point3::new(3.0, 4.0, 0.0)];
+            /// let wire = Part::new(Wire::new(ends, std::f64::consts::TAU)?);
+            /// let bz = wire.expand_component(Point3::origin(), 1.0, 4, Axis::Z)?;
+            /// assert!((bz.value(&Point3::origin())? / MU0 - 4.0 / 15.0).abs() < 1e-14);
+            /// # Ok::<(), Box<dyn std::error::Error>>(())
+            /// ```
             pub fn expand_component(
                 &$this,
                 center: Point3<f64>,
@@ -83,6 +108,18 @@ macro_rules! expansion_methods {
             /// # Errors
             /// [`Error::SourceOutsideSphere`] if `radius` is less than the [`reach`](Self::reach);
             /// otherwise as for [`expand`](Self::expand).
+            ///
+            /// # Example
+            /// ```
+            /// use tesseral_sources::nalgebra::{Point3, Vector3};
+            /// use tesseral_sources::{Cuboid, Part};
+            ///
+            /// // From afar a cube is a dipole, with B = J V / 2πz³ on its axis.
+            /// let cube = Part::new(Cuboid::cube(0.012, Vector3::z() * 1.5)?);
+            /// let far = cube.expand_outer(Point3::origin(), 0.02, 1)?.field(&Point3::new(0.0, 0.0, 1.0))?;
+            /// assert!((far.z * std::f64::consts::TAU / (1.5 * 0.012_f64.powi(3)) - 1.0).abs() < 1e-14);
+            /// # Ok::<(), Box<dyn std::error::Error>>(())
+            /// ```
             pub fn expand_outer(&$this, center: Point3<f64>, radius: f64, degree: usize) -> Result<OuterExpansion, Error> {
                 outer::expand($parts, center, radius, degree)
             }
@@ -92,6 +129,17 @@ macro_rules! expansion_methods {
             ///
             /// # Errors
             /// As for [`expand_component`](Self::expand_component).
+            ///
+            /// # Example
+            /// ```
+            /// use tesseral_sources::{Loop, MU0, Part};
+            ///
+            /// // Bz = μ₀ (1 + z²)^(-3/2) = μ₀ (1 - 3z²/2 + …).
+            /// let turn = Part::new(Loop::new(1.0, 2.0)?);
+            /// let terms = turn.axial_coefficients(0.0, 0.1, 2)?;
+            /// assert!((terms[0] / MU0 - 1.0).abs() < 1e-15 && (terms[2] / MU0 + 0.015).abs() < 1e-15);
+            /// # Ok::<(), Box<dyn std::error::Error>>(())
+            /// ```
             ///
             /// # Reference
             /// Hugon, Aubert and Sakellariou (2012), eqs 16 and 17, <https://doi.org/10.1016/j.jmr.2011.10.015>.

@@ -6,7 +6,7 @@ use tesseral_harmonics::{Convention, Term};
 use super::interior::{add_groups, group_size};
 use super::moments::Harmonics;
 use super::potential::Potential;
-use super::projection::{Lies, add_projection};
+use super::projection::{Lies, Subject, add_projection};
 use super::{EXACT, check_arguments, circuit};
 use crate::quadrature::Rule;
 use crate::shapes::Nature;
@@ -40,6 +40,7 @@ pub(super) fn expand(
             let part = &parts[index];
             match part.shape.nature() {
                 Nature::FieldOnly => add_projection(
+                    Subject::Potential,
                     (index, part),
                     center,
                     radius,

@@ -5,7 +5,7 @@ use nalgebra::{Point3, Vector3};
 use super::moments::{Harmonics, Moments};
 use super::potential::add_term;
 use crate::quadrature::sphere_grid;
-use crate::{Error, Part, PartName};
+use crate::{Axis, Error, Part, PartName};
 
 const MOST_LATITUDES: f64 = 512.0;
 
@@ -16,8 +16,17 @@ pub(super) enum Lies {
     Within(f64),
 }
 
-/// Adds the potential of `part`, the one at `index`, to `coefficients`.
+/// What is expanded.
+#[derive(Clone, Copy)]
+pub(super) enum Subject {
+    Potential,
+    /// One component of B, inside the sphere.
+    Component(Axis),
+}
+
+/// Adds the `subject` of `part`, the one at `index`, to `coefficients`.
 pub(super) fn add_projection(
+    subject: Subject,
     (index, part): (usize, &Part),
     center: Point3<f64>,
     radius: f64,
@@ -46,11 +55,16 @@ pub(super) fn add_projection(
         grid.iter().map(|(direction, _)| center + direction * sampled).collect();
     let mut moments = Moments::new(Harmonics::Regular, degree);
     for ((direction, weight), field) in grid.into_iter().zip(part.fields(&points)) {
-        moments.push(direction, Vector3::x(), weight * sampled * direction.dot(&field));
+        let weighted = match subject {
+            Subject::Potential => weight * sampled * direction.dot(&field),
+            Subject::Component(axis) => weight * field[axis.index()],
+        };
+        moments.push(direction, Vector3::x(), weighted);
     }
     let sums = moments.finish();
     for n in 0..=degree {
         let factor = match lies {
+            _ if matches!(subject, Subject::Component(_)) => (radius / sampled).powi(n as i32),
             Lies::Beyond(_) if n == 0 => continue,
             Lies::Beyond(_) => -(radius / sampled).powi(n as i32) / n as f64,
             Lies::Within(_) => (sampled / radius).powi(n as i32 + 1) / (n + 1) as f64,

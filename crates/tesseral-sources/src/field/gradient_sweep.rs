@@ -44,8 +44,8 @@ impl Quantity<3> for Gradient {
         judged(formula.evaluate_one(Dual::variables_at(point)))
     }
 
-    fn of_custom(source: &dyn Source, point: &Point3<f64>) -> Matrix3<f64> {
-        source.gradient(point)
+    fn of_custom(source: &dyn Source, points: &[Point3<f64>]) -> Vec<Matrix3<f64>> {
+        points.iter().map(|point| source.gradient(point)).collect()
     }
 
     /// `R G Rᵀ`.

@@ -26,7 +26,7 @@ pub(super) trait Quantity<const C: usize> {
 
     fn at_many<R: Real>(formula: &impl Formula, point: [R; 3]) -> Outcome<R, C>;
     fn at_one<S: Scalar>(formula: &impl PointFormula, point: [S; 3]) -> Outcome<S, C>;
-    fn of_custom(source: &dyn Source, point: &Point3<f64>) -> SMatrix<f64, 3, C>;
+    fn of_custom(source: &dyn Source, points: &[Point3<f64>]) -> Vec<SMatrix<f64, 3, C>>;
     /// From a part's frame to the world.
     fn turned<R: Real>(rotation: &Matrix3<f64>, vectors: [[R; 3]; C]) -> [[R; 3]; C];
 }
@@ -157,8 +157,10 @@ impl<Q: Quantity<C>, const C: usize> Sweep for LaneSweep<'_, Q, C> {
     }
 
     fn add_custom(&mut self, source: &dyn Source) {
+        let points: Vec<_> = self.pending.iter().map(|(_, point)| point).collect();
+        let mut values = Q::of_custom(source, &points).into_iter();
         for index in self.pending.set.iter() {
-            self.add_local(index, Q::of_custom(source, &self.pending.local(index)).into());
+            self.add_local(index, values.next().map_or([[f64::NAN; 3]; C], Into::into));
         }
     }
 }

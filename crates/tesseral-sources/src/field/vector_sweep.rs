@@ -35,8 +35,8 @@ impl Quantity<1> for Field {
         judged(formula.evaluate_one(point))
     }
 
-    fn of_custom(source: &dyn Source, point: &Point3<f64>) -> Vector3<f64> {
-        source.field(point)
+    fn of_custom(source: &dyn Source, points: &[Point3<f64>]) -> Vec<Vector3<f64>> {
+        source.fields(points)
     }
 
     #[inline(always)]

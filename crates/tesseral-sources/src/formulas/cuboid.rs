@@ -1,8 +1,42 @@
 //! The cuboid from outside: the fast formula that most points use.
 //!
-//! `B = G J`, with G a sum over the eight corners (Hugon et al. 2010, eqs 14-18). Summed as
-//! printed it loses three digits for each tenfold distance. Here two of the three differences are
-//! taken analytically, so it loses one, and needs five logarithms and arctangents in place of 48.
+//! `B = G J` (Hugon et al. 2010, eqs 14-18). With d the vector from a corner, r its length, s = ±1
+//! the product of the signs with which the half sides enter d, and (i, j, k) in cyclic order,
+//!
+//! ```text
+//! 4π Gᵢᵢ = -Σ s atan(dⱼ dₖ / dᵢ r)        4π Gᵢⱼ = Σ s ln(dₖ + r)
+//! ```
+//!
+//! Summed so, over eight corners, it loses three digits for each tenfold distance. Here two of the
+//! three differences are taken analytically, so it loses one, and needs five logarithms and
+//! arctangents in place of 48. For an edge of length L, let S be the sum of the distances to its
+//! ends and `u = L/S` its ratio.
+//!
+//! **Off the diagonal**, the two corners of an edge along k give its potential, `2 atanh(L/S)`.
+//! Two such edges that lie apart along j, where the point has the coordinate y, give
+//!
+//! ```text
+//! atanh(L/S₀) - atanh(L/S₁) = atanh(A/B),    A = L (S₁ - S₀),    B = S₀S₁ - L²
+//! S₁ - S₀ = 2y (u + u'),    from r₁ - r₀ = (r₁² - r₀²) / (r₁ + r₀)
+//! ```
+//!
+//! where u and u' are the ratios of the edges that join them. The two pairs share one logarithm:
+//!
+//! ```text
+//! 2 atanh(A₀/B₀) - 2 atanh(A₁/B₁) = ln(1 + 2 (A₀B₁ - A₁B₀) / ((B₀ - A₀)(B₁ + A₁)))
+//! ```
+//!
+//! **On the diagonal**, `4π Gᵢᵢ` is the difference of the solid angles of the two faces normal to i.
+//! A face is two right triangles. One with the legs p and q, of ratios u and v, whose hypotenuse has
+//! its ends at the distances r₀ and r₂, subtends from the height h
+//!
+//! ```text
+//! tan(Ω/2) = h p q / (r₀r₁r₂ + (d₀·d₁) r₂ + (d₁·d₂) r₀ + (d₀·d₂) r₁)
+//!          = 2 h u v / (r₀ + r₂ - p u - q v),    from 2 d₀·d₁ = r₀² + r₁² - p²
+//! ```
+//!
+//! The four angles add as complex numbers multiply, and share one arctangent. Outside, G has no
+//! trace, which gives the third entry.
 
 use tesseral_lanes::Real;
 
@@ -140,5 +174,53 @@ impl Formula for CuboidOutside<'_> {
         let gap = (x.abs() - half.x).max(y.abs() - half.y).max(z.abs() - half.z);
         Estimate { field, scale }
             .only_where(x.constant(LEAST_GAP * size.x.max(size.y).max(size.z)).less(gap))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use nalgebra::Vector3;
+    use proptest::prelude::*;
+
+    use super::*;
+
+    /// Hugon et al. (2010), eqs 14 to 16, for a polarization of 1 T along z and the half sides a,
+    /// b and c.
+    fn printed([x, y, z]: [f64; 3], [a, b, c]: [f64; 3]) -> [f64; 3] {
+        let root = |x: f64, y: f64, z: f64| (x * x + y * y + z * z).sqrt();
+        let f = |x: f64, z: f64| (y + b + root(x, y + b, z)) / (y - b + root(x, y - b, z));
+        let g = |y: f64, z: f64| (x + a + root(x + a, y, z)) / (x - a + root(x - a, y, z));
+        let t = |x: f64, y: f64| {
+            (x * y / ((z - c) * root(x, y, z - c))).atan()
+                - (x * y / ((z + c) * root(x, y, z + c))).atan()
+        };
+        [
+            (f(x - a, z - c) / f(x + a, z - c) / f(x - a, z + c) * f(x + a, z + c)).ln(),
+            (g(y - b, z - c) / g(y + b, z - c) / g(y - b, z + c) * g(y + b, z + c)).ln(),
+            t(x + a, y + b) + t(x - a, y - b) - t(x + a, y - b) - t(x - a, y + b),
+        ]
+        .map(|sum| sum / FOUR_PI)
+    }
+
+    proptest! {
+        #[test]
+        fn it_is_the_printed_formula(
+            half in prop::array::uniform3(0.3..1.0),
+            point in prop::array::uniform3(-4.0..4.0_f64),
+            j in prop::array::uniform3(-1.0..1.0_f64),
+        ) {
+            prop_assume!((0..3).any(|k| point[k].abs() > half[k] + 0.25));
+            // The other two polarizations are the same with the axes renamed in turn.
+            let along = |axis: usize| {
+                let renamed = |v: [f64; 3]| [1, 2, 3].map(|k| v[(axis + k) % 3]);
+                let field = printed(renamed(point), renamed(half));
+                Vector3::from_fn(|k, _| field[(k + 2 - axis) % 3]) * j[axis]
+            };
+            let expected = along(0) + along(1) + along(2);
+            let cuboid = Cuboid::new(Vector3::from(half) * 2.0, j.into()).unwrap();
+            let found = CuboidOutside(&cuboid).evaluate(point);
+            prop_assert!(found.scale.is_finite());
+            prop_assert!((Vector3::from(found.field) - expected).norm() < 1e-9 * expected.norm());
+        }
     }
 }

@@ -62,7 +62,7 @@ impl Model for Arc<dyn Source> {
     fn for_each_element(&self, _: &Demand<'_>, _: &mut impl Emit) {}
 
     fn loose_ends(&self) -> Vec<(Point3<f64>, f64)> {
-        Vec::new()
+        self.as_ref().loose_ends()
     }
 
     fn round_body(&self) -> Option<RoundBody> {
@@ -103,6 +103,26 @@ impl Source for Image {
 
     fn clearance(&self, point: &Point3<f64>) -> f64 {
         self.source.as_ref().clearance(&self.reflection.point(point))
+    }
+
+    fn fields(&self, points: &[Point3<f64>]) -> Vec<Vector3<f64>> {
+        let mirrored: Vec<_> = points.iter().map(|point| self.reflection.point(point)).collect();
+        self.source
+            .fields(&mirrored)
+            .into_iter()
+            .map(|field| self.reflection.field(field))
+            .collect()
+    }
+
+    fn covers(&self, point: &Point3<f64>) -> bool {
+        self.source.covers(&self.reflection.point(point))
+    }
+
+    fn loose_ends(&self) -> Vec<(Point3<f64>, f64)> {
+        let image = |(end, current): (_, f64)| {
+            (self.reflection.point(&end), -self.reflection.sign * current)
+        };
+        self.source.as_ref().loose_ends().into_iter().map(image).collect()
     }
 
     fn extent(&self) -> f64 {

@@ -68,6 +68,16 @@ impl Wire {
     }
 
     /// The length of the path in metres.
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_sources::nalgebra::Point3;
+    /// use tesseral_sources::Wire;
+    ///
+    /// let path = [[0.0, 0.0, 0.0], [3.0, 4.0, 0.0], [3.0, 4.0, 2.0]].map(Point3::from);
+    /// assert_eq!(Wire::new(path.to_vec(), 1.0)?.length(), 7.0);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn length(&self) -> f64 {
         self.lengths.iter().sum()
     }

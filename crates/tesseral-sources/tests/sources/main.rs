@@ -2,6 +2,8 @@
 #![allow(clippy::unwrap_used, clippy::panic)]
 
 mod bad_input;
+mod composition;
+mod every_shape;
 mod expansions;
 mod fast_path;
 mod physics;
