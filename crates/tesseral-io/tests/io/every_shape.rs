@@ -29,7 +29,7 @@ fn shapes() -> Vec<Shape> {
 fn ring_of(shape: &Shape) -> Assembly {
     let size = shape.bounding_radius().max(RADIUS);
     let place = Point3::new(2.0 * size, 0.0, size) - shape.centroid().coords;
-    Assembly::from(Part::new(shape.clone()).at(place).unwrap()).repeated(3, 2).unwrap()
+    Assembly::from(Part::new(shape.clone()).at(place).unwrap()).repeated(3, 1).unwrap()
 }
 
 /// The result for a magnet. Other shapes have to be refused for being none.
