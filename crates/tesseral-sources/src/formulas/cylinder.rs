@@ -1,7 +1,29 @@
 //! Uniformly polarized cylinders and rings from near, by complete elliptic integrals.
 //!
-//! Axial polarization follows Derby and Olbert (2010), <https://doi.org/10.1119/1.3256157>.
-//! Transverse polarization is derived here from the charge on the wall, with the same integrals.
+//! For a solid cylinder of radius a and half height b, `μ₀H = G J` with a symmetric G, and
+//! `B = (G + fill) J`, where `fill` is 1 inside and 0 outside. Let `[x]` be x at the height `z + b`
+//! less x at `z - b`. At each such height h,
+//!
+//! ```text
+//! r = √((a + ρ)² + h²),    kc = √((a - ρ)² + h²) / r,    γ = (a - ρ)/(a + ρ)
+//! ```
+//!
+//! An axial polarization gives (Derby and Olbert 2010, <https://doi.org/10.1119/1.3256157>)
+//!
+//! ```text
+//! Gρz        = (a/π) [cel(kc, 1, 1, -1) / r]                            `radial`
+//! Gzz + fill = (a/π(a + ρ)) [cel(kc, γ², 1, γ) h/r]                     `axial`
+//! ```
+//!
+//! A polarization across the axis is the charge J·n on the wall. Integrated over the height, and
+//! with partial fractions in the azimuth, its field along φ is
+//!
+//! ```text
+//! Gφφ = (a/πρ) [(cel(kc, γ², 0, γ²) - cel(kc, 1, 0, 1)) h/r]            `azimuthal`
+//! ```
+//!
+//! The trace of G is `-fill`, so `Gρρ = -(Gzz + fill) - Gφφ`. By symmetry φ couples to neither ρ
+//! nor z. As cel is linear in its last two arguments, two iterations give all four integrals.
 
 use nalgebra::Vector3;
 use tesseral_lanes::{Double, Real};
@@ -27,7 +49,7 @@ impl EllipticCylinders {
         let (zero, one) = (z.constant(0.0), z.constant(1.0));
         let (inner, outer) = (-rho + a, rho + a);
         let gamma = inner / outer;
-        // Bz and Bρ for a unit Jz, and Hφ for a unit Jφ; the rest follows from div B = 0.
+        // Bz and Bρ for a unit Jz, and Hφ for a unit Jφ; the rest follows from the trace.
         let (mut axial, mut radial, mut azimuthal) = (zero, zero, zero);
         let (mut terms, mut transverse_terms) = (zero, zero);
         for side in [1.0, -1.0] {
@@ -87,5 +109,60 @@ impl Formula for EllipticCylinders {
             total.scale = total.scale + rho.recip() * j.norm();
         }
         total.turned(sin, cos)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::f64::consts::{PI, TAU};
+
+    use proptest::prelude::*;
+    use special::Elliptic;
+
+    use super::*;
+
+    /// Derby and Olbert's Bρ and Bz for a polarization of 1 T along z.
+    fn printed(a: f64, b: f64, rho: f64, z: f64) -> [f64; 2] {
+        let gamma = (a - rho) / (a + rho);
+        let [plus, minus] = [z + b, z - b].map(|z| {
+            let (alpha, beta) = (a / z.hypot(rho + a), z / z.hypot(rho + a));
+            let m = 1.0 - (z.hypot(a - rho) / z.hypot(a + rho)).powi(2);
+            [
+                alpha * m.elliptic_bulirsch(1.0, 1.0, -1.0),
+                beta * m.elliptic_bulirsch(gamma * gamma, 1.0, gamma),
+            ]
+        });
+        [(plus[0] - minus[0]) / PI, a / (a + rho) * (plus[1] - minus[1]) / PI]
+    }
+
+    /// μ₀H by Coulomb's law, from the charge J·n on upright lines round the wall.
+    fn of_wall_charge(a: f64, b: f64, j: Vector3<f64>, point: Vector3<f64>) -> Vector3<f64> {
+        const LINES: u32 = 2000;
+        let of_line = |k: u32| {
+            let (sin, cos) = (TAU * f64::from(k) / f64::from(LINES)).sin_cos();
+            let across = point.xy() - nalgebra::Vector2::new(cos, sin) * a;
+            let primitive =
+                |h: f64| (across * h / across.norm_squared()).push(-1.0) / across.norm().hypot(h);
+            (primitive(point.z + b) - primitive(point.z - b)) * (j.x * cos + j.y * sin)
+        };
+        (0..LINES).map(of_line).sum::<Vector3<f64>>() * a / (2.0 * f64::from(LINES))
+    }
+
+    proptest! {
+        #[test]
+        fn it_is_the_printed_formula_and_coulombs_law(
+            (a, b) in (0.5..1.5_f64, 0.2..1.5_f64),
+            (rho, azimuth, z) in (0.05..3.0_f64, 0.0..TAU, -3.0..3.0_f64),
+            j in prop::array::uniform3(-1.0..1.0).prop_map(Vector3::from),
+        ) {
+            prop_assume!((a - rho).abs() > 0.05);
+            let ((sin, cos), [radial, axial]) = (azimuth.sin_cos(), printed(a, b, rho, z));
+            let point = Vector3::new(rho * cos, rho * sin, z);
+            let inside = j.xy().push(0.0) * f64::from(rho < a && z.abs() < b);
+            let expected = Vector3::new(radial * cos, radial * sin, axial) * j.z + of_wall_charge(a, b, j, point) + inside;
+            let formula = EllipticCylinders { radii: [0.0, a], half_height: b, polarization: j, slack: 0.0 };
+            let found = Vector3::from(formula.evaluate::<f64>(point.into()).field);
+            prop_assert!((found - expected).norm() < 1e-10 * expected.norm());
+        }
     }
 }

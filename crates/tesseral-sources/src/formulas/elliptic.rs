@@ -46,6 +46,7 @@ mod tests {
 
     use approx::assert_relative_eq;
     use proptest::prelude::*;
+    use special::Elliptic;
 
     use super::cel;
 
@@ -61,6 +62,18 @@ mod tests {
     }
 
     proptest! {
+        /// `special` takes m = 1 - kc², so kc is made from an m that is exact.
+        #[test]
+        fn all_three_kinds_agree_with_special(power in -12.0..-0.01, n in -5.0..0.99_f64) {
+            let m = 1.0 - 10_f64.powf(power);
+            let kc = (1.0 - m).sqrt();
+            let [k, e] = k_and_e(kc);
+            assert_relative_eq!(k, m.elliptic_k(), max_relative = 1e-14);
+            assert_relative_eq!(e, m.elliptic_e(), max_relative = 1e-14);
+            let [third] = cel(kc, (1.0 - n).sqrt(), [(1.0, 1.0)]);
+            assert_relative_eq!(third, m.elliptic_pi(n), max_relative = 1e-13);
+        }
+
         #[test]
         fn legendres_relation_holds(power in -9.0..-0.1) {
             let kc = 10_f64.powf(power);

@@ -1,10 +1,28 @@
 //! The circular loop.
 //!
-//! After one Landen step its vector potential is `A = (μ₀I/4π) 32 a² ρ D / S³`, where S is the sum
-//! of the least and the greatest distance to the wire and `D = (K - E)/k²` at `k = 4aρ/S²`.
-//! The curl of that form cancels neither near the axis nor far away.
+//! With r₁ and r₂ the least and the greatest distance to the wire, the textbook form is
 //!
-//! It is derived here from Biot and Savart's law.
+//! ```text
+//! Bρ = (μ₀I/2π r₂) (z/ρ) ((a² + ρ² + z²) E/r₁² - K)
+//! Bz = (μ₀I/2π r₂)       ((a² - ρ² - z²) E/r₁² + K)        at k² = 4aρ/r₂²
+//! ```
+//!
+//! Its terms cancel near the axis and far away. One Landen step, with `S = r₁ + r₂` and `P = r₁r₂`,
+//! gives a vector potential whose curl does not:
+//!
+//! ```text
+//! A = C ρ D,    C = (μ₀I/4π) 32a²/S³,    D = (K - E)/k²    at k = 4aρ/S², kc² = 1 - k² = 4P/S²
+//! ```
+//!
+//! With `k dD/dk = E/kc² - 2D`, `∂S/∂z = S z/P` and `∂S/∂ρ = S ρ f/P`, where `f = 1 - 4a²/S²`,
+//!
+//! ```text
+//! Bρ = -∂A/∂z       = C R ρ z/P                 R    = 2E/kc² - D = cel(kc, 1, 2/kc², 1)
+//! Bz = ∂(ρA)/ρ∂ρ    = C (E/kc² - R ρ² f/P)      E/kc² = cel(kc, 1, 1/kc², 1)
+//! ```
+//!
+//! In `f = (S - 2a)(S + 2a)/S²` the first factor is `z²/(r₂ + ρ + a) + r₁ + ρ - a`.
+//! Below, R is `radial`, E/kc² `axial`, C `common` and f `flattening`.
 
 use tesseral_lanes::Real;
 
@@ -41,5 +59,37 @@ impl Formula for Loop {
             scale = scale + (common * axial * over_sum).abs() * 4.0;
         }
         Estimate { field, scale }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::f64::consts::TAU;
+
+    use nalgebra::Vector3;
+    use proptest::prelude::*;
+    use special::Elliptic;
+
+    use super::*;
+
+    /// Bρ and Bz for μ₀I = 1, in the textbook form at the top.
+    fn printed(a: f64, rho: f64, z: f64) -> [f64; 2] {
+        let (nearest, farthest) = ((a - rho).hypot(z), (a + rho).hypot(z));
+        let m = 4.0 * a * rho / farthest.powi(2);
+        let (k, e) = (m.elliptic_k(), m.elliptic_e());
+        let radial = z / rho * ((a * a + rho * rho + z * z) * e / nearest.powi(2) - k);
+        let axial = (a * a - rho * rho - z * z) * e / nearest.powi(2) + k;
+        [radial, axial].map(|part| part / (TAU * farthest))
+    }
+
+    proptest! {
+        #[test]
+        fn it_is_the_printed_formula(a in 0.5..2.0_f64, rho in 0.05..5.0_f64, azimuth in 0.0..TAU, z in -5.0..5.0) {
+            prop_assume!((a - rho).hypot(z) > 0.05);
+            let ((sin, cos), [radial, axial]) = (azimuth.sin_cos(), printed(a, rho, z));
+            let expected = Vector3::new(radial * cos, radial * sin, axial);
+            let found = Loop::new(a, 1.0 / MU0).unwrap().evaluate([rho * cos, rho * sin, z]).field;
+            prop_assert!((Vector3::from(found) - expected).norm() < 1e-10 * expected.norm());
+        }
     }
 }
