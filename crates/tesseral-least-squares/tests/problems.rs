@@ -3,7 +3,6 @@
 use approx::assert_relative_eq;
 use nalgebra::{DMatrix, DVector};
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
 use tesseral_least_squares::{Error, Options, Stop, minimize, minimize_with_jacobian};
 
 fn valley(p: &[f64]) -> Option<Vec<f64>> {
@@ -76,9 +75,7 @@ fn awkward() -> impl Strategy<Value = f64> {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig {
-        rng_seed: RngSeed::Fixed(0), failure_persistence: None, cases: 1000, ..Default::default()
-    })]
+    #![proptest_config(ProptestConfig::with_cases(1000))]
 
     #[test]
     fn linear_problems_end_at_the_kkt_point(

@@ -9,7 +9,7 @@ use tesseral_blocks::{
 use tesseral_harmonics::{Axis, Convention, Term};
 use tesseral_sources::{Assembly, HalbachRing, Part, Sphere};
 
-use crate::magnets::{ORIGIN, cube_magnet, seeded};
+use crate::magnets::{ORIGIN, cube_magnet};
 
 fn study(magnet: &Assembly, scatter: Scatter, radius: f64, options: ToleranceOptions) -> Tolerance {
     tolerance(magnet, &scatter, ORIGIN, radius, &options, Progress::none()).unwrap()
@@ -56,7 +56,7 @@ fn the_permeabilities_of_a_ring_move_z2_as_two_solves_do() {
 }
 
 proptest! {
-    #![proptest_config(seeded(8))]
+    #![proptest_config(ProptestConfig::with_cases(8))]
 
     /// Each of N blocks gives the stray central field a random share, which the ring's own
     /// multipole outgrows as the power of the radius.

@@ -1,8 +1,6 @@
 //! The magnets that the tests share.
 
 use nalgebra::{Point3, UnitQuaternion, Vector3};
-use proptest::prelude::ProptestConfig;
-use proptest::test_runner::RngSeed;
 use tesseral_blocks::Scatter;
 use tesseral_sources::{Assembly, Cuboid, Part, Shape};
 
@@ -41,9 +39,4 @@ pub(crate) fn cube(position: [f64; 3]) -> Part {
 
 pub(crate) fn ppm(magnet: &Assembly, radius: f64) -> f64 {
     magnet.homogeneity(ORIGIN, radius, None).unwrap().ppm().unwrap()
-}
-
-pub(crate) fn seeded(cases: u32) -> ProptestConfig {
-    let rng_seed = RngSeed::Fixed(0);
-    ProptestConfig { rng_seed, cases, failure_persistence: None, ..Default::default() }
 }

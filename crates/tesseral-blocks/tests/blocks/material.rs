@@ -9,8 +9,6 @@ use tesseral_blocks::{
 use tesseral_harmonics::Axis;
 use tesseral_sources::{Assembly, Cuboid, HalbachRing, Loop, Part};
 
-use crate::magnets::seeded;
-
 fn ring(remanence: f64) -> Assembly {
     HalbachRing::new(32, 1, remanence).unwrap().cubes(0.096, 0.012).unwrap()
 }
@@ -119,7 +117,7 @@ fn a_map_of_something_else_is_refused() {
 }
 
 proptest! {
-    #![proptest_config(seeded(6))]
+    #![proptest_config(ProptestConfig::with_cases(6))]
 
     #[test]
     fn the_material_does_not_depend_on_the_probe_or_on_how_the_map_was_aligned(

@@ -2,7 +2,6 @@
 
 use nalgebra::{Point3, Vector3};
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
 use tesseral_blocks::{
     Block, BlockModel, CalibrateOptions, Fixture, ForceOptions, Permeability, Reading, Scan,
     Scatter, SortOptions, Stacking, ToleranceOptions, calibrate_batch, forces, sort, tolerance,
@@ -134,7 +133,7 @@ const JOBS: [fn(&[f64; 10]) -> Outcome; 6] =
     [sorting, tolerances, permeability, loads, calibration::<true>, calibration::<false>];
 
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 80, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+    #![proptest_config(ProptestConfig::with_cases(80))]
 
     #[test]
     fn every_job_gives_an_error_or_a_number(factors in factors()) {

@@ -6,8 +6,6 @@ use tesseral_blocks::{Permeability, Progress};
 use tesseral_harmonics::{Axis, Mirror};
 use tesseral_sources::{Assembly, Cuboid, Cylinder, HalbachRing, Part, Ring};
 
-use crate::magnets::seeded;
-
 fn ring(kind: usize, count: usize, order: usize) -> Assembly {
     let halbach = HalbachRing::new(count, order, 1.3).unwrap();
     let round = |block: Part| {
@@ -23,7 +21,7 @@ fn ring(kind: usize, count: usize, order: usize) -> Assembly {
 }
 
 proptest! {
-    #![proptest_config(seeded(24))]
+    #![proptest_config(ProptestConfig::with_cases(24))]
 
     #[test]
     fn a_symmetric_magnet_responds_as_it_does_askew(

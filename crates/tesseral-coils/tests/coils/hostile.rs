@@ -1,5 +1,4 @@
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
 use tesseral_coils::nalgebra::Point3;
 use tesseral_coils::*;
 use tesseral_progress::Progress;
@@ -66,9 +65,7 @@ fn the_usual_numbers_succeed() {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig {
-        rng_seed: RngSeed::Fixed(0), cases: 300, failure_persistence: None, ..Default::default()
-    })]
+    #![proptest_config(ProptestConfig::with_cases(300))]
 
     #[test]
     fn hostile_numbers_give_errors_or_finite_results(slot in 0..23_usize, value in prop::sample::select(&HOSTILE[..])) {

@@ -1,7 +1,6 @@
 //! Programmes whose optimum is known in closed form or by construction.
 
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
 use tesseral_convex::nalgebra::{DMatrix, DVector};
 use tesseral_convex::{Error, Programme, Solution, SolveOptions};
 
@@ -13,15 +12,6 @@ fn vector(entries: &[f64]) -> DVector<f64> {
 
 fn solve(programme: &Programme) -> Result<Solution, Error> {
     programme.solve(&SolveOptions::default())
-}
-
-fn seeded(cases: u32) -> ProptestConfig {
-    ProptestConfig {
-        rng_seed: RngSeed::Fixed(0),
-        cases,
-        failure_persistence: None,
-        ..Default::default()
-    }
 }
 
 #[test]
@@ -93,7 +83,7 @@ fn constraint(kind: f64, value: f64, size: f64) -> [f64; 3] {
 }
 
 proptest! {
-    #![proptest_config(seeded(1500))]
+    #![proptest_config(ProptestConfig::with_cases(1500))]
 
     /// The cost is made from the optimality conditions, then rows and columns are scaled wildly.
     #[test]

@@ -3,7 +3,6 @@
 
 use nalgebra::Point3;
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
 use tesseral_design::{
     Blocks, Design, Error, Halbach, Layer, Parameter, Pattern, Problem, Progress, Region,
     RingPairs, SingleSided, Target, Tilted,
@@ -74,9 +73,7 @@ fn ordinary_numbers_are_solved() {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig {
-        rng_seed: RngSeed::Fixed(0), failure_persistence: None, cases: 200, ..Default::default()
-    })]
+    #![proptest_config(ProptestConfig::with_cases(200))]
 
     #[test]
     fn absurd_numbers_are_refused_or_solved(

@@ -3,7 +3,6 @@
 use approx::assert_relative_eq;
 use nalgebra::{Point3, Vector3};
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
 use tesseral_design::{
     Blocks, Design, Halbach, Layer, MAGIC_ANGLE, Parameter, Pattern, Permeability, Problem,
     Progress, RingPairs, Scatter, SingleSided, Target, Tilted,
@@ -113,9 +112,7 @@ fn a_stack_designed_for_its_material_beats_one_designed_as_rigid() {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig {
-        rng_seed: RngSeed::Fixed(0), failure_persistence: None, cases: 6, ..Default::default()
-    })]
+    #![proptest_config(ProptestConfig::with_cases(6))]
 
     #[test]
     fn ring_pairs_null_z2_of_the_permeable_magnet(

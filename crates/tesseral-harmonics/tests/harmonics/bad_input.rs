@@ -1,5 +1,5 @@
 use proptest::prelude::*;
-use proptest::test_runner::{Config, RngSeed};
+use proptest::test_runner::Config;
 use tesseral_harmonics::nalgebra::{Point3, UnitQuaternion, Vector3};
 use tesseral_harmonics::*;
 
@@ -39,7 +39,7 @@ fn finite<'a>(values: impl IntoIterator<Item = &'a f64>) -> bool {
 }
 
 proptest! {
-    #![proptest_config(Config { cases: 2000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
+    #![proptest_config(Config::with_cases(2000))]
 
     #[test]
     fn any_input_gives_an_error_or_finite_numbers(

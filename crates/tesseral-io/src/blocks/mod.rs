@@ -137,7 +137,6 @@ fn cells(vector: nalgebra::Vector3<f64>) -> [Cell; 3] {
 mod tests {
     use nalgebra::{Matrix5, Point3, Vector3};
     use proptest::prelude::*;
-    use proptest::test_runner::RngSeed;
     use tesseral_blocks::{Fixture, Permeability};
 
     use super::*;
@@ -215,8 +214,6 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
-
         #[test]
         fn damaged_files_give_an_error_or_finite_numbers(at in 0..400_usize, cut in 0..8_usize, junk in "(nan|inf|1e999|[-,;\"\n=\\[0-9a-z]){0,3}") {
             let damage = |text: &str| {

@@ -329,7 +329,6 @@ fn read_former(section: Section<'_>) -> Result<FormerOptions> {
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;
-    use proptest::test_runner::RngSeed;
 
     use super::*;
 
@@ -359,10 +358,6 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(ProptestConfig {
-            rng_seed: RngSeed::Fixed(0), failure_persistence: None, ..Default::default()
-        })]
-
         #[test]
         fn a_damaged_file_is_read_or_named(start in 0..SHIM.len(), cut in 0..6_usize, patch in "(nan|inf|-|0|e99|\"|\\[|\n|)") {
             let text = [&SHIM[..start], &patch, &SHIM[(start + cut).min(SHIM.len())..]].concat();

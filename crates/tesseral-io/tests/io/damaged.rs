@@ -2,7 +2,6 @@
 
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
-use proptest::test_runner::RngSeed;
 use tesseral_harmonics::Convention;
 use tesseral_io::coefficients::Coefficients;
 use tesseral_io::map::{Map, MapOptions};
@@ -90,12 +89,7 @@ fn damaged(samples: Vec<Vec<u8>>) -> impl Strategy<Value = Vec<u8>> {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig {
-        cases: 3000,
-        rng_seed: RngSeed::Fixed(1),
-        failure_persistence: None,
-        ..ProptestConfig::default()
-    })]
+    #![proptest_config(ProptestConfig::with_cases(3000))]
 
     #[test]
     fn maps_are_finite_or_refused(bytes in damaged(maps()), has_units: bool, has_vectors: bool) {

@@ -1,5 +1,4 @@
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
 use tesseral_io::csv::Csv;
 use tesseral_io::nalgebra::Point3;
 use tesseral_io::table::Table;
@@ -112,12 +111,7 @@ fn a_failed_formula_is_refused_by_its_cell() {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig {
-        cases: 1000,
-        rng_seed: RngSeed::Fixed(1),
-        failure_persistence: None,
-        ..ProptestConfig::default()
-    })]
+    #![proptest_config(ProptestConfig::with_cases(1000))]
 
     #[test]
     fn whatever_ids_are_written_are_read_back(

@@ -7,7 +7,6 @@ use std::f64::consts::PI;
 
 use approx::assert_relative_eq;
 use proptest::prelude::*;
-use proptest::test_runner::{Config, RngSeed};
 use tesseral_legendre::*;
 
 const CONVENTIONS: [Convention; 7] = [
@@ -161,8 +160,6 @@ fn what_is_out_of_range_is_an_error() {
 }
 
 proptest! {
-    #![proptest_config(Config { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
-
     #[test]
     fn any_input_gives_an_error_or_a_finite_number(
         n in prop_oneof![0..20_usize, 0..5000_usize, Just(usize::MAX)],

@@ -3,7 +3,6 @@
 use std::f64::consts::PI;
 
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
 use tesseral_linalg::nalgebra::{DMatrix, DVector};
 use tesseral_linalg::*;
 
@@ -111,9 +110,7 @@ fn second_difference_matrix() {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig {
-        rng_seed: RngSeed::Fixed(0), cases: 2000, failure_persistence: None, ..Default::default()
-    })]
+    #![proptest_config(ProptestConfig::with_cases(2000))]
 
     #[test]
     fn hostile_entries_give_errors_or_finite_results(

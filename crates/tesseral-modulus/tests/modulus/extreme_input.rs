@@ -2,7 +2,6 @@
 
 use nalgebra::Point3;
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
 use tesseral_modulus::*;
 use tesseral_progress::Progress;
 
@@ -81,7 +80,7 @@ fn an_ordinary_scan_and_its_rehearsals_find_the_spot() {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 400, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+    #![proptest_config(ProptestConfig::with_cases(400))]
 
     #[test]
     fn series_give_finite_numbers_or_errors(terms in prop::collection::vec(number(), 0..7), x in prop::array::uniform5(number()), n in count()) {

@@ -3,7 +3,6 @@
 use approx::assert_relative_eq;
 use nalgebra::Point3;
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
 use tesseral_modulus::{AxialModulus, AxialSeries, CartesianModulus};
 
 fn series(z: &[f64]) -> AxialSeries {
@@ -16,7 +15,7 @@ fn w(q: usize) -> f64 {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 50, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+    #![proptest_config(ProptestConfig::with_cases(50))]
 
     #[test]
     fn all_fifteen_entries_of_the_matrix_hold(z in prop::array::uniform9(-2.0..2.0_f64)) {

@@ -2,7 +2,6 @@
 
 use nalgebra::{Point3, Vector3};
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
 use tesseral_progress::Progress;
 use tesseral_shim::{
     Cells, CostOptions, Error, Foil, Form, IronTray, Map, Motion, Mover, MovingTray, Piece,
@@ -71,12 +70,7 @@ fn figures(kind: usize, f: [f64; 12]) -> Result<Vec<f64>, Error> {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig {
-        cases: 200,
-        rng_seed: RngSeed::Fixed(8),
-        failure_persistence: None,
-        ..ProptestConfig::default()
-    })]
+    #![proptest_config(ProptestConfig::with_cases(200))]
 
     #[test]
     fn no_number_brings_a_panic_or_a_nan(kind in 0..6_usize, factors in proptest::array::uniform12(factor())) {

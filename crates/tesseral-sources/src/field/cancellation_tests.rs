@@ -2,7 +2,6 @@
 
 use nalgebra::{Point2, Point3, Vector3};
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
 use tesseral_lanes::{Double, Dual, Scalar};
 
 use crate::formulas::{Formula, PointFormula};
@@ -52,8 +51,6 @@ fn shapes([a, b, h]: [f64; 3], width: f64, j: Vector3<f64>) -> [Shape; 12] {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(2), failure_persistence: None, ..Default::default() })]
-
     #[test]
     fn accepted_results_hold_their_digits(
         powers in prop::array::uniform3(-2.0..0.0),

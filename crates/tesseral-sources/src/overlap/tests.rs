@@ -2,7 +2,6 @@ use std::f64::consts::{FRAC_PI_4, SQRT_2};
 
 use nalgebra::{Isometry3, Point2, Point3, Vector3};
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
 
 use crate::{
     Assembly, Cuboid, Cylinder, HalbachRing, Loop, Part, Prism, Ring, Shape, Sphere, Tile, Wire,
@@ -82,9 +81,7 @@ fn solid(kind: usize) -> Shape {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig {
-        rng_seed: RngSeed::Fixed(0), failure_persistence: None, cases: 100, ..Default::default()
-    })]
+    #![proptest_config(ProptestConfig::with_cases(100))]
 
     #[test]
     fn the_tree_finds_the_pairs_that_trying_all_finds(

@@ -1,19 +1,13 @@
 //! Seeded random shapes, poses and points.
 
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
 use tesseral_sources::nalgebra::{Isometry3, Point2, Point3, Vector3};
 use tesseral_sources::*;
 
 pub(crate) const KINDS: usize = 13;
 
 pub(crate) fn seeded(cases: u32) -> ProptestConfig {
-    ProptestConfig {
-        cases,
-        rng_seed: RngSeed::Fixed(1),
-        failure_persistence: None,
-        ..ProptestConfig::default()
-    }
+    ProptestConfig::with_cases(cases)
 }
 
 /// The numbers from which a shape of each kind is made.

@@ -2,7 +2,6 @@
 
 use approx::assert_relative_eq;
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
 use tesseral::Progress;
 use tesseral::modulus::{
     AxialModulus, AxialScan, AxialSeries, CartesianModulus, CurrentOptions, RecoveryOptions,
@@ -316,7 +315,7 @@ fn the_direct_fit_beats_the_axial_correction_on_an_asymmetric_magnet() {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 40, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+    #![proptest_config(ProptestConfig::with_cases(40))]
 
     #[test]
     fn axial_series_give_the_modulus_of_rings_and_solenoids(radius in 0.05..0.2, length in 0.02..0.5, z in 0.0..0.2, rho in 0.0..0.008, height in -0.008..0.008) {

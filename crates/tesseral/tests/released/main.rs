@@ -5,5 +5,5 @@
 #![allow(deprecated, clippy::unwrap_used)]
 
 mod files;
-#[allow(dead_code, unused_imports, reason = "that it compiles is the check")]
+#[allow(dead_code, unused_imports, clippy::all, reason = "that it compiles is the check")]
 mod program;
