@@ -59,6 +59,7 @@ fn the_light_crates_bring_no_solver_or_file_reader() {
     let light = ["legendre", "lanes", "progress", "harmonics", "sources", "modulus"]
         .map(|name| format!("tesseral-{name}"));
     let allowed = [
+        "approx",
         "nalgebra",
         "num-complex",
         "thiserror",
