@@ -54,6 +54,17 @@ pub use tesseral_shim as shim;
 #[cfg(feature = "sources")]
 pub use tesseral_sources as sources;
 
+// Internal crates, so that the errors that `Error` holds can be named.
+#[cfg(any(feature = "design", feature = "shim", feature = "coils"))]
+#[doc(hidden)]
+pub use tesseral_convex as convex;
+#[cfg(any(feature = "materials", feature = "shim"))]
+#[doc(hidden)]
+pub use tesseral_least_squares as least_squares;
+#[cfg(any(feature = "sampling", feature = "materials", feature = "coils"))]
+#[doc(hidden)]
+pub use tesseral_linalg as linalg;
+
 /// The manual's Rust examples, as tests.
 #[cfg(doctest)]
 #[doc = include_str!("../../../README.md")]
