@@ -2,9 +2,8 @@
 
 use nalgebra::{Point3, Vector3};
 
-use crate::expansion::check_sphere;
+use crate::expansion::{check_sphere, expand_within};
 use crate::quadrature::sphere_grid;
-use crate::through_expansion::expand_within;
 use crate::{Assembly, Axis, Error, Extremes};
 
 /// The error allowed in the field, relative to its largest value: 10⁻⁵ ppm.

@@ -51,7 +51,7 @@ mod shape;
 mod shapes;
 mod source;
 mod sweep;
-mod through_expansion;
+mod tree;
 
 pub use assembly::Assembly;
 pub use error::{Error, PartName};
@@ -69,7 +69,9 @@ pub use tesseral_harmonics::{
     OuterExpansion, Symmetry, Term,
 };
 pub use tesseral_progress::{Cancelled, Progress};
-pub use through_expansion::{FieldOptions, Fields};
+#[doc(hidden)]
+pub use tree::mutual;
+pub use tree::{FieldOptions, Fields};
 
 /// The magnetic constant μ₀ in T·m/A (CODATA 2022).
 pub const MU0: f64 = 1.256_637_061_27e-6;

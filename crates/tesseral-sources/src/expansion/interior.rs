@@ -11,7 +11,7 @@ use crate::field::cost_per_point;
 use crate::quadrature::Rule;
 use crate::shapes::Nature;
 use crate::{
-    Axis, Error, Expansion, FieldExpansion, Part, PartName, Polarization, Progress, error, parallel,
+    Axis, Error, Expansion, FieldExpansion, Part, PartName, Polarization, error, parallel,
 };
 
 /// At this many sizes, elements that cancel lose three digits.
@@ -153,16 +153,12 @@ fn expand_members(
     radius: f64,
     degree: usize,
     precision: Precision,
-    progress: Progress<'_>,
 ) -> Result<FieldExpansion, Error> {
     let per_term: f64 = members.iter().map(|member| cost_per_point(&member.part.shape)).sum();
-    let cost = per_term * 5.0 * (Term::count(degree) + 100) as f64;
+    let cost = per_term * (Term::count(degree) + 100) as f64;
     let groups = members.chunks(group_size(members.len())).collect();
     let expand = |group| expand_group(group, center, radius, precision);
-    let mut total = add_groups(
-        parallel::map_reporting(groups, cost, progress, "expanding", expand)?,
-        degree + 1,
-    )?;
+    let mut total = add_groups(parallel::map(groups, cost, expand), degree + 1)?;
     total[0] = 0.0;
     let potential = Expansion::new(center, radius, total, Convention::SCHMIDT)?;
     Ok(FieldExpansion::from_potential(potential.with_validity(nearest(members))?))
@@ -176,16 +172,15 @@ pub(super) fn expand(
 ) -> Result<FieldExpansion, Error> {
     let members = members(parts, &center, radius, degree)?;
     circuit::check_closed(parts)?;
-    expand_members(&members, center, radius, degree, Precision::Exact, Progress::none())
+    expand_members(&members, center, radius, degree, Precision::Exact)
 }
 
 /// Expands each part to about its own degree, with its field in the sphere good to `tolerance`.
-pub(crate) fn expand_coarsely(
+pub(super) fn expand_coarsely(
     parts: &[(&Part, usize)],
     center: Point3<f64>,
     radius: f64,
     tolerance: f64,
-    progress: Progress<'_>,
 ) -> Result<FieldExpansion, Error> {
     let member = |(index, &(part, degree)): (usize, &(_, usize))| Member {
         index,
@@ -196,7 +191,7 @@ pub(crate) fn expand_coarsely(
     let mut members: Vec<Member<'_>> = parts.iter().enumerate().map(member).collect();
     members.sort_by_key(|member| std::cmp::Reverse(member.degree));
     let degree = members.first().map_or(0, |member| member.degree);
-    expand_members(&members, center, radius, degree, Precision::Field(tolerance), progress)
+    expand_members(&members, center, radius, degree, Precision::Field(tolerance))
 }
 
 fn component_of(
@@ -208,8 +203,7 @@ fn component_of(
 ) -> Result<Expansion, Error> {
     let (open, closed): (Vec<Member<'_>>, Vec<Member<'_>>) =
         members.iter().partition(|member| circuit::is_open(member.part));
-    let expansion =
-        expand_members(&closed, center, radius, degree, Precision::Exact, Progress::none())?;
+    let expansion = expand_members(&closed, center, radius, degree, Precision::Exact)?;
     let mut coefficients = expansion.component(axis).schmidt().to_vec();
     let (rule, mut wires) = (
         Rule::for_degree(degree, EXACT),

@@ -11,11 +11,15 @@ mod moments;
 mod outer;
 mod potential;
 mod projection;
+mod within;
 
 use std::slice;
 
-pub(crate) use interior::{check_sphere, expand_coarsely};
+pub(crate) use interior::check_sphere;
+pub(crate) use moments::recurrences;
 use nalgebra::Point3;
+pub(crate) use outer::vector_potential;
+pub(crate) use within::{Plan, expand_within};
 
 use crate::shapes::Nature;
 use crate::{

@@ -23,7 +23,7 @@ pub(super) enum Harmonics {
 
 /// For each order and each degree from it up, `(a, norm)` in `Rₙᵐ = norm (x + iy)ᵐ qₙ` and
 /// `qₙ₊₁ = a z qₙ - r² qₙ₋₁`. The norms are chosen so that the last term needs no factor.
-fn recurrences() -> &'static [Vec<(f64, f64)>] {
+pub(crate) fn recurrences() -> &'static [Vec<(f64, f64)>] {
     static TABLE: OnceLock<Vec<Vec<(f64, f64)>>> = OnceLock::new();
     TABLE.get_or_init(|| {
         let mut diagonal_squared = 1.0;

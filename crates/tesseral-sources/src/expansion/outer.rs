@@ -1,11 +1,13 @@
 //! Expansions outside a sphere that holds all sources.
 
-use nalgebra::Point3;
+use std::f64::consts::PI;
+
+use nalgebra::{Point3, Vector3};
 use tesseral_harmonics::{Convention, Term};
 
 use super::interior::{add_groups, group_size};
-use super::moments::Harmonics;
-use super::potential::Potential;
+use super::moments::{Harmonics, Moments};
+use super::potential::{Potential, add_term};
 use super::projection::{Lies, Subject, add_projection};
 use super::{EXACT, check_arguments, circuit};
 use crate::quadrature::Rule;
@@ -61,4 +63,32 @@ pub(super) fn expand(
     let expansion =
         OuterExpansion::new(center, radius, add_groups(groups, degree)?, Convention::SCHMIDT)?;
     Ok(expansion.with_validity(reach)?)
+}
+
+/// The outer coefficients of the x, y and z components of the vector potential of `currents`, which
+/// need not be closed. All have to lie within `radius` of `center`.
+pub(crate) fn vector_potential<'a>(
+    currents: impl Iterator<Item = &'a Part>,
+    center: Point3<f64>,
+    radius: f64,
+    degree: usize,
+) -> [Vec<f64>; 3] {
+    let rule = Rule::for_outer_degree(degree, EXACT);
+    let mut moments = Moments::new(Harmonics::Regular, degree);
+    for part in currents {
+        let rotation = part.pose.rotation.to_rotation_matrix().into_inner();
+        let (scaled, offset) = (rotation / radius, (part.position() - center) / radius);
+        let mut push = |position: Point3<f64>, direction: Vector3<f64>, weight| {
+            moments.push(scaled * position.coords + offset, rotation * direction, weight);
+        };
+        part.shape.for_each_element(&rule.beyond(radius), &mut push);
+    }
+    let sums = moments.finish();
+    [0, 1, 2].map(|axis| {
+        let mut coefficients = vec![0.0; Term::count(degree)];
+        for (n, m) in (0..=degree).flat_map(|n| (0..=n).map(move |m| (n, m))) {
+            add_term(&mut coefficients, n, m, sums.get(n, m)[axis] / (4.0 * PI * radius));
+        }
+        coefficients
+    })
 }

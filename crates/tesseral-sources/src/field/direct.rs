@@ -14,13 +14,21 @@ const ENOUGH_TASKS: usize = 32;
 const LEAST_GROUP: usize = 64;
 /// Blocks of cheap parts are joined into tasks of about this many nanoseconds.
 const LEAST_TASK_NS: f64 = 20_000.0;
-/// How much dearer a gradient is than a field, which has SIMD.
-const GRADIENT_COST: f64 = 50.0;
+/// How much dearer a gradient is than a field.
+pub(crate) const GRADIENT_COST: f64 = 4.0;
 
-type Value<const C: usize> = SMatrix<f64, 3, C>;
-type Sum<const C: usize> = fn(&[Part], &[Point3<f64>], &mut [Value<C>]);
+pub(crate) type Value<const C: usize> = SMatrix<f64, 3, C>;
+/// Sets zeros to the values of parts at points, on this thread.
+pub(crate) type Sum<const C: usize> = fn(&[Part], &[Point3<f64>], &mut [Value<C>]);
 
-fn sum_all<const C: usize>(
+pub(crate) const B: Sum<1> = vector_sweep::sum;
+pub(crate) const GRADIENT: Sum<3> = gradient_sweep::sum;
+pub(crate) const MU0_H: Sum<1> = |parts, points, fields| {
+    vector_sweep::sum(parts, points, fields);
+    subtract_polarization(parts, points, fields);
+};
+
+pub(crate) fn sum_all<const C: usize>(
     sum: Sum<C>,
     parts: &[Part],
     points: &[Point3<f64>],
@@ -55,49 +63,31 @@ fn sum_all<const C: usize>(
     Ok(values)
 }
 
-pub(crate) fn fields_reporting(
-    parts: &[Part],
-    points: &[Point3<f64>],
-    progress: Progress<'_>,
-) -> Result<Vec<Vector3<f64>>, Cancelled> {
-    sum_all(vector_sweep::sum, parts, points, progress)
+pub(crate) fn fields(parts: &[Part], points: &[Point3<f64>]) -> Vec<Vector3<f64>> {
+    sum_all(B, parts, points, Progress::none()).unwrap_or_default()
 }
 
-pub(crate) fn fields(parts: &[Part], points: &[Point3<f64>]) -> Vec<Vector3<f64>> {
-    fields_reporting(parts, points, Progress::none()).unwrap_or_default()
+pub(crate) fn mu0_h_fields(parts: &[Part], points: &[Point3<f64>]) -> Vec<Vector3<f64>> {
+    sum_all(MU0_H, parts, points, Progress::none()).unwrap_or_default()
 }
 
 pub(crate) fn gradients(parts: &[Part], points: &[Point3<f64>]) -> Vec<Matrix3<f64>> {
-    sum_all(gradient_sweep::sum, parts, points, Progress::none()).unwrap_or_default()
+    sum_all(GRADIENT, parts, points, Progress::none()).unwrap_or_default()
 }
 
 /// Turns B into μ₀H.
-pub(crate) fn subtract_polarization(
-    parts: &[Part],
-    points: &[Point3<f64>],
-    fields: &mut [Vector3<f64>],
-) {
-    let frames: Vec<(Frame, f64)> = parts
-        .iter()
-        .map(|part| {
-            let frame = Frame::new(part);
-            let bound = part.shape.reach(&Point3::origin()) * (1.0 + 1e-9) + 2.0 * frame.slack;
-            (frame, bound * bound)
-        })
-        .collect();
-    let tasks = points.chunks(BLOCK).zip(fields.chunks_mut(BLOCK)).collect();
-    parallel::map(
-        tasks,
-        parts.len() as f64 * points.len() as f64,
-        |(points, fields): (&[Point3<f64>], &mut [_])| {
-            for (part, (frame, bound_squared)) in parts.iter().zip(&frames) {
-                for (point, field) in points.iter().zip(fields.iter_mut()) {
-                    if (point - frame.origin).norm_squared() <= *bound_squared {
-                        *field -= frame.rotation
-                            * part.shape.polarization_at(&frame.local(point), frame.slack);
-                    }
-                }
+fn subtract_polarization(parts: &[Part], points: &[Point3<f64>], fields: &mut [Vector3<f64>]) {
+    for part in parts {
+        let (reach, origin) = (part.shape.reach(&Point3::origin()), part.position());
+        // A custom source need not know how far it reaches, and then the bound is infinite.
+        let bound = reach * (1.0 + 1e-9) + 1e-13 * origin.coords.amax();
+        let mut frame = None;
+        for (point, field) in points.iter().zip(fields.iter_mut()) {
+            if (point - origin).norm_squared() <= bound * bound {
+                let frame = frame.get_or_insert_with(|| Frame::new(part));
+                *field -=
+                    frame.rotation * part.shape.polarization_at(&frame.local(point), frame.slack);
             }
-        },
-    );
+        }
+    }
 }

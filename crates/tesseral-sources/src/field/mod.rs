@@ -25,8 +25,7 @@ fn polarization_at(parts: &[Part], point: &Point3<f64>) -> Vector3<f64> {
 }
 
 fn h_fields(parts: &[Part], points: &[Point3<f64>]) -> Vec<Vector3<f64>> {
-    let mut fields = direct::fields(parts, points);
-    direct::subtract_polarization(parts, points, &mut fields);
+    let mut fields = direct::mu0_h_fields(parts, points);
     fields.iter_mut().for_each(|field| *field /= MU0);
     fields
 }

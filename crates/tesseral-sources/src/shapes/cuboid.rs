@@ -140,7 +140,7 @@ impl Model for Cuboid {
     }
 
     fn cost_per_point(&self) -> f64 {
-        7.0
+        33.0
     }
 
     fn nature(&self) -> Nature {

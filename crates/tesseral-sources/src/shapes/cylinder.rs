@@ -61,7 +61,7 @@ record!(
 );
 
 impl RoundShape for Cylinder {
-    const COST_PER_POINT: f64 = 40.0;
+    const COST_PER_POINT: f64 = 65.0;
 
     fn body(&self) -> RoundBody {
         RoundBody::whole([0.0, self.radius], self.height, Drive::Uniform(self.polarization))

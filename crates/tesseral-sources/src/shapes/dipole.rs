@@ -90,7 +90,7 @@ impl Model for Dipole {
     }
 
     fn cost_per_point(&self) -> f64 {
-        1.0
+        2.5
     }
 
     fn nature(&self) -> Nature {

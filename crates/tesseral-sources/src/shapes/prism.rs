@@ -128,7 +128,7 @@ impl Model for Prism {
     }
 
     fn cost_per_point(&self) -> f64 {
-        10.0 * self.outline.sides.len() as f64
+        30.0 * self.outline.sides.len() as f64
     }
 
     fn nature(&self) -> Nature {

@@ -71,7 +71,7 @@ record!(
 );
 
 impl RoundShape for Ring {
-    const COST_PER_POINT: f64 = 40.0;
+    const COST_PER_POINT: f64 = 65.0;
 
     fn body(&self) -> RoundBody {
         let drive = match self.polarization {

@@ -102,7 +102,7 @@ record!(
 );
 
 impl RoundShape for Solenoid {
-    const COST_PER_POINT: f64 = 40.0;
+    const COST_PER_POINT: f64 = 65.0;
 
     fn body(&self) -> RoundBody {
         let per_length = MU0 * self.ampere_turns / self.length;

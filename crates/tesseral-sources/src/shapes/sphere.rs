@@ -97,7 +97,7 @@ impl Model for Sphere {
     }
 
     fn cost_per_point(&self) -> f64 {
-        1.0
+        3.0
     }
 
     fn nature(&self) -> Nature {

@@ -100,7 +100,7 @@ record!(
 );
 
 impl RoundShape for Tile {
-    const COST_PER_POINT: f64 = 200.0;
+    const COST_PER_POINT: f64 = 270.0;
 
     fn body(&self) -> RoundBody {
         let span = (self.end - self.start < TAU - TURN_ROUNDING).then_some([self.start, self.end]);

@@ -53,7 +53,7 @@ record!(
 );
 
 impl RoundShape for Loop {
-    const COST_PER_POINT: f64 = 7.0;
+    const COST_PER_POINT: f64 = 18.0;
 
     fn body(&self) -> RoundBody {
         RoundBody::whole([self.radius; 2], 0.0, Drive::Winding(MU0 * self.current))

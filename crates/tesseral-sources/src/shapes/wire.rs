@@ -142,7 +142,7 @@ impl Model for Wire {
     }
 
     fn cost_per_point(&self) -> f64 {
-        self.lengths.len() as f64
+        2.5 * self.lengths.len() as f64
     }
 
     fn nature(&self) -> Nature {

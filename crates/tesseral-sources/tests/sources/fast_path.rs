@@ -48,13 +48,13 @@ fn the_tolerance_is_kept_over_fourteen_decades() {
 }
 
 #[test]
-fn points_outside_the_sphere_and_parts_inside_it_are_summed_directly() {
+fn points_outside_the_bore_and_parts_inside_it_are_served_too() {
     let (mut magnet, mut points) = (magnet(), grid(0.03));
     points.extend(grid(0.3).into_iter().step_by(19));
     points.extend(grid(0.3).into_iter().step_by(21 * 23));
     magnet.push(Part::new(Cuboid::cube(1e-3, Vector3::y() * 0.01).unwrap()));
     let expanded = check(&magnet, &points, &magnet.fields(&points), 1e-9);
-    assert!(expanded > points.len() / 2 && expanded < points.len());
+    assert_eq!(expanded, points.len());
 }
 
 #[test]

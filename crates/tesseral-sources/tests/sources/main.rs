@@ -10,3 +10,4 @@ mod physics;
 mod samples;
 mod special_points;
 mod tables;
+mod tree;

@@ -1,0 +1,116 @@
+//! One expansion of parts about a sphere that they keep clear of, each only as fine as a tolerance needs.
+//!
+//! The error allowed is shared out between bounds on the quadrature and on the terms left off.
+
+use std::f64::consts::PI;
+
+use nalgebra::Point3;
+
+use super::dipole_bound;
+use super::interior::expand_coarsely;
+use crate::{Error, FieldExpansion, MAX_DEGREE, Part};
+
+/// A quadrature asked for less than this would be limited by rounding.
+const FINEST_QUADRATURE: f64 = 5e-15;
+/// How much larger the relative error of a quadrature can be in the gradient than in the field.
+const GRADIENT_QUADRATURE: f64 = 20.0;
+
+/// Which parts to expand for one sphere, and how finely.
+pub(crate) struct Plan<'a> {
+    center: Point3<f64>,
+    radius: f64,
+    /// Each with the degree that it needs.
+    expanded: Vec<(&'a Part, usize)>,
+    /// The parts that are left out.
+    pub(crate) summed: Vec<&'a Part>,
+    /// The relative error allowed in each part's quadrature.
+    quadrature: f64,
+}
+
+/// The least degree that leaves at most `allowed` of a series whose terms are at most
+/// `first (n + 1)(n + 2) ratioⁿ`, as those of a dipole's field are (Hugon et al. 2010). Those of its
+/// gradient are another `1.23 (n + 3)` times that, and a degree lower.
+fn degree_needed(first: f64, ratio: f64, derivatives: usize, allowed: f64) -> Option<usize> {
+    let (mut power, raised) = (first, derivatives - 1);
+    (raised..=MAX_DEGREE).find(|&degree| {
+        let n = (degree - raised) as f64 + 1.0;
+        power *= ratio;
+        let term = power * (n + 1.0) * (n + 2.0) * if raised == 1 { 1.23 * (n + 3.0) } else { 1.0 };
+        term <= allowed * (1.0 - ratio * (n + 3.0 + raised as f64) / (n + 1.0))
+    })
+}
+
+impl<'a> Plan<'a> {
+    /// For the field (1 derivative of the potential) or its gradient (2) within `allowed`, with no
+    /// part past the degree `most`.
+    pub(crate) fn new(
+        parts: &[&'a Part],
+        center: Point3<f64>,
+        radius: f64,
+        derivatives: usize,
+        allowed: f64,
+        most: usize,
+    ) -> Option<Self> {
+        let (mut expanded, mut summed, mut strongest) = (Vec::new(), Vec::new(), 0.0);
+        let (each, fall) = (0.5 * allowed / parts.len() as f64, derivatives as i32 + 2);
+        for &part in parts {
+            let clearance = part.clearance(&center);
+            let strength = dipole_bound(part, clearance)
+                .filter(|_| clearance > radius)
+                .map(|bound| bound / (4.0 * PI));
+            let degree = strength.and_then(|strength| {
+                degree_needed(
+                    strength / clearance.powi(fall),
+                    radius / clearance,
+                    derivatives,
+                    each,
+                )
+            });
+            if let (Some(strength), Some(degree)) = (strength, degree.filter(|&n| n <= most)) {
+                strongest += 2.0 * strength / (clearance - radius).powi(fall);
+                expanded.push((part, degree));
+            } else {
+                summed.push(part);
+            }
+        }
+        strongest *= if derivatives == 2 { 3.7 * GRADIENT_QUADRATURE } else { 1.0 };
+        let quadrature = (0.5 * allowed / strongest).min(1e-3);
+        let possible = !expanded.is_empty() && quadrature >= FINEST_QUADRATURE && radius >= 1e-30;
+        possible.then_some(Self { center, radius, expanded, summed, quadrature })
+    }
+
+    /// The work of expanding a part to `degree`, in evaluations of its field.
+    pub(crate) fn effort(degree: usize) -> f64 {
+        300.0 + 3.0 * (degree + 2).pow(2) as f64
+    }
+
+    pub(crate) fn expand(&self) -> Result<FieldExpansion, Error> {
+        expand_coarsely(&self.expanded, self.center, self.radius, self.quadrature)
+    }
+}
+
+/// `expansion` without the terms that add less than `allowed` within its radius.
+fn trimmed(expansion: &FieldExpansion, allowed: f64) -> FieldExpansion {
+    let (potential, mut tail) = (expansion.potential().schmidt(), 0.0);
+    let needed = (1..=expansion.degree()).rev().find(|&degree| {
+        // By the addition theorem, this bounds the gradient of the potential's terms of degree n.
+        let n = degree + 1;
+        let norm = potential[n * n..(n + 1) * (n + 1)].iter().map(|c| c * c).sum::<f64>().sqrt();
+        tail += norm * n as f64 / expansion.radius();
+        tail > allowed
+    });
+    expansion.truncated(needed.unwrap_or(0))
+}
+
+/// An expansion of all `parts` that is within `allowed` tesla in the sphere, if there is one.
+pub(crate) fn expand_within(
+    parts: &[Part],
+    center: Point3<f64>,
+    radius: f64,
+    allowed: f64,
+) -> Result<Option<FieldExpansion>, Error> {
+    // A tenth of the error is left for rounding.
+    let plan = Plan::new(&Vec::from_iter(parts), center, radius, 1, 0.5 * allowed, MAX_DEGREE)
+        .filter(|plan| plan.summed.is_empty());
+    plan.map(|plan| Ok(trimmed(&plan.expand()?, 0.4 * allowed))).transpose()
+}
