@@ -2,7 +2,9 @@
 //!
 //! `cargo bench -p tesseral-benches --bench blocks -- JOB...` runs the jobs named, or all of `sort`,
 //! `sort-head`, `tolerance`, `permeability`, `permeability-head`, `forces` and `peer`. `long` repeats the
-//! head magnet ten times along its bore. The peer needs a Python with magpylib-material-response, named
+//! head magnet ten times along its bore, and `perturbed` takes its symmetry away. If `RELEASED` names the
+//! released `tesseral` command, it is timed on the head magnet's permeability and forces too.
+//! The peer needs a Python with magpylib-material-response, named
 //! by `PYTHON`. Peak memory is that of the process, so run one job at a time to read it.
 
 #![allow(clippy::print_stdout)]
@@ -14,15 +16,15 @@ use std::time::Instant;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
-use serde_json::json;
+use serde_json::{Value, json};
 use tesseral::Progress;
 use tesseral::blocks::{
     Block, ForceOptions, Permeability, Scatter, SortOptions, Sorted, ToleranceOptions, forces,
     sort, tolerance,
 };
-use tesseral::nalgebra::{Isometry3, Point3, Vector3};
+use tesseral::nalgebra::{Point3, Vector3};
 use tesseral::sources::{Assembly, Cuboid, Part, Shape};
-use tesseral_benches::head_magnet;
+use tesseral_benches::{head_magnet, lengthened, peak_memory, perturbed};
 
 type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
 type Job = fn() -> Result;
@@ -43,11 +45,7 @@ fn main() -> Result {
     for (name, job) in if chosen.is_empty() { jobs.iter().collect() } else { chosen } {
         println!("{name}, on {} threads", rayon::current_num_threads());
         job()?;
-        let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
-        status
-            .lines()
-            .filter_map(|line| line.strip_prefix("VmHWM:"))
-            .for_each(|peak| println!("  peak memory {}", peak.trim()));
+        println!("  {}", peak_memory());
     }
     Ok(())
 }
@@ -77,15 +75,18 @@ fn cube_magnet() -> Result<Assembly> {
 }
 
 fn head() -> Result<Assembly> {
-    let mut magnet = Assembly::new();
-    for copy in if is_named("long") { -4..=5 } else { 0..=0 } {
-        magnet.append(head_magnet().moved(&Isometry3::translation(
-            0.0,
-            0.0,
-            0.506 * f64::from(copy),
-        ))?);
-    }
-    Ok(magnet)
+    let magnet = lengthened(&head_magnet(), if is_named("long") { 10 } else { 1 })?;
+    Ok(if is_named("perturbed") { perturbed(&magnet)? } else { magnet })
+}
+
+/// What the released command prints for `magnet` with a further `table`, and the seconds that it takes.
+fn released(command: &[&str], magnet: &Assembly, table: &str) -> Result<Option<(Value, f64)>> {
+    let Some(program) = std::env::var_os("RELEASED") else { return Ok(None) };
+    let mut file = tempfile::NamedTempFile::with_suffix(".toml")?;
+    write!(file, "{}\n{table}", tesseral::io::magnet::to_toml(magnet)?)?;
+    let (output, seconds) =
+        timed(|| Command::new(program).args(command).arg(file.path()).arg("--json").output());
+    Ok(Some((serde_json::from_slice(&output?.stdout)?, seconds)))
 }
 
 fn bought() -> Scatter {
@@ -220,11 +221,17 @@ fn permeability_cubes() -> Result {
 }
 
 fn permeability_head() -> Result {
-    permeability_table(
-        &head()?,
-        0.1,
-        if is_named("long") { &[(1.05, 1)] } else { &[(1.05, 1), (1.05, 2), (1.05, 3)] },
-    )
+    let design = head()?;
+    permeability_table(&design, 0.1, &[(1.05, 1), (1.05, 3)])?;
+    let table = "[permeability]\nparallel = 1.05\nperpendicular = 1.05\n";
+    if let Some((report, theirs)) = released(&["field", "--at", "0,0,0"], &design, table)? {
+        let material = Permeability::new(1.05)?;
+        let (response, ours) = timed(|| material.solve(&design, Progress::none()));
+        let field = report["mean_tesla"].as_f64().ok_or("the release gave no field")?;
+        let change = response?.assembly.field(&CENTER).norm() / field - 1.0;
+        println!("  {:.1}x the release's {theirs:.1} s; B differs by {change:.0e}", theirs / ours);
+    }
+    Ok(())
 }
 
 fn forces_head() -> Result {
@@ -234,10 +241,25 @@ fn forces_head() -> Result {
     let largest = result.blocks.iter().map(|block| block.load.force.norm()).fold(0.0, f64::max);
     let net: Vector3<f64> = result.blocks.iter().map(|block| block.load.force).sum();
     println!(
-        "  {seconds:.1} s: largest force {largest:.3} N, sum of all {:.1e} N, converged {}",
+        "  {seconds:.2} s: largest force {largest:.3} N, sum of all {:.1e} N, converged {}",
         net.norm(),
         result.converged
     );
+    let table = tempfile::NamedTempFile::with_suffix(".csv")?.into_temp_path();
+    let command = ["forces", "--output", table.to_str().ok_or("a path is not text")?];
+    if let Some((_, theirs)) = released(&command, &design, "")? {
+        let (text, mut change) = (std::fs::read_to_string(&table)?, 0.0_f64);
+        let rows = text.lines().filter(|line| line.starts_with(char::is_numeric));
+        for (row, block) in rows.zip(&result.blocks) {
+            let force = row.split(',').skip(6).take(3).map(str::parse::<f64>);
+            let force = Vector3::from_vec(force.collect::<std::result::Result<_, _>>()?);
+            change = change.max((force - block.load.force).norm() / largest);
+        }
+        println!(
+            "  {:.1}x the release's {theirs:.1} s; forces differ by {change:.0e} of the largest",
+            theirs / seconds
+        );
+    }
     Ok(())
 }
 
@@ -263,7 +285,7 @@ fn permeability_peer() -> Result {
     let mut peer =
         Command::new(python).arg(script).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
     peer.stdin.take().ok_or("the peer has no input")?.write_all(job.to_string().as_bytes())?;
-    let answer: serde_json::Value = serde_json::from_slice(&peer.wait_with_output()?.stdout)?;
+    let answer: Value = serde_json::from_slice(&peer.wait_with_output()?.stdout)?;
     let vectors = |key: &str| serde_json::from_value::<Vec<[f64; 3]>>(answer[key].clone());
 
     let material = Permeability::new(1.05)?.with_tolerance(1e-8)?;

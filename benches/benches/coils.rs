@@ -12,6 +12,7 @@ use tesseral::coils::{
     Axis, Coil, Conductor, Measure, MinimumPowerOptions, Target, TargetFieldOptions, inductance,
     minimum_power, target_field,
 };
+use tesseral::nalgebra::Point3;
 use tesseral::sources::Wire;
 
 type Outcome<T> = Result<T, Box<dyn Error + Send + Sync>>;
@@ -65,9 +66,27 @@ fn compare_inductance(coil: &Coil) -> Outcome<()> {
     Ok(())
 }
 
+/// Windings of `turns` circles of 200 segments, to show how the time grows.
+fn growth_of_inductance(wire: Conductor) -> Outcome<()> {
+    for turns in [50, 190, 210, 500, 2000] {
+        let circle = |turn: u32| {
+            let corner = |k: u32| {
+                let (sin, cos) = (1.8 * f64::from(k % 200)).to_radians().sin_cos();
+                Point3::new(0.15 * cos, 0.15 * sin, 0.01 * f64::from(turn))
+            };
+            Wire::new((0..=200).map(corner).collect(), 1.0)
+        };
+        let wires = (0..turns).map(circle).collect::<Result<Vec<_>, _>>()?;
+        let (seconds, _) = timed(|| Ok(inductance(&wires, wire)?))?;
+        println!("inductance of a winding of {} segments: {seconds:.2} s", 200 * turns);
+    }
+    Ok(())
+}
+
 fn main() -> Outcome<()> {
     rayon::ThreadPoolBuilder::new().num_threads(1).build_global()?;
     let wire = Conductor::new(0.0015)?;
+    growth_of_inductance(wire)?;
     let optimized = |direction, radius, sphere| {
         let target = Target::gradient(Axis::X, direction);
         let options = MinimumPowerOptions::default().with_max_wire_length(41.0);

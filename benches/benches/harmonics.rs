@@ -4,24 +4,12 @@
 //! sphericart; the default is `python3`. Each time is the best of several, on one thread.
 #![allow(clippy::print_stdout)]
 
-use std::hint::black_box;
-use std::time::Instant;
-
 use tesseral::harmonics::nalgebra::{Point3, UnitQuaternion, Vector3};
 use tesseral::harmonics::{
     Convention, Expansion, FieldExpansion, Term, design_matrix, design_matrix_into,
 };
-use tesseral_benches::{Outcome, Timer, operation_times, run_script};
+use tesseral_benches::{Outcome, Timer, best_seconds, operation_times, run_script};
 use tesseral_lanes::Level;
-
-fn best_seconds<T>(repeats: usize, mut work: impl FnMut() -> T) -> f64 {
-    let mut once = || {
-        let start = Instant::now();
-        black_box(work());
-        start.elapsed().as_secs_f64()
-    };
-    (0..repeats).map(|_| once()).fold(f64::INFINITY, f64::min)
-}
 
 /// Scattered numbers from −1 to 1.
 fn scatter(index: usize) -> f64 {

@@ -10,8 +10,8 @@ use tesseral::Progress;
 use tesseral::nalgebra::{Point3, Vector3};
 use tesseral::sources::{Assembly, Error, FieldOptions, Fields, Shape};
 use tesseral_benches::{
-    Outcome, Timer, bore_grid, head_magnet, on_threads, peer_point, peer_rotation, peer_vector,
-    perturbed,
+    Outcome, Timer, bore_grid, head_magnet, on_threads, peak_memory, peer_point, peer_rotation,
+    peer_vector, perturbed,
 };
 
 const TOLERANCE: f64 = 1e-9;
@@ -32,16 +32,6 @@ fn magba(magnet: &Assembly, points: &[Point3<f64>]) -> Vec<peer_nalgebra::Vector
         total.iter_mut().zip(&share).for_each(|(sum, field)| *sum += field);
     }
     total
-}
-
-/// The most memory that the process has held, where the system tells.
-fn peak_memory() -> String {
-    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
-    status
-        .lines()
-        .find_map(|line| line.strip_prefix("VmHWM:"))
-        .map_or("unknown", str::trim)
-        .to_owned()
 }
 
 fn main() -> Outcome<()> {
@@ -99,7 +89,7 @@ fn main() -> Outcome<()> {
             one / two
         );
     }
-    println!("peak memory {}", peak_memory());
+    println!("{}", peak_memory());
 
     let tenfold: Assembly = (0..10).flat_map(|_| magnet.clone()).collect();
     for (magnet, steps) in [(&tenfold, 50), (&magnet, 108), (&tenfold, 108)] {
@@ -108,7 +98,7 @@ fn main() -> Outcome<()> {
         on_threads(1, || Ok(fast(magnet, &points)?))?;
         let seconds = start.elapsed().as_secs_f64();
         println!(
-            "{} cubes, {} points: {seconds:.2} s, peak memory {}",
+            "{} cubes, {} points: {seconds:.2} s, {}",
             magnet.len(),
             points.len(),
             peak_memory()

@@ -50,6 +50,16 @@ impl Timer {
     }
 }
 
+/// The least time that `work` takes in `repeats` calls.
+pub fn best_seconds<T>(repeats: usize, mut work: impl FnMut() -> T) -> f64 {
+    let mut once = || {
+        let start = Instant::now();
+        black_box(work());
+        start.elapsed().as_secs_f64()
+    };
+    (0..repeats).map(|_| once()).fold(f64::INFINITY, f64::min)
+}
+
 /// Runs `work` in a pool of `threads` threads.
 ///
 /// # Errors

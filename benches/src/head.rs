@@ -63,6 +63,19 @@ pub fn perturbed(magnet: &Assembly) -> Result<Assembly, Error> {
     magnet.parts().iter().map(perturb).collect()
 }
 
+/// `copies` of the head `magnet`, end to end along its bore.
+///
+/// # Errors
+/// None for a valid magnet.
+pub fn lengthened(magnet: &Assembly, copies: usize) -> Result<Assembly, Error> {
+    let mut long = Assembly::new();
+    for copy in 0..copies {
+        let height = 0.506 * (copy as f64 - 0.5 * (copies - 1) as f64);
+        long.append(magnet.moved(&Isometry3::translation(0.0, 0.0, height))?);
+    }
+    Ok(long)
+}
+
 /// A cubic grid with `steps` steps to the radius, in the sphere of 200 mm diameter.
 pub fn bore_grid(steps: i32) -> Vec<Point3<f64>> {
     let range = || -steps..=steps;

@@ -1,7 +1,8 @@
+use std::cmp::Ordering;
 use std::f64::consts::PI;
 
 use rayon::prelude::*;
-use tesseral_sources::{MU0, Wire};
+use tesseral_sources::{MU0, Part, Wire, mutual};
 
 use crate::error::within;
 use crate::segments::{RUN, Run, Segment, path_length, runs};
@@ -9,13 +10,16 @@ use crate::{Conductor, Error};
 
 /// Segments this many lengths apart act as points; each pair then errs by under 1e-3.
 const FAR: f64 = 12.0;
+/// From this many runs, expansions for the distant pairs are faster than taking each pair.
+const WORTH_A_TREE: usize = 2500;
+const TREE_TOLERANCE: f64 = 1e-4;
 
 /// The inductance, in henries, of `wires` in series at low frequency.
 ///
 /// `L = (μ₀/4π) Σᵢⱼ Iᵢ Iⱼ ∮∮ dl·dl′ / r`, where a wire's current `I` counts as its number of turns.
 /// Along one stretch of wire `r²` is raised by the square of the section's geometric mean distance,
 /// `e^(−1/4)` of its radius, which includes the internal inductance. The sum is good to about 2e-4,
-/// and its cost grows as the square of the number of segments.
+/// and its cost grows as the number of segments, from some 40,000 on.
 ///
 /// # Errors
 /// [`Error::OutOfRange`] if the wires are shorter than their diameter or 1e9 times longer, or a
@@ -48,18 +52,31 @@ pub fn inductance(wires: &[Wire], conductor: Conductor) -> Result<f64, Error> {
         runs.iter().map(|run| (FAR * longest(run)).max(10.0 * diameter)).collect();
     let columns: Vec<Columns> = runs.iter().map(Columns::new).collect();
     let mean_distance = diameter / 2.0 * (-0.25_f64).exp();
-    let row = |i: usize| {
-        let pair = |j: usize| {
-            let sum = if runs[i].gap(&runs[j]) > reaches[i].max(reaches[j]) {
-                columns[j].distant(&runs[i])
-            } else {
-                nearby(&runs[i], &runs[j], mean_distance)
-            };
-            sum * wires[runs[j].path].current() * if i == j { 1.0 } else { 2.0 }
+    // A nearby pair is counted twice, from its first run; a distant one `times` times.
+    let pair = |i: usize, j: usize, times: f64| {
+        let sum = match j.cmp(&i) {
+            _ if runs[i].gap(&runs[j]) > reaches[i].max(reaches[j]) => {
+                times * columns[j].distant(&runs[i])
+            }
+            Ordering::Less => 0.0,
+            Ordering::Equal => nearby(&runs[i], &runs[j], mean_distance),
+            Ordering::Greater => 2.0 * nearby(&runs[i], &runs[j], mean_distance),
         };
-        (i..runs.len()).map(pair).sum::<f64>() * wires[runs[i].path].current()
+        sum * wires[runs[i].path].current() * wires[runs[j].path].current()
     };
-    let rows: Vec<f64> = (0..runs.len()).into_par_iter().map(row).collect();
+    let rows: Vec<f64> = if runs.len() < WORTH_A_TREE {
+        let row = |i: usize| (i..runs.len()).map(|j| pair(i, j, 2.0)).sum();
+        (0..runs.len()).into_par_iter().map(row).collect()
+    } else {
+        let stretch =
+            |run: &Run| Ok(Part::new(Wire::new(run.corners(), wires[run.path].current())?));
+        let stretches = runs.iter().map(stretch).collect::<Result<Vec<_>, Error>>()?;
+        // The tree's spheres are not the runs'. With these gaps it leaves out every nearby pair.
+        let gap = |(run, reach): (&Run, &f64)| 2.4 * reach.max(1.5 * run.radius);
+        let gaps: Vec<f64> = runs.iter().zip(&reaches).map(gap).collect();
+        let near = |i: usize, others: &[usize]| others.iter().map(|&j| pair(i, j, 1.0)).sum();
+        mutual::neumann_rows(&Vec::from_iter(&stretches), &gaps, TREE_TOLERANCE, &near)?
+    };
     match rows.iter().position(|row| !row.is_finite()) {
         None => Ok(MU0 / (4.0 * PI) * rows.iter().sum::<f64>()),
         Some(run) => {

@@ -21,10 +21,15 @@ pub(crate) struct Run {
     /// The length of a closed path; infinite for an open one.
     period: f64,
     center: Point3<f64>,
-    radius: f64,
+    pub radius: f64,
 }
 
 impl Run {
+    pub(crate) fn corners(&self) -> Vec<Point3<f64>> {
+        let ends = self.segments.iter().map(|segment| segment.at(0.5));
+        std::iter::once(self.segments[0].at(-0.5)).chain(ends).collect()
+    }
+
     /// No two points of the runs are closer than this.
     pub(crate) fn gap(&self, other: &Self) -> f64 {
         (self.center - other.center).norm() - self.radius - other.radius

@@ -153,9 +153,8 @@ impl Target<'_> {
         loop {
             let wrench: Wrench = panels.iter().map(|panel| panel.wrench).sum();
             let error: f64 = panels.iter().map(|panel| panel.error).sum();
-            // Where the faces' shares cancel by symmetry, the wrench itself is no measure.
             let shares: f64 = panels.iter().map(|panel| panel.wrench.norm()).sum();
-            if error <= tolerance * wrench.norm().max(1e-2 * shares)
+            if error <= tolerance * yardstick(&wrench, shares)
                 || panels.len() >= limit
                 || !error.is_finite()
             {
@@ -168,6 +167,11 @@ impl Target<'_> {
             }
         }
     }
+}
+
+/// What an error is compared with. Where the faces' `shares` cancel by symmetry, the wrench is no measure.
+pub(super) fn yardstick(wrench: &Wrench, shares: f64) -> f64 {
+    wrench.norm().max(1e-2 * shares)
 }
 
 pub(super) fn join(force: Vector3<f64>, torque: Vector3<f64>) -> Wrench {

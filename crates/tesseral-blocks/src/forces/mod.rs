@@ -1,6 +1,7 @@
 //! Forces and torques on blocks and between rings.
 
 mod cubature;
+mod pairs;
 mod surface;
 
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -8,20 +9,18 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use nalgebra::{Point3, Vector3};
 use rayon::prelude::*;
 use tesseral_progress::Progress;
-use tesseral_sources::{Assembly, MU0, Part, Shape};
+use tesseral_sources::mutual::{self, OnGroup, OnPart, Pull};
+use tesseral_sources::{Assembly, MU0, Part};
 
 use crate::body::{bounding_radius, centroid, check_no_overlap, uniform_polarization};
 use crate::rings::ring_of_each;
 use crate::{Error, StackedRing, Stacking};
-use cubature::{Rule, Target, Wrench};
-use surface::Surface;
+use pairs::{Pairs, Tally, moment};
 
 const MAX_SOURCES: usize = 50_000;
 const MAX_RINGS: usize = 1000;
-/// A source is distant if it is this many bounding radii from a block's centre.
-const DISTANT: f64 = 4.0;
-/// Blocks whose points go to each source in one call, to fill the vector lanes.
-const BLOCKS_AT_ONCE: usize = 8;
+/// From this many blocks, expansions for the distant pairs are faster than taking each pair.
+const WORTH_A_TREE: usize = 150;
 
 /// Settings of [`forces`].
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -114,6 +113,10 @@ pub struct Forces {
 }
 
 impl Load {
+    fn of(Pull { force, torque }: Pull) -> Self {
+        Self { force, torque }
+    }
+
     /// Adds `other`, whose torque is about a point `lever` away from the point of this one.
     fn add(&mut self, other: &Self, lever: Vector3<f64>) {
         self.force += other.force;
@@ -121,27 +124,10 @@ impl Load {
     }
 }
 
-/// The loads on one block from each ring, and last from the sources that are in no ring.
-#[derive(Debug, Clone)]
-struct Tally {
-    by_ring: Vec<Load>,
-    error: f64,
-    magnitude: f64,
-}
-
-impl Tally {
-    fn add(&mut self, ring: Option<usize>, wrench: Wrench, radius: f64) {
-        let load = Load { force: wrench.xyz(), torque: wrench.fixed_rows::<3>(3) * radius };
-        let ring = ring.unwrap_or(self.by_ring.len() - 1);
-        self.by_ring[ring].add(&load, Vector3::zeros());
-        self.magnitude += wrench.norm();
-    }
-}
-
 /// The force and torque on each block of `magnet`, and between its rings.
 ///
 /// `F = ∮ (J·n) B dA / μ₀` over the block, where B is the exact field of the other sources. Blocks may
-/// touch. Dipoles and spheres feel `F = ∇(m·B)` and `τ = m × B`. Currents and custom sources act on the
+/// touch. Distant blocks act through their expansions, so the time grows as the number of blocks. Dipoles and spheres feel `F = ∇(m·B)` and `τ = m × B`. Currents and custom sources act on the
 /// blocks, but the load on them is not computed. For permeable blocks, pass
 /// [`Response::averaged`](crate::Response::averaged).
 ///
@@ -179,25 +165,31 @@ pub fn forces(
     let rings = options.stacking.rings_of(magnet, sources.clone())?;
     Error::unless_at_most(MAX_RINGS, "rings", rings.len())?;
 
-    let pairs = Pairs {
-        parts,
-        ring_of: ring_of_each(&rings, parts.len()),
-        empty: Tally {
-            by_ring: vec![Load::default(); rings.len() + 1],
-            error: 0.0,
-            magnitude: 0.0,
-        },
-        near_rule: Rule::new(8)?,
-        distant_rule: Rule::new(if options.tolerance < 1e-6 { 6 } else { 4 })?,
-        tolerance: options.tolerance,
+    let ring_of = ring_of_each(&rings, parts.len());
+    let pairs = Pairs::new(parts, &ring_of, options.tolerance)?;
+    let ring_of_block: Vec<usize> = sources.iter().map(|&k| ring_of[k].unwrap_or(0)).collect();
+    let others: Vec<usize> = (0..parts.len()).filter(|&k| ring_of[k].is_none()).collect();
+    let near = |block: usize, nearby: &[usize]| {
+        let nearby = nearby.iter().map(|&other| sources[other]);
+        pairs.tally(sources[block], nearby.chain(others.iter().copied()))
     };
-    let done = AtomicUsize::new(0);
-    let tally = |chunk: &[usize]| {
-        progress.report(
-            "summing forces",
-            done.fetch_add(chunk.len(), Ordering::Relaxed) as f64 / sources.len() as f64,
-        )?;
-        Ok(pairs.tally(chunk))
+    let groups = if sources.len() >= WORTH_A_TREE {
+        let blocks: Vec<&Part> = sources.iter().map(|&source| &parts[source]).collect();
+        mutual::forces(&blocks, &ring_of_block, options.tolerance, progress, &near)?
+    } else {
+        let (all, done) = (Vec::from_iter(0..sources.len()), AtomicUsize::new(0));
+        let on_part = |&index: &usize| {
+            let done = done.fetch_add(1, Ordering::Relaxed);
+            progress.report("summing forces", done as f64 / sources.len() as f64)?;
+            let (from_own_group, from_other_groups) = Default::default();
+            Ok(OnPart { index, from_own_group, from_other_groups, near: near(index, &all) })
+        };
+        let on_ring = |(number, ring): (usize, &StackedRing)| {
+            let members = all.par_iter().filter(|&&block| ring_of_block[block] == number);
+            let parts = members.map(on_part).collect::<Result<_, Error>>()?;
+            Ok(OnGroup { parts, center: ring.center, from_groups: Vec::new() })
+        };
+        rings.par_iter().enumerate().map(on_ring).collect::<Result<_, Error>>()?
     };
 
     let unloaded = |ring: &StackedRing| RingLoad {
@@ -209,45 +201,53 @@ pub fn forces(
     };
     let mut result =
         Forces { blocks: Vec::new(), rings: rings.iter().map(unloaded).collect(), converged: true };
-    // A tally has a load from every ring, so all of them at once could fill gigabytes.
-    for batch in sources.chunks(256 * BLOCKS_AT_ONCE) {
-        let tallies =
-            batch.par_chunks(BLOCKS_AT_ONCE).map(tally).collect::<Result<Vec<_>, Error>>()?;
-        for (&source, tally) in batch.iter().zip(tallies.iter().flatten()) {
-            if !tally.magnitude.is_finite() {
-                return Err(Error::SingularField { index: source });
-            }
+    for (ring, OnGroup { parts: blocks, center, from_groups }) in groups.into_iter().enumerate() {
+        for (other, pull) in from_groups {
+            result.rings[ring].record(Some(other), &Load::of(pull), center);
+        }
+        for block in blocks {
+            let (source, tally) = (sources[block.index], &block.near);
             result.converged &=
                 tally.error <= options.tolerance * tally.magnitude.max(floor(&parts[source]));
-            let ring = pairs.ring_of[source].unwrap_or(0);
-            result.record(source, ring, centroid(&parts[source]), tally);
+            result.record(source, ring, centroid(&parts[source]), &block);
         }
+    }
+    result.blocks.sort_by_key(|block| block.source);
+    let is_singular =
+        |block: &&BlockLoad| !(block.load.force + block.load.torque).sum().is_finite();
+    if let Some(block) = result.blocks.iter().find(is_singular) {
+        return Err(Error::SingularField { index: block.source });
     }
     result.sum_joints();
     Ok(result)
 }
 
+impl RingLoad {
+    /// Adds a `load` about `center`, from `ring` or from a source that is in none.
+    fn record(&mut self, ring: Option<usize>, load: &Load, center: Point3<f64>) {
+        let lever = center - self.ring.center;
+        self.load.add(load, lever);
+        if let Some(ring) = ring {
+            self.from_rings[ring].add(load, lever);
+        }
+    }
+}
+
 impl Forces {
-    fn record(&mut self, source: usize, ring: usize, center: Point3<f64>, tally: &Tally) {
-        let own = &mut self.rings[ring];
-        let (lever, mut load) = (center - own.ring.center, Load::default());
-        for (other, share) in tally.by_ring.iter().enumerate() {
-            load.add(share, Vector3::zeros());
-            if other != ring {
-                own.load.add(share, lever);
-                if let Some(from_ring) = own.from_rings.get_mut(other) {
-                    from_ring.add(share, lever);
-                }
+    fn record(&mut self, source: usize, ring: usize, center: Point3<f64>, block: &OnPart<Tally>) {
+        let mut within_ring = Load::of(block.from_own_group);
+        let mut load = Load::of(block.from_other_groups);
+        for (other, share) in &block.near.by_ring {
+            if *other == Some(ring) {
+                within_ring.add(share, Vector3::zeros());
+            } else {
+                load.add(share, Vector3::zeros());
+                self.rings[ring].record(*other, share, center);
             }
         }
-        self.blocks.push(BlockLoad {
-            source,
-            ring,
-            center,
-            load,
-            within_ring: tally.by_ring[ring],
-            error: tally.error,
-        });
+        load.add(&within_ring, Vector3::zeros());
+        let error = block.near.error;
+        self.blocks.push(BlockLoad { source, ring, center, load, within_ring, error });
     }
 
     fn sum_joints(&mut self) {
@@ -265,70 +265,4 @@ impl Forces {
 fn floor(part: &Part) -> f64 {
     let strength = uniform_polarization(part).map_or(1.0, |polarization| polarization.norm());
     1e-6 * strength * strength * part.shape().volume().cbrt().powi(2) / MU0
-}
-
-/// The moment in world coordinates, in A m², of a source that feels a field as a point does.
-fn moment(part: &Part) -> Option<Vector3<f64>> {
-    let local = match part.shape() {
-        Shape::Dipole(dipole) => dipole.moment(),
-        Shape::Sphere(_) => uniform_polarization(part)? * part.shape().volume() / MU0,
-        _ => return None,
-    };
-    Some(part.rotation() * local)
-}
-
-/// Sums the loads between pairs of sources.
-#[derive(Debug)]
-struct Pairs<'a> {
-    parts: &'a [Part],
-    ring_of: Vec<Option<usize>>,
-    empty: Tally,
-    near_rule: Rule,
-    distant_rule: Rule,
-    tolerance: f64,
-}
-
-impl Pairs<'_> {
-    fn tally(&self, blocks: &[usize]) -> Vec<Tally> {
-        let mut tallies = vec![self.empty.clone(); blocks.len()];
-        let (mut targets, mut points) = (Vec::new(), Vec::new());
-        for (&block, tally) in blocks.iter().zip(&mut tallies) {
-            let (part, center) = (&self.parts[block], centroid(&self.parts[block]));
-            if let Some(moment) = moment(part) {
-                for (index, source) in
-                    self.parts.iter().enumerate().filter(|(index, _)| *index != block)
-                {
-                    let wrench = cubature::join(
-                        source.gradient(&center).tr_mul(&moment),
-                        moment.cross(&source.field(&center)),
-                    );
-                    tally.add(self.ring_of[index], wrench, 1.0);
-                }
-            } else if let Some(radius) = bounding_radius(part.shape())
-                && let Some(surface) = Surface::of(part, radius)
-            {
-                let target = Target { surface, center, radius };
-                let elements = target.elements(&self.distant_rule);
-                let first = points.len();
-                points.extend(elements.iter().map(|element| element.point));
-                targets.push((block, target, elements, first, tally));
-            }
-        }
-        for (index, source) in self.parts.iter().enumerate() {
-            let fields = source.fields(&points);
-            for (_, target, elements, first, tally) in
-                targets.iter_mut().filter(|target| target.0 != index)
-            {
-                let (wrench, error) = if source.clearance(&target.center) > DISTANT * target.radius
-                {
-                    (target.wrench(elements, &fields[*first..]), 0.0)
-                } else {
-                    target.adaptive(source, &self.near_rule, self.tolerance)
-                };
-                tally.add(self.ring_of[index], wrench, target.radius);
-                tally.error += error;
-            }
-        }
-        tallies
-    }
 }

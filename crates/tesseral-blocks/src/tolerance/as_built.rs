@@ -59,9 +59,9 @@ pub fn as_built(
     yardstick.ppm(&nominal)?;
     let material = options.permeability.as_ref();
     let common = batch::columns(magnet, &design.truncated(degree), scatter, material, progress)?;
-    let sensitivities =
-        Sensitivities::new(magnet, &sphere, degree, scatter, &options.stacking, common)?;
-    let simulator = Simulator::new(nominal, yardstick, &sensitivities, &sphere, degree)?;
-    let trials = simulator.run(options.trials, options.seed, progress)?;
+    let (sphere, stacking) = (&sphere, &options.stacking);
+    let sensitivities = Sensitivities { magnet, sphere, degree, scatter, stacking, common };
+    let simulator = Simulator::new(nominal, yardstick, &sensitivities)?;
+    let trials = simulator.run(options.trials, options.seed, |_| Ok(()), progress)?;
     Ok(Distribution::new(trials.iter().map(|trial| trial.ppm)))
 }

@@ -5,9 +5,10 @@ mod batch;
 mod reference;
 mod sensitivity;
 mod trials;
+mod variances;
 
 use nalgebra::Point3;
-use tesseral_harmonics::{Axis, Convention, FieldExpansion, Term};
+use tesseral_harmonics::{Axis, Convention, Term};
 use tesseral_progress::Progress;
 use tesseral_sources::{Assembly, FieldOptions};
 
@@ -17,12 +18,13 @@ use crate::{Cause, Distribution, Error, Permeability, Scatter, Stacking};
 pub use as_built::as_built;
 use reference::Reference;
 use sensitivity::Sensitivities;
-use trials::{Simulator, field_of};
+use trials::Simulator;
+use variances::Variances;
 
 const MAX_DEGREE: usize = 32;
 /// Beyond this fraction of the clearance, the terms past `MAX_DEGREE` are more than a percent.
 const LARGEST_SPHERE: f64 = 0.85;
-/// Sources times terms: at most 2.4 GB of sensitivities with every cause switched on.
+/// Sources times terms, which the time of a trial grows with.
 const MAX_SIZE: usize = 20_000_000;
 /// Trials times reported terms.
 const MAX_SAMPLES: usize = 50_000_000;
@@ -183,29 +185,22 @@ pub fn tolerance(
     let reference = Reference::new(&field, &sphere)?;
     let (yardstick, component) = (&reference.yardstick, reference.component);
     let common = batch::columns(magnet, &field, scatter, material, progress)?;
-    let sensitivities =
-        Sensitivities::new(magnet, &sphere, degree, scatter, &options.stacking, common)?;
+    let (sphere, stacking) = (&sphere, &options.stacking);
+    let sensitivities = Sensitivities { magnet, sphere, degree, scatter, stacking, common };
     let exact = FieldOptions::default().with_tolerance(1e-11);
     let perfect = design.fields_with(yardstick.points(), &exact, progress)?.values;
     let nominal_ppm = match reference.degree {
         0 => design.homogeneity(center, radius, None)?.ppm()?,
         _ => yardstick.ppm(&perfect)?,
     };
-    let trials = Simulator::new(perfect, yardstick, &sensitivities, &sphere, degree)?
+    let mut variances = Variances::new(sphere, &reference, &field, magnet.len(), options.degree);
+    let trials = Simulator::new(perfect, yardstick, &sensitivities)?
         .keeping(component, options.degree)
-        .run(options.trials, options.seed, progress)?;
+        .run(options.trials, options.seed, |slice| variances.add(slice), progress)?;
 
     let nominal = field.component(component);
     let to_ppm = |term: Term| 1e6 / (reference.term_unit * Convention::PUBLISHED.factor(term));
-    let (mut causes, source_shares) = linear_effects(
-        &sensitivities,
-        &sphere,
-        &reference,
-        &field,
-        magnet.len(),
-        options.degree,
-        &to_ppm,
-    )?;
+    let (mut causes, source_shares) = variances.effects(&to_ppm);
     causes.retain(|effect| scatter.size(effect.cause) > 0.0);
     causes.sort_by(|a, b| b.rms_ppm.total_cmp(&a.rms_ppm));
     let spread = |term: Term| {
@@ -279,49 +274,4 @@ fn check(
         "trials at this degree",
         options.trials,
     )
-}
-
-/// Sums the variances of all parameters by cause and by source.
-fn linear_effects(
-    sensitivities: &Sensitivities,
-    sphere: &WorkingSphere,
-    reference: &Reference,
-    design: &FieldExpansion,
-    sources: usize,
-    degree: usize,
-    to_ppm: &dyn Fn(Term) -> f64,
-) -> Result<(Vec<CauseEffect>, Vec<f64>), Error> {
-    let mut by_cause = Cause::ALL.map(|_| (0.0, vec![0.0; Term::count(degree)]));
-    let mut by_source = vec![0.0; sources];
-    let columns = sensitivities.matrix.as_slice().chunks_exact(sensitivities.matrix.nrows());
-    for (parameter, column) in sensitivities.parameters.iter().zip(columns) {
-        let field = field_of(sphere, column)?;
-        // A batch mostly scales the design, ripple and all, and that leaves its ppm as they are.
-        let ripple = match parameter.cause {
-            Cause::BatchStrength | Cause::BatchPermeability => {
-                reference.ripple(&reference.distortion(&field, design)?)
-            }
-            _ => reference.ripple(&field),
-        } * parameter.deviation.powi(2);
-        let (variance, terms) = &mut by_cause[parameter.cause as usize];
-        *variance += ripple;
-        for (sum, c) in terms.iter_mut().zip(field.component(reference.component).schmidt()) {
-            *sum += (c * parameter.deviation).powi(2);
-        }
-        if let Some(source) = parameter.source {
-            by_source[source] += ripple;
-        }
-    }
-    let total = by_cause.iter().map(|(variance, _)| variance).sum::<f64>().max(f64::MIN_POSITIVE);
-    let effect = |(cause, (variance, terms)): (Cause, (f64, Vec<f64>))| CauseEffect {
-        cause,
-        rms_ppm: 1e6 * variance.sqrt() / reference.strength,
-        share: variance / total,
-        term_deviations: Term::up_to(degree)
-            .zip(terms)
-            .map(|(term, sum)| sum.sqrt() * to_ppm(term).abs())
-            .collect(),
-    };
-    let effects = Cause::ALL.into_iter().zip(by_cause).map(effect).collect();
-    Ok((effects, by_source.into_iter().map(|variance| variance / total).collect()))
 }

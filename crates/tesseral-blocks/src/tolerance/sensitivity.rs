@@ -15,7 +15,7 @@ use crate::{Cause, Error, Scatter, StackedRing, Stacking};
 
 /// Step of the central differences, in radians and in clearances.
 const STEP: f64 = 1e-5;
-/// Sources whose derivatives are held beside the matrix at one time.
+/// Sources whose derivatives are held at one time.
 const SOURCES_AT_ONCE: usize = 256;
 
 /// One scalar error of the magnet.
@@ -35,8 +35,21 @@ enum Draw {
     Polarization,
 }
 
+/// All errors of a magnet. Their columns could fill gigabytes, so they are made a slice at a time.
 #[derive(Debug)]
-pub(super) struct Sensitivities {
+pub(super) struct Sensitivities<'a> {
+    pub(super) magnet: &'a Assembly,
+    pub(super) sphere: &'a WorkingSphere,
+    pub(super) degree: usize,
+    pub(super) scatter: &'a Scatter,
+    pub(super) stacking: &'a Stacking,
+    /// The columns of the errors that all sources share.
+    pub(super) common: Vec<(Cause, DVector<f64>)>,
+}
+
+/// Some consecutive errors.
+#[derive(Debug)]
+pub(super) struct Slice {
     /// The change of the potential's terms per unit of each parameter, a column each.
     pub(super) matrix: DMatrix<f64>,
     pub(super) parameters: Vec<Parameter>,
@@ -100,75 +113,83 @@ impl Derivatives {
     }
 }
 
-impl Sensitivities {
-    /// `common` are the columns of the errors that all sources share.
-    pub(super) fn new(
-        magnet: &Assembly,
-        sphere: &WorkingSphere,
-        degree: usize,
-        scatter: &Scatter,
-        stacking: &Stacking,
-        common: Vec<(Cause, DVector<f64>)>,
-    ) -> Result<Self, Error> {
+impl Sensitivities<'_> {
+    /// The number of the potential's terms.
+    pub(super) fn terms(&self) -> usize {
+        Term::count(self.degree + 1)
+    }
+
+    /// Gives `take` each slice in turn, with the fraction of the sources that came before it.
+    pub(super) fn for_each_slice(
+        &self,
+        mut take: impl FnMut(&Slice, f64) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        let Self { magnet, sphere, degree, scatter, stacking, .. } = *self;
         let rings = stacking.rings(magnet)?;
         let ring_of = ring_of_each(&rings, magnet.len());
-        let terms = Term::count(degree + 1);
-        let mut moves = RingMoves::new(&rings, terms, scatter, stacking);
-        let on = |cause| usize::from(scatter.size(cause) > 0.0);
-        let each =
-            3 * (on(Cause::Strength).max(on(Cause::Tilt)) + on(Cause::Position) + on(Cause::Angle));
-        let columns = each * magnet.len() + moves.lifts.len() + moves.tips.len() + common.len();
-
-        let mut entries = Vec::with_capacity(terms * columns);
-        let (mut parameters, mut draws) = (Vec::new(), Vec::new());
-        let mut push =
-            |cause: Cause, source: Option<usize>, deviation: f64, column: &DVector<f64>| {
-                let padded = column.iter().copied().chain(std::iter::repeat(0.0));
-                entries.extend(padded.take(terms));
-                parameters.push(Parameter { cause, source, deviation });
-            };
+        let mut moves = RingMoves::new(&rings, self.terms(), scatter, stacking);
+        let normal = |cause, source, column| {
+            let deviation = scatter.size(cause);
+            (Parameter { cause, source, deviation }, Some(Draw::Normal(deviation)), column)
+        };
         for (chunk, parts) in magnet.parts().chunks(SOURCES_AT_ONCE).enumerate() {
             let derive = |part| Derivatives::new(part, sphere, degree, scatter);
             let derivatives = parts.par_iter().map(derive).collect::<Result<Vec<_>, _>>()?;
-            for (source, derivatives) in (chunk * SOURCES_AT_ONCE..).zip(derivatives) {
+            let (first, mut columns) = (chunk * SOURCES_AT_ONCE, Vec::new());
+            for (source, derivatives) in (first..).zip(derivatives) {
                 if let Some(ring) = ring_of[source] {
                     let arm = centroid(&magnet.parts()[source]) - rings[ring].center;
                     moves.add(ring, arm, &derivatives);
                 }
-                let Derivatives { polarization, shifts, turns } = derivatives;
-                if let Some((strength, tilts)) = polarization.split_first() {
-                    let deviation = scatter.size(Cause::Strength);
-                    push(Cause::Strength, Some(source), deviation, strength);
-                    let per_side = scatter.size(Cause::Tilt) / std::f64::consts::SQRT_2;
-                    tilts
-                        .iter()
-                        .for_each(|column| push(Cause::Tilt, Some(source), per_side, column));
-                    draws.push(if tilts.is_empty() {
-                        Draw::Normal(deviation)
-                    } else {
-                        Draw::Polarization
-                    });
+                let (Derivatives { polarization, shifts, turns }, source) =
+                    (derivatives, Some(source));
+                let mut polarization = polarization.into_iter();
+                if let Some(strength) = polarization.next() {
+                    let (parameter, draw, column) = normal(Cause::Strength, source, strength);
+                    let tilts = polarization.len() > 0;
+                    columns.push((
+                        parameter,
+                        if tilts { Some(Draw::Polarization) } else { draw },
+                        column,
+                    ));
                 }
-                for (cause, columns) in [(Cause::Position, shifts), (Cause::Angle, turns)] {
-                    for column in columns.iter().filter(|_| scatter.size(cause) > 0.0) {
-                        push(cause, Some(source), scatter.size(cause), column);
-                        draws.push(Draw::Normal(scatter.size(cause)));
-                    }
+                let deviation = scatter.size(Cause::Tilt) / std::f64::consts::SQRT_2;
+                let tilt = Parameter { cause: Cause::Tilt, source, deviation };
+                columns.extend(polarization.map(|column| (tilt, None, column)));
+                for (cause, moved) in [(Cause::Position, shifts), (Cause::Angle, turns)] {
+                    let moved = moved.into_iter().filter(|_| scatter.size(cause) > 0.0);
+                    columns.extend(moved.map(|column| normal(cause, source, column)));
                 }
             }
+            take(&self.slice(columns), first as f64 / magnet.len() as f64)?;
         }
-        for (cause, column) in moves.columns(terms).chain(common) {
-            push(cause, None, scatter.size(cause), &column);
-            draws.push(Draw::Normal(scatter.size(cause)));
+        let mut shared = moves.columns(self.terms()).chain(self.common.iter().cloned()).peekable();
+        while shared.peek().is_some() {
+            let some = shared.by_ref().take(SOURCES_AT_ONCE);
+            take(
+                &self.slice(some.map(|(cause, column)| normal(cause, None, column)).collect()),
+                1.0,
+            )?;
         }
-        Ok(Self {
-            matrix: DMatrix::from_vec(terms, parameters.len(), entries),
-            parameters,
-            draws,
-            scatter: *scatter,
-        })
+        Ok(())
     }
 
+    /// A column without a draw takes its value from the draw before it.
+    fn slice(&self, columns: Vec<(Parameter, Option<Draw>, DVector<f64>)>) -> Slice {
+        let mut matrix = DMatrix::zeros(self.terms(), columns.len());
+        for (mut place, (.., column)) in matrix.column_iter_mut().zip(&columns) {
+            place.iter_mut().zip(column).for_each(|(place, entry)| *place = *entry);
+        }
+        Slice {
+            matrix,
+            parameters: columns.iter().map(|column| column.0).collect(),
+            draws: columns.iter().filter_map(|column| column.1).collect(),
+            scatter: *self.scatter,
+        }
+    }
+}
+
+impl Slice {
     /// Appends one random value of every parameter.
     pub(super) fn draw(&self, random: &mut ChaCha8Rng, values: &mut Vec<f64>) {
         for draw in &self.draws {

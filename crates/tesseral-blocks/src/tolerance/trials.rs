@@ -1,7 +1,5 @@
 //! Monte Carlo trials, many at a time as matrix products.
 
-use std::sync::atomic::{AtomicUsize, Ordering};
-
 use nalgebra::{DMatrix, Vector3};
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
@@ -10,13 +8,15 @@ use tesseral_harmonics::{Axis, Convention, Expansion, FieldExpansion, Term, desi
 use tesseral_linalg::product;
 use tesseral_progress::Progress;
 
-use super::sensitivity::Sensitivities;
+use super::sensitivity::{Sensitivities, Slice};
 use crate::sphere::WorkingSphere;
 use crate::{Error, Yardstick};
 
 const TRIALS_AT_ONCE: usize = 128;
-/// Fewer trials go together where their errors would be more numbers than this.
-const ERRORS_AT_ONCE: usize = 8_000_000;
+/// The numbers that one pass through the sensitivities may hold: 128 MB.
+const HELD_AT_ONCE: usize = 16_000_000;
+/// The share of a pass's time that goes to summing, before its trials are judged.
+const SUMMING: f64 = 0.8;
 
 /// What one imperfect magnet gives.
 #[derive(Debug)]
@@ -39,8 +39,7 @@ pub(super) fn field_of(sphere: &WorkingSphere, terms: &[f64]) -> Result<FieldExp
 
 #[derive(Debug)]
 pub(super) struct Simulator<'a> {
-    sensitivities: &'a Sensitivities,
-    sphere: &'a WorkingSphere,
+    sensitivities: &'a Sensitivities<'a>,
     yardstick: &'a Yardstick,
     component: Axis,
     kept_terms: usize,
@@ -53,13 +52,12 @@ impl<'a> Simulator<'a> {
     pub(super) fn new(
         nominal: Vec<Vector3<f64>>,
         yardstick: &'a Yardstick,
-        sensitivities: &'a Sensitivities,
-        sphere: &'a WorkingSphere,
-        degree: usize,
+        sensitivities: &'a Sensitivities<'a>,
     ) -> Result<Self, Error> {
+        let Sensitivities { sphere, degree, .. } = *sensitivities;
         let harmonics = design_matrix(yardstick.points(), sphere.center, sphere.radius, degree)?;
         let (component, kept_terms) = (Axis::Z, 0);
-        Ok(Self { sensitivities, sphere, yardstick, component, kept_terms, harmonics, nominal })
+        Ok(Self { sensitivities, yardstick, component, kept_terms, harmonics, nominal })
     }
 
     /// Keeps the terms of `component` up to `degree` from every trial.
@@ -68,45 +66,56 @@ impl<'a> Simulator<'a> {
     }
 
     /// Trial `k` draws from stream `k` of the seed, so that it is the same however the work is split.
+    /// `observe` sees each slice of the sensitivities once.
     pub(super) fn run(
         &self,
         count: usize,
         seed: u64,
+        mut observe: impl FnMut(&Slice) -> Result<(), Error>,
         progress: Progress<'_>,
     ) -> Result<Vec<Trial>, Error> {
-        let done = AtomicUsize::new(0);
-        let parameters = self.sensitivities.parameters.len();
-        let at_once = (ERRORS_AT_ONCE / parameters.max(1)).clamp(1, TRIALS_AT_ONCE);
-        let batch = |batch: usize| {
-            let trials = batch * at_once..count.min((batch + 1) * at_once);
-            progress.report(
-                "running trials",
-                done.fetch_add(trials.len(), Ordering::Relaxed) as f64 / count as f64,
-            )?;
-            let mut errors = Vec::with_capacity(parameters * trials.len());
-            for trial in trials.clone() {
+        let terms = self.sensitivities.terms();
+        let per_pass = HELD_AT_ONCE / (terms + size_of::<ChaCha8Rng>() / size_of::<f64>());
+        let mut trials = Vec::with_capacity(count);
+        for first in (0..count).step_by(per_pass) {
+            let numbers = Vec::from_iter(first..count.min(first + per_pass));
+            let report = |fraction: f64| {
+                let done = first as f64 + fraction * numbers.len() as f64;
+                progress.report("running trials", done / count as f64)
+            };
+            let stream = |&trial: &usize| {
                 let mut random = ChaCha8Rng::seed_from_u64(seed);
                 random.set_stream(trial as u64);
-                self.sensitivities.draw(&mut random, &mut errors);
+                random
+            };
+            let batch = |numbers: &[usize]| {
+                (numbers.iter().map(stream).collect(), DMatrix::zeros(terms, numbers.len()))
+            };
+            let mut batches: Vec<(Vec<_>, _)> = numbers.chunks(TRIALS_AT_ONCE).map(batch).collect();
+            // A few batches at a time: a thread that waits inside a product would otherwise start further ones.
+            let few = rayon::current_num_threads();
+            self.sensitivities.for_each_slice(|slice, fraction| {
+                report(SUMMING * fraction)?;
+                if first == 0 {
+                    observe(slice)?;
+                }
+                batches.chunks_mut(few).try_for_each(|group| {
+                    group.par_iter_mut().try_for_each(|(streams, potentials)| {
+                        let mut errors = Vec::with_capacity(slice.parameters.len() * streams.len());
+                        streams.iter_mut().for_each(|random| slice.draw(random, &mut errors));
+                        let errors =
+                            DMatrix::from_vec(slice.parameters.len(), streams.len(), errors);
+                        *potentials += product(&slice.matrix, &errors)?;
+                        Ok(())
+                    })
+                })
+            })?;
+            for group in batches.chunks(few) {
+                let judged = (trials.len() - first) as f64 / numbers.len() as f64;
+                report(SUMMING + (1.0 - SUMMING) * judged)?;
+                let judged = group.par_iter().map(|(_, potentials)| self.judge(potentials));
+                trials.extend(judged.collect::<Result<Vec<_>, _>>()?.into_iter().flatten());
             }
-            let potentials = product(
-                &self.sensitivities.matrix,
-                &DMatrix::from_vec(parameters, trials.len(), errors),
-            )?;
-            self.judge(&potentials)
-        };
-        // A few batches at a time: a thread that waits inside a product would otherwise start further ones.
-        let batches: Vec<usize> = (0..count.div_ceil(at_once)).collect();
-        let mut trials = Vec::with_capacity(count);
-        for group in batches.chunks(rayon::current_num_threads()) {
-            trials.extend(
-                group
-                    .par_iter()
-                    .map(|&k| batch(k))
-                    .collect::<Result<Vec<_>, Error>>()?
-                    .into_iter()
-                    .flatten(),
-            );
         }
         Ok(trials)
     }
@@ -116,7 +125,7 @@ impl<'a> Simulator<'a> {
         let mut components = DMatrix::zeros(self.harmonics.ncols(), 3 * potentials.ncols());
         for (trial, potential) in potentials.as_slice().chunks_exact(potentials.nrows()).enumerate()
         {
-            let field = field_of(self.sphere, potential)?;
+            let field = field_of(self.sensitivities.sphere, potential)?;
             for axis in Axis::ALL {
                 components
                     .column_mut(3 * trial + axis.index())

@@ -8,6 +8,7 @@ mod forces;
 mod hardware;
 mod laws;
 mod magnets;
+mod many;
 mod material;
 mod permeability;
 mod robustness;

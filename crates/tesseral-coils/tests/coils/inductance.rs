@@ -54,3 +54,19 @@ fn a_square_of_four_segments_has_grovers_inductance() {
     let found = inductance(&[ring(0.1, 0.0, 4, 1.0)], Conductor::new(1e-4).unwrap());
     assert_relative_eq!(found.unwrap(), expected, max_relative = 3e-4);
 }
+
+#[test]
+fn a_winding_of_very_many_segments_has_the_sum_over_its_turns() {
+    let (radius, pitch, diameter) = (0.1, 0.004, 0.001);
+    let turns = |k: i32| if k < 60 { 1.0 } else { -2.0 };
+    let circle = |k: i32| ring(radius, pitch * f64::from(k), 720, turns(k));
+    let pair = |i: i32, j: i32| match (i - j).abs() {
+        0 => MU0 * radius * (f64::ln(16.0 * radius / diameter) - 1.75),
+        steps => mutual(radius, radius, pitch * f64::from(steps)),
+    };
+    let expected: f64 =
+        (0..80).flat_map(|i| (0..80).map(move |j| turns(i) * turns(j) * pair(i, j))).sum();
+    let wires: Vec<_> = (0..80).map(circle).collect();
+    let found = inductance(&wires, Conductor::new(diameter).unwrap()).unwrap();
+    assert!((found / expected - 1.0).abs() < 2e-4, "{found:e} for {expected:e}");
+}

@@ -18,17 +18,25 @@ pub(super) struct Cell {
 }
 
 impl Cell {
-    /// The sources that give this cell `polarization` at its point. A radial cell keeps its radial
+    /// The direction of the remanence; zero if there is none.
+    pub(super) fn easy_axis(&self) -> Vector3<f64> {
+        self.remanence.try_normalize(0.0).unwrap_or_default()
+    }
+
+    /// Adds the sources that give this cell `polarization` at its point. A radial cell keeps its radial
     /// pattern, so that it is exact at a permeability of 1, and takes a second source for the rest.
-    pub(super) fn sources(&self, polarization: Vector3<f64>) -> Result<Vec<Part>, Error> {
-        let Some(outward) = self.outward else {
-            return Ok(vec![repolarized(&self.part, polarization)?]);
-        };
-        let radial = polarization.dot(&outward);
-        Ok(vec![
-            repolarized(&self.part, Polarization::Radial(radial))?,
-            repolarized(&self.part, polarization - radial * outward)?,
-        ])
+    pub(super) fn push_sources(
+        &self,
+        mut polarization: Vector3<f64>,
+        sources: &mut Vec<Part>,
+    ) -> Result<(), Error> {
+        if let Some(outward) = self.outward {
+            let radial = polarization.dot(&outward);
+            sources.push(repolarized(&self.part, Polarization::Radial(radial))?);
+            polarization -= radial * outward;
+        }
+        sources.push(repolarized(&self.part, polarization)?);
+        Ok(())
     }
 }
 

@@ -6,14 +6,18 @@ use std::f64::consts::PI;
 
 use nalgebra::Point3;
 
-use super::dipole_bound;
 use super::interior::expand_coarsely;
+use super::{EXACT, axial, dipole_bound};
+use crate::field::cost_per_point;
+use crate::quadrature::Rule;
 use crate::{Error, FieldExpansion, MAX_DEGREE, Part};
 
 /// A quadrature asked for less than this would be limited by rounding.
 const FINEST_QUADRATURE: f64 = 5e-15;
 /// How much larger the relative error of a quadrature can be in the gradient than in the field.
 const GRADIENT_QUADRATURE: f64 = 20.0;
+/// Rough nanoseconds for one term of one element.
+const TERM_COST: f64 = 0.2;
 
 /// Which parts to expand for one sphere, and how finely.
 pub(crate) struct Plan<'a> {
@@ -79,9 +83,26 @@ impl<'a> Plan<'a> {
         possible.then_some(Self { center, radius, expanded, summed, quadrature })
     }
 
-    /// The work of expanding a part to `degree`, in evaluations of its field.
+    /// The least work of expanding a part to `degree`, in evaluations of its field.
     pub(crate) fn effort(degree: usize) -> f64 {
         300.0 + 3.0 * (degree + 2).pow(2) as f64
+    }
+
+    /// The work of [`expand`](Self::expand) in evaluations of all its parts, judged by a few of them.
+    pub(crate) fn evaluations(&self) -> f64 {
+        let (rule, zonal) = (Rule::for_field(self.quadrature), Rule::for_degree(0, EXACT));
+        let (mut work, mut per_point) = (0.0, 0.0);
+        for &(part, degree) in self.expanded.iter().step_by(self.expanded.len().div_ceil(4)) {
+            let mut elements = 1;
+            if axial::on_own_axis(part, &self.center, self.radius, 0, &zonal).is_none() {
+                let (center, clearance) = (part.local(&self.center), part.clearance(&self.center));
+                let demand = rule.around(center, self.radius, clearance);
+                part.shape.for_each_element(&demand, &mut |_, _, _| elements += 1);
+            }
+            work += TERM_COST * (elements * (degree + 3).pow(2)) as f64;
+            per_point += cost_per_point(&part.shape);
+        }
+        work / per_point
     }
 
     pub(crate) fn expand(&self) -> Result<FieldExpansion, Error> {

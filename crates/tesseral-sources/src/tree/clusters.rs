@@ -14,12 +14,16 @@ use crate::field::cost_per_point;
 use crate::{Error, Part, Progress, parallel};
 
 /// The nodes that are expanded between two reports of progress.
-const NODES_AT_ONCE: usize = 16;
+const NODES_AT_ONCE: usize = 32;
+/// A series is prepared only up to the first of these degrees that serves, since most are used far away.
+const SERIES_DEGREES: [usize; 4] = [5, 8, 12, MOST_DEGREE];
+/// How many nodes, from the roots down, may have each. It bounds their memory.
+const SERIES_NODES: [usize; 4] = [1 << 16, 1 << 15, 1 << 14, 1 << 13];
 
 /// The degree of the clusters for a relative `tolerance`. Any degree keeps the tolerance; this one
 /// is about the fastest.
 pub(super) fn degree_for(tolerance: f64) -> usize {
-    ((5.0 - 1.5 * tolerance.log10()).round() as usize).clamp(6, MOST_DEGREE - 2)
+    ((8.0 - 1.5 * tolerance.log10()).round() as usize).clamp(6, MOST_DEGREE - 2)
 }
 
 pub(super) struct Cluster {
@@ -28,7 +32,7 @@ pub(super) struct Cluster {
     pub(super) spectrum: Spectrum,
     /// Rough nanoseconds for B of all its parts at one point.
     pub(super) cost: f64,
-    series: OnceLock<Series>,
+    series: [OnceLock<Box<Series>>; SERIES_DEGREES.len()],
 }
 
 pub(super) struct Clusters<'a> {
@@ -84,7 +88,10 @@ impl<'a> Clusters<'a> {
             let expand = |nodes: &[Node]| {
                 progress
                     .report("expanding", self.clusters.len() as f64 / self.nodes.len() as f64)?;
-                nodes.iter().rev().map(|node| self.cluster(node)).collect::<Result<Vec<_>, _>>()
+                let clusters = nodes.iter().zip(self.potentials(nodes)?).rev();
+                Ok::<Vec<_>, Error>(
+                    clusters.map(|(node, terms)| self.cluster(node, terms)).collect(),
+                )
             };
             for clusters in parallel::map(tasks, cost, expand) {
                 self.clusters.extend(clusters?);
@@ -94,47 +101,66 @@ impl<'a> Clusters<'a> {
         Ok(())
     }
 
-    fn cluster(&self, node: &Node) -> Result<Cluster, Error> {
-        let (members, degree, ball) = (&self.members[node.items.clone()], self.degree, node.ball);
-        let of_wires = members[0].is_wire();
-        let potential = if !node.is_leaf() {
-            let job = |child: usize, component: usize| Job {
-                terms: &self.clusters[self.nodes.len() - 1 - child].potential[component],
-                degrees: [degree; 2],
-                radii: [self.nodes[child].ball.radius, ball.radius],
-                shift: ball.center - self.nodes[child].ball.center,
-                rotation: None,
-            };
-            let sum = |component| {
-                let jobs: Vec<_> =
-                    node.children.clone().map(|child| job(child, component)).collect();
-                translation::sum(Kind::Up, &jobs)
-            };
-            (0..if of_wires { 3 } else { 1 }).map(sum).collect()
-        } else if of_wires {
-            let parts = members.iter().map(|member| member.part);
-            let components = vector_potential(parts, ball.center, ball.radius, degree);
-            components.iter().map(|schmidt| Terms::from_schmidt(schmidt)).collect()
-        } else {
-            let own = members.iter().map(|member| member.terms(degree));
-            let own = own.collect::<Result<Vec<_>, _>>()?;
-            let jobs = members.iter().zip(&own).map(|(member, (terms, radius))| {
-                let (pose, centroid) = (member.part.pose, member.form.centroid.coords);
-                Job {
+    /// The outer expansions of some `nodes` of one level. Their translations share the SIMD lanes.
+    fn potentials(&self, nodes: &[Node]) -> Result<Vec<Vec<Terms>>, Error> {
+        let (degree, of_wires) = (self.degree, self.members[0].is_wire());
+        let components = if of_wires { 3 } else { 1 };
+        let mut sums = vec![Terms::zeros(degree); components * nodes.len()];
+        let (mut jobs, mut places, mut own) = (Vec::new(), Vec::new(), Vec::new());
+        for (place, node @ Node { ball, .. }) in nodes.iter().enumerate() {
+            let members = &self.members[node.items.clone()];
+            if node.is_leaf() && of_wires {
+                let parts = members.iter().map(|member| member.part);
+                let potential = vector_potential(parts, ball.center, ball.radius, degree);
+                for (sum, schmidt) in sums[3 * place..].iter_mut().zip(&potential) {
+                    *sum = Terms::from_schmidt(schmidt);
+                }
+            } else if node.is_leaf() {
+                for member in members {
+                    own.push((place, member, member.terms(degree)?));
+                }
+            }
+            for child in node.children.clone() {
+                let (from, cluster) =
+                    (self.nodes[child].ball, &self.clusters[self.nodes.len() - 1 - child]);
+                places.extend(components * place..components * (place + 1));
+                jobs.extend(cluster.potential.iter().map(|terms| Job {
+                    terms,
+                    degrees: [degree; 2],
+                    radii: [from.radius, ball.radius],
+                    shift: ball.center - from.center,
+                    rotation: None,
+                }));
+            }
+        }
+        translation::add(Kind::Up, &jobs, &places, &mut sums);
+        let (places, jobs): (Vec<_>, Vec<_>) = (own.iter())
+            .map(|(place, member, (terms, radius))| {
+                let (pose, ball) = (member.part.pose, nodes[*place].ball);
+                let offset = pose.rotation * member.form.centroid.coords;
+                let job = Job {
                     terms,
                     degrees: [terms.degree, degree],
                     radii: [*radius, ball.radius],
-                    shift: ball.center.coords - pose.translation.vector - pose.rotation * centroid,
+                    shift: ball.center.coords - pose.translation.vector - offset,
                     rotation: Some(pose.rotation),
-                }
-            });
-            vec![translation::sum(Kind::Up, &jobs.collect::<Vec<_>>())]
-        };
+                };
+                (*place, job)
+            })
+            .unzip();
+        translation::add(Kind::Up, &jobs, &places, &mut sums);
+        let mut sums = sums.into_iter();
+        Ok(nodes.iter().map(|_| sums.by_ref().take(components).collect()).collect())
+    }
 
+    fn cluster(&self, node: &Node, potential: Vec<Terms>) -> Cluster {
+        let (members, degree, ball) = (&self.members[node.items.clone()], self.degree, node.ball);
+        let of_wires = members[0].is_wire();
         // At the distance ρ from the centre, a dipole has the norms n ρⁿ⁻¹ at most, and a current ρⁿ.
         let (mut strength, mut outlying) = (0.0, 0.0);
         for member in members {
-            let reach = ((member.ball.center - ball.center).norm() + member.spread()) / ball.radius;
+            let offset = (member.ball.center - ball.center).norm();
+            let reach = (offset + member.spread(degree)) / ball.radius;
             strength += member.strength;
             outlying += member.strength * reach.powi(degree as i32);
         }
@@ -146,19 +172,28 @@ impl<'a> Clusters<'a> {
             leading: (lowest, strength * unit),
         };
         let cost = members.iter().map(|member| cost_per_point(&member.part.shape)).sum();
-        Ok(Cluster { potential, spectrum, cost, series: OnceLock::new() })
+        Cluster { potential, spectrum, cost, series: Default::default() }
     }
 
     pub(super) fn parts(&self, node: usize) -> impl Iterator<Item = &'a Part> {
         self.members[self.nodes[node].items.clone()].iter().map(|member| member.part)
     }
 
-    /// The field of a node from outside. All calls have to ask for the same `derivatives`.
-    pub(super) fn series(&self, node: usize, derivatives: usize) -> &Series {
+    /// The highest degree at which a node may be evaluated from outside.
+    pub(super) fn most_evaluated(&self, node: usize) -> usize {
+        let allowed = SERIES_DEGREES.iter().zip(SERIES_NODES).take_while(|tier| node < tier.1);
+        allowed.last().map_or(0, |tier| *tier.0)
+    }
+
+    /// The field of a node from outside, to `degree` or more. All calls have to ask for the same
+    /// `derivatives`.
+    pub(super) fn series(&self, node: usize, degree: usize, derivatives: usize) -> &Series {
         let (cluster, ball) = (&self.clusters[node], self.nodes[node].ball);
-        cluster
-            .series
-            .get_or_init(|| Series::new(&cluster.potential, ball, Side::Outer, derivatives))
+        let tier = SERIES_DEGREES.partition_point(|&most| most < degree);
+        cluster.series[tier].get_or_init(|| {
+            let degree = SERIES_DEGREES[tier];
+            Box::new(Series::new(&cluster.potential, degree, ball, Side::Outer, derivatives))
+        })
     }
 
     /// The local expansion in `target` of some nodes, each with its outer and local degree.

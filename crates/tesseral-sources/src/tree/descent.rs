@@ -2,8 +2,9 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
+use super::bore::Bore;
 use super::clusters::{Clusters, handed_down};
-use super::octree::{Node, Octree};
+use super::octree::{Ball, Node, Octree};
 use super::series::{self, Series};
 use super::tables::MOST_DEGREE;
 use super::terms::{Side, Terms, accumulate};
@@ -16,19 +17,29 @@ use crate::{Error, Part, Progress, parallel};
 /// From this many points, a part that surrounds them may be worth an expansion of its own.
 const WORTH_EXPANDING: usize = 512;
 /// Such an expansion waits for smaller spheres if it would need a higher degree.
-const MOST_OWN_DEGREE: usize = 64;
+const MOST_OWN_DEGREE: usize = 96;
 /// Its share of the error left.
 const OWN_SHARE: f64 = 0.25;
 /// The share of the error left that may be cut off a local expansion before it is handed down.
 const TRIMMED_SHARE: f64 = 0.125;
 /// More points than this are always divided, for the threads and for reports of progress.
 const LARGEST_TASK: usize = 4096;
-/// Rough nanoseconds that a node costs before any work, and a part before its first point.
-const NODE_COST: f64 = 900.0;
-const PART_COST: f64 = 60.0;
+/// Rough nanoseconds that a node costs before any work, and a part before its first point. These
+/// costs only steer the choices, and were fitted to the benchmarks.
+const NODE_COST: f64 = 3000.0;
+const PART_COST: f64 = 150.0;
+/// Those of choosing for a cluster, and of all that a cluster's child comes to cost in a leaf.
+const CHOICE_COST: f64 = 450.0;
+const OPENING_COST: f64 = 4000.0;
+/// Fetching a cluster's series from memory takes as long as evaluating it at this many points.
+const FETCH_POINTS: f64 = 12.0;
+/// A cluster is opened before the points are divided if it is this many times as large as they are.
+const OPENED_FIRST: f64 = 0.7;
+/// Loose parts are expanded only if that takes less than this share of their exact sum.
+const WORTH_THE_WAIT: f64 = 0.5;
 
 /// B or μ₀H has one column, and is a first derivative of the potential; the gradient has three.
-const fn derivatives(columns: usize) -> usize {
+pub(super) const fn derivatives(columns: usize) -> usize {
     if columns == 1 { 1 } else { 2 }
 }
 
@@ -86,6 +97,13 @@ impl<'a, const C: usize> Descent<'a, C> {
         self.visit(&self.targets.nodes[0], legacy, values, false)
     }
 
+    /// The same for the expansion of a `bore` that holds the points.
+    pub(super) fn hand_down(&self, bore: &Bore, values: &mut [Value<C>]) -> Result<Usage, Error> {
+        let local = recentred(&bore.potential, bore.ball, &self.targets.nodes[..1])?.concat();
+        let legacy = Legacy { local, clusters: &[], loose: &[], budget: bore.budget };
+        self.visit(&self.targets.nodes[0], legacy, values, false)
+    }
+
     fn visit(
         &self,
         node: &Node,
@@ -120,7 +138,7 @@ impl<'a, const C: usize> Descent<'a, C> {
             choices.summed.extend(choices.deferred.iter().flat_map(|&k| self.sources.parts(k)));
             if !local.is_empty() {
                 trim(&mut local, node.ball.radius, derivatives, budget.left);
-                here = Series::new(&local, node.ball, Side::Local, derivatives);
+                here = Series::new(&local, degree, node.ball, Side::Local, derivatives);
                 choices.evaluated.push((&here, degree));
             }
             usage.points = if budget.spent > 0 { points.len() } else { 0 };
@@ -141,7 +159,7 @@ impl<'a, const C: usize> Descent<'a, C> {
 
         let children = &self.targets.nodes[node.children.clone()];
         let locals = match &local[..] {
-            [high] if degree > MOST_DEGREE => recentred(high, node, children)?,
+            [high] if degree > MOST_DEGREE => recentred(high, node.ball, children)?,
             _ => handed_down(&local, node, children),
         };
         let (mut rest, mut tasks) = (values, Vec::with_capacity(children.len()));
@@ -184,7 +202,7 @@ impl<'a, const C: usize> Descent<'a, C> {
             0 => f64::INFINITY,
             count => {
                 let usual = sources.degree / 2;
-                count as f64 * (components * translation::cost(usual, usual) + 150.0)
+                1.5 * count as f64 * (components * translation::cost(usual, usual) + CHOICE_COST)
             }
         };
         let mut open = clusters.to_vec();
@@ -194,19 +212,30 @@ impl<'a, const C: usize> Descent<'a, C> {
             let (distance, share) =
                 ((source.ball.center - node.ball.center).norm(), budget.share());
             let exact = self.exact_cost(index, node);
-            let evaluation_cost =
-                |degree| (C * (node.items.len() + 2)) as f64 * series::cost(degree);
+            if exact <= CHOICE_COST * (1 + source.children.len()) as f64 {
+                choices.summed.extend(sources.parts(index));
+                continue;
+            }
+            let evaluation_cost = |degree| {
+                (C as f64 * (node.items.len() as f64 + FETCH_POINTS)) * series::cost(degree)
+            };
 
             let translated = spectrum
                 .local_cut(radii, distance, derivatives, share, sources.degree + 2)
                 .map(|cut| (cut, components * translation::cost(cut.degrees[0], cut.degrees[1])));
-            let to_beat = translated.map_or(later, |(_, cost)| cost);
+            let opened = if source.is_leaf() || !node.is_leaf() {
+                later
+            } else {
+                source.children.len() as f64 * OPENING_COST
+            };
+            let to_beat = translated.map_or(opened, |(_, cost)| cost);
             let evaluated = (evaluation_cost(2) < to_beat.min(exact))
                 .then(|| {
                     let distance = node.distance(&source.ball.center);
                     spectrum.outer_cut(radii[0], distance, derivatives, share)
                 })
                 .flatten()
+                .filter(|cut| cut.degrees <= sources.most_evaluated(index))
                 .filter(|cut| evaluation_cost(cut.degrees) < to_beat.min(exact));
             let is_useless = || {
                 source.is_leaf()
@@ -215,16 +244,16 @@ impl<'a, const C: usize> Descent<'a, C> {
                         .is_none()
             };
             if let Some(cut) = evaluated {
-                choices.evaluated.push((sources.series(index, derivatives), cut.degrees));
+                choices
+                    .evaluated
+                    .push((sources.series(index, cut.degrees, derivatives), cut.degrees));
                 budget.spend(cut.error);
-            } else if exact <= to_beat
-                && (translated.is_some() || !node.is_leaf() || source.is_leaf())
-            {
+            } else if exact <= to_beat {
                 choices.summed.extend(sources.parts(index));
             } else if let Some((cut, _)) = translated {
                 choices.translated.push((index, cut.degrees));
                 budget.spend(cut.error);
-            } else if !source.is_leaf() && (node.is_leaf() || radii[0] > radii[1]) {
+            } else if !source.is_leaf() && (node.is_leaf() || radii[0] > OPENED_FIRST * radii[1]) {
                 open.extend(source.children.clone());
             } else if is_useless() {
                 choices.loose.extend(sources.parts(index));
@@ -249,7 +278,8 @@ impl<'a, const C: usize> Descent<'a, C> {
         let Some(most) = (1..=MOST_OWN_DEGREE).rev().find(pays) else { return Ok(Vec::new()) };
         let (ball, allowed) = (node.ball, OWN_SHARE * budget.left);
         let derivatives = self::derivatives(C);
-        let Some(plan) = Plan::new(loose, ball.center, ball.radius, derivatives, allowed, most)
+        let plan = Plan::new(loose, ball.center, ball.radius, derivatives, allowed, most);
+        let Some(plan) = plan.filter(|plan| plan.evaluations() < WORTH_THE_WAIT * evaluations)
         else {
             return Ok(Vec::new());
         };
@@ -272,8 +302,8 @@ impl<'a, const C: usize> Descent<'a, C> {
 }
 
 /// As [`handed_down`], for a degree past that of its tables.
-fn recentred(terms: &Terms, parent: &Node, children: &[Node]) -> Result<Vec<Vec<Terms>>, Error> {
-    let (ball, schmidt) = (parent.ball, terms.to_schmidt());
+fn recentred(terms: &Terms, ball: Ball, children: &[Node]) -> Result<Vec<Vec<Terms>>, Error> {
+    let schmidt = terms.to_schmidt();
     let whole =
         crate::Expansion::new(ball.center, ball.radius, schmidt, crate::Convention::SCHMIDT)?;
     let moved = |child: &Node| {

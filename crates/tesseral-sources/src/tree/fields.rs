@@ -4,32 +4,28 @@ use std::sync::atomic::AtomicUsize;
 
 use nalgebra::{Matrix3, Point3, Vector3};
 
-use super::clusters::{Clusters, degree_for};
+use super::bore::{Bore, empty_ball};
+use super::clusters::degree_for;
 use super::descent::{Descent, Usage, dearness};
-use super::members::{Member, members};
 use super::octree::Octree;
+use super::peak::{near_parts, typical_peak};
+use super::sources::{RISKED, Sources, stretches};
 use super::translation;
 use crate::field::direct::{self, Value};
 use crate::field::{check_covered, cost_per_point};
-use crate::{Assembly, Error, MU0, Part, Progress, Shape, Wire, error};
+use crate::{Assembly, Error, MU0, Part, Progress, Shape, error};
 
 /// The most points in a leaf of their tree.
-const LEAF: usize = 32;
-/// The least and the most nanoseconds, at one point, for the parts in a leaf of theirs.
-const LEAF_COST: [f64; 2] = [80.0, 300.0];
-/// Leaves grow so that there are not many more than this, which bounds the memory.
-const MOST_LEAVES: usize = 1 << 16;
+const LEAF: usize = 64;
 /// The points that share a tree. It bounds the memory, and a larger tree would gain little.
 const SLAB: usize = 1 << 22;
-/// The points among which the nearest to a part is sought.
-const SEARCHED: usize = 16_384;
-/// The segments of a wire that act as one part, unless that would make more than `MOST_STRETCHES`.
-const STRETCH: usize = 4;
-const MOST_STRETCHES: usize = 1 << 16;
-/// The trees are built only if that costs less than this share of the direct sum.
-const RISKED: f64 = 0.3;
 /// Rough nanoseconds to sort a point and to evaluate its local expansion.
 const POINT_COST: f64 = 60.0;
+/// No expansion pays for fewer nanoseconds than this in all, for fewer points, or for fewer
+/// nanoseconds at each.
+const LEAST_WORK: f64 = 3e5;
+const LEAST_IN_A_BORE: usize = 512;
+const LEAST_PER_POINT: f64 = 100.0;
 /// Below this relative tolerance no expansion is safe from rounding.
 const FINEST: f64 = 1e-12;
 /// A point with a larger coordinate, or with none, is summed directly.
@@ -81,112 +77,18 @@ pub struct Fields<T = Vector3<f64>> {
     pub degree: usize,
 }
 
-/// A modulus that is reached among the points, from a few spread through the list and from those
-/// nearest to a few parts. The highest is left out, since it may graze a wire or a dipole.
-fn typical_peak<const C: usize>(
-    parts: &[Part],
-    points: &[Point3<f64>],
-    sum: direct::Sum<C>,
-) -> Result<f64, Error> {
-    // Golden-ratio steps cannot fall in step with a grid.
-    const GOLDEN: f64 = 0.618_033_988_749_895;
-    let spread = |k: usize, count: usize| ((k as f64 * GOLDEN).fract() * count as f64) as usize;
-    let nearest = |k: usize| {
-        let part = &parts[spread(k, parts.len())];
-        let place = match &part.shape {
-            Shape::Wire(wire) => part.pose * wire.points[spread(k, wire.points.len())],
-            shape => part.pose * shape.centroid(),
-        };
-        let candidates = points.iter().skip(k).step_by((points.len() / SEARCHED) | 1);
-        let closer =
-            |best: (f64, Point3<f64>), point: &Point3<f64>| match (point - place).norm_squared() {
-                square if square < best.0 => (square, *point),
-                _ => best,
-            };
-        candidates.fold((f64::INFINITY, points[0]), closer).1
-    };
-    let count = (points.len() / 4096).clamp(4, 16);
-    let picks: Vec<_> =
-        (0..count).flat_map(|k| [points[spread(k, points.len())], nearest(k)]).collect();
-    let values = direct::sum_all(sum, parts, &picks, Progress::none())?;
-    let mut norms: Vec<f64> =
-        values.iter().map(|value| value.norm()).filter(|norm| norm.is_finite()).collect();
-    norms.sort_by(f64::total_cmp);
-    norms.dedup();
-    Ok(norms.get(norms.len().saturating_sub(2)).copied().unwrap_or(0.0))
+fn is_placed(point: &Point3<f64>) -> bool {
+    point.iter().all(|x| x.abs() <= FARTHEST)
 }
 
-/// The wires of `parts`, cut at their corners into short stretches.
-fn stretches(parts: &[Part]) -> Vec<Part> {
-    let wires = || {
-        parts.iter().filter_map(|part| match &part.shape {
-            Shape::Wire(wire) => Some((part, wire)),
-            _ => None,
-        })
-    };
-    let segments: usize = wires().map(|(_, wire)| wire.lengths.len()).sum();
-    let (most, mut stretches) = (STRETCH.max(segments / MOST_STRETCHES), Vec::new());
-    for (part, wire) in wires() {
-        // A stretch that went far round its coil would have the bore inside its ball.
-        let (longest, mut first, mut length) = (0.5 * part.shape.bounding_radius(), 0, 0.0);
-        for (segment, own) in wire.lengths.iter().enumerate() {
-            length += own;
-            let is_full = |next: &f64| segment + 1 - first == most || length + next > longest;
-            if wire.lengths.get(segment + 1).is_none_or(is_full) {
-                // A stretch of no length is refused, and has no field.
-                let stretch = Wire::new(wire.points[first..segment + 2].to_vec(), wire.current);
-                stretches.extend(stretch.map(|wire| Part { pose: part.pose, ..Part::new(wire) }));
-                (first, length) = (segment + 1, 0.0);
-            }
-        }
-    }
-    stretches
+/// How many of `points` share a tree.
+fn slab(points: &[Point3<f64>]) -> usize {
+    points.len().div_ceil(points.len().div_ceil(SLAB))
 }
 
-/// The parts that share a potential: those in clusters, and the loose ones.
-struct Sources<'a> {
-    clusters: Clusters<'a>,
-    loose: Vec<&'a Part>,
-}
-
-impl<'a> Sources<'a> {
-    /// `evaluations` is the cost of each part's direct sum, in evaluations of its B.
-    fn new(
-        parts: &[&'a Part],
-        points: usize,
-        evaluations: f64,
-        degree: usize,
-        progress: Progress<'_>,
-    ) -> Result<Self, Error> {
-        let (mut held, mut loose) = (Vec::with_capacity(parts.len()), Vec::new());
-        let pays =
-            |member: &Member<'_>| member.is_wire() || member.effort(degree) < RISKED * evaluations;
-        for (&part, member) in parts.iter().zip(members(parts)) {
-            match member.filter(pays) {
-                Some(member) => held.push(member),
-                None => loose.push(part),
-            }
-        }
-        // Parts are worth telling apart where many points lie between them.
-        let (count, costs) =
-            (held.len() as f64, held.iter().map(|member| cost_per_point(&member.part.shape)));
-        let per_leaf = (LEAF_COST[1] * count / points as f64).clamp(LEAF_COST[0], LEAF_COST[1]);
-        let leaf =
-            ((per_leaf * count / costs.sum::<f64>()) as usize).max(held.len() / MOST_LEAVES).max(1);
-        // One large part would swell every cluster that it is in, so sizes far apart keep apart.
-        let mut radii: Vec<f64> = held.iter().map(|member| member.ball.radius).collect();
-        let middle = radii.len() / 2;
-        let usual = if radii.is_empty() {
-            0.0
-        } else {
-            *radii.select_nth_unstable_by(middle, f64::total_cmp).1
-        };
-        let class = |member: &Member<'_>| match member.ball.radius {
-            radius if radius <= 4.0 * usual => i64::MIN,
-            radius => (radius.log2() / 3.0).floor() as i64,
-        };
-        Ok(Self { clusters: Clusters::new(held, class, leaf, degree, progress)?, loose })
-    }
+fn tree_of(points: &[Point3<f64>]) -> Octree {
+    let placed = (0..points.len()).filter(|&index| is_placed(&points[index]));
+    Octree::new(points, None, std::iter::once(placed), LEAF)
 }
 
 /// `unit` is the size of the result's unit in that of the sums.
@@ -206,22 +108,46 @@ fn within_tolerance<const C: usize>(
     let evaluations = dearness(C) * points.len() as f64;
     let per_point: f64 = parts.iter().map(|part| cost_per_point(&part.shape)).sum();
     let pays = |degree: usize| {
-        let per_part = 300.0 + translation::cost(degree, degree);
+        let per_part = translation::cost(degree, degree);
         let setup = 1e5 + POINT_COST * points.len() as f64 + per_part * parts.len() as f64;
         setup + 8.0 * dearness(C) * per_point < RISKED * per_point * evaluations
     };
-    if *options == FieldOptions::default() || !pays(degree_for(options.tolerance.unwrap_or(1e-3))) {
+    if *options == FieldOptions::default() || per_point * evaluations < LEAST_WORK {
         return direct();
     }
-    let peak = typical_peak(parts, points, exact)?;
-    let allowed = (peak * options.tolerance.unwrap_or(0.0))
-        .max(unit * options.absolute_tolerance.unwrap_or(0.0));
-    let degree = degree_for(allowed / peak);
-    if allowed == 0.0 || allowed < 0.99 * FINEST * peak || !pays(degree) {
+    let allowed_by = |peak: f64| {
+        let absolute = unit * options.absolute_tolerance.unwrap_or(0.0);
+        let allowed = absolute.max(peak * options.tolerance.unwrap_or(0.0));
+        (allowed > 0.0 && allowed >= 0.99 * FINEST * peak).then_some(allowed)
+    };
+    let is_worth_a_plan = points.len() >= LEAST_IN_A_BORE && per_point >= LEAST_PER_POINT;
+    if let Some(ball) = is_worth_a_plan.then(|| empty_ball(parts, points)).flatten()
+        && let Some(allowed) = allowed_by(typical_peak(parts, points, Vec::new(), exact)?)
+        && let Some(bore) = Bore::new::<C>(parts, ball, points.len(), allowed)?
+    {
+        if bore.is_short() {
+            let (values, degree) = (bore.values(points, progress)?, bore.potential.degree);
+            return Ok(Fields { values, through_expansion: points.len(), degree });
+        }
+        let none = Sources::new(&[], points.len(), evaluations, 0, progress)?.clusters;
+        return by_slabs(parts, points, None, exact, progress, |targets, values| {
+            let done = AtomicUsize::new(0);
+            Descent { sources: &none, targets, exact, progress, done }.hand_down(&bore, values)
+        });
+    }
+    if !pays(degree_for(options.tolerance.unwrap_or(1e-3))) {
         return direct();
     }
+    let first = tree_of(&points[..slab(points)]);
+    if first.order.is_empty() {
+        return direct();
+    }
+    let peak = typical_peak(parts, &first.centers, near_parts(parts, &first), exact)?;
+    let Some(allowed) = allowed_by(peak).filter(|allowed| pays(degree_for(allowed / peak))) else {
+        return direct();
+    };
 
-    let stretches = stretches(parts);
+    let (stretches, degree) = (stretches(parts), degree_for(allowed / peak));
     let is_solid = |part: &&Part| !matches!(part.shape, Shape::Wire(_));
     let kinds: [Vec<&Part>; 2] =
         [parts.iter().filter(is_solid).collect(), stretches.iter().collect()];
@@ -229,23 +155,39 @@ fn within_tolerance<const C: usize>(
     let sources =
         sources.map(|parts| Sources::new(parts, points.len(), evaluations, degree, progress));
     let sources = sources.collect::<Result<Vec<_>, _>>()?;
+    by_slabs(parts, points, Some(first), exact, progress, |targets, values| {
+        let mut most = Usage::default();
+        for Sources { clusters, loose } in &sources {
+            let done = AtomicUsize::new(0);
+            let descent = Descent { sources: clusters, targets, exact, progress, done };
+            let Usage { points, degree } =
+                descent.run(loose, allowed / sources.len() as f64, values)?;
+            most = Usage { points: most.points.max(points), degree: most.degree.max(degree) };
+        }
+        Ok(most)
+    })
+}
 
+/// Lets `add` work on the tree of each slab, of which the `first` may be ready, and restores the order.
+fn by_slabs<const C: usize>(
+    parts: &[Part],
+    points: &[Point3<f64>],
+    mut first: Option<Octree>,
+    exact: direct::Sum<C>,
+    progress: Progress<'_>,
+    add: impl Fn(&Octree, &mut [Value<C>]) -> Result<Usage, Error>,
+) -> Result<Fields<Value<C>>, Error> {
+    let slab = slab(points);
     let mut fields =
         Fields { values: vec![Value::<C>::zeros(); points.len()], through_expansion: 0, degree: 0 };
-    let slab = points.len().div_ceil(points.len().div_ceil(SLAB));
     for (points, values) in points.chunks(slab).zip(fields.values.chunks_mut(slab)) {
-        let is_placed = |index: &usize| points[*index].iter().all(|x| x.abs() <= FARTHEST);
-        let targets =
-            Octree::new(points, None, std::iter::once((0..points.len()).filter(is_placed)), LEAF);
-        let (placed, mut used) = (targets.order.len(), 0);
-        for Sources { clusters, loose } in sources.iter().filter(|_| placed > 0) {
-            let done = AtomicUsize::new(0);
-            let descent = Descent { sources: clusters, targets: &targets, exact, progress, done };
-            let Usage { points, degree } =
-                descent.run(loose, allowed / sources.len() as f64, &mut values[..placed])?;
-            (used, fields.degree) = (used.max(points), fields.degree.max(degree));
+        let targets = first.take().unwrap_or_else(|| tree_of(points));
+        let placed = targets.order.len();
+        if placed > 0 {
+            let usage = add(&targets, &mut values[..placed])?;
+            fields.through_expansion += usage.points;
+            fields.degree = fields.degree.max(usage.degree);
         }
-        fields.through_expansion += used;
 
         let order = targets.order;
         drop((targets.nodes, targets.centers));
@@ -253,8 +195,8 @@ fn within_tolerance<const C: usize>(
             values[index as usize] = value;
         }
         if placed < points.len() {
-            let (others, places): (Vec<usize>, Vec<_>) =
-                (0..points.len()).filter(|k| !is_placed(k)).map(|k| (k, points[k])).unzip();
+            let (others, places): (Vec<usize>, Vec<Point3<f64>>) =
+                (0..points.len()).zip(points).filter(|(_, point)| !is_placed(point)).unzip();
             let found = direct::sum_all(exact, parts, &places, progress)?;
             others.into_iter().zip(found).for_each(|(index, value)| values[index] = value);
         }

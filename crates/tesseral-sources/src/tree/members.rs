@@ -33,6 +33,7 @@ pub(super) struct Form {
     pub(super) centroid: Point3<f64>,
     radius: f64,
     copies: usize,
+    spread: OnceLock<f64>,
     /// For a unit polarization along each axis, or the one expansion that there is.
     expansions: OnceLock<Result<Vec<Terms>, Error>>,
 }
@@ -53,10 +54,32 @@ fn point_moment(shape: &Shape) -> Option<Vector3<f64>> {
     }
 }
 
+/// The `2n`th root of the mean of `r²ⁿ` over a box of `half` sides, by the multinomial theorem.
+fn mean_power(half: Vector3<f64>, n: usize) -> f64 {
+    // Each holds the means of x²ᵏ over k!, so that a product of series gives those of a sum.
+    let [x, y, z] = <[f64; 3]>::from(half).map(|half| {
+        let mut term = 1.0;
+        Vec::from_iter((0..=n).map(|k| {
+            term *= if k == 0 { 1.0 } else { half * half / k as f64 };
+            term / (2 * k + 1) as f64
+        }))
+    });
+    let terms = (0..=n).flat_map(|i| (0..=n - i).map(move |j| (i, j)));
+    let sum: f64 = terms.map(|(i, j)| x[i] * y[j] * z[n - i - j]).sum();
+    (1..=n).fold(sum, |product, k| product * k as f64).powf(0.5 / n as f64)
+}
+
 impl Form {
     fn new(shape: Shape) -> Self {
         let (centroid, radius) = (shape.centroid(), shape.bounding_radius());
-        Self { shape, centroid, radius, copies: 0, expansions: OnceLock::new() }
+        Self {
+            shape,
+            centroid,
+            radius,
+            copies: 0,
+            spread: OnceLock::new(),
+            expansions: OnceLock::new(),
+        }
     }
 
     fn expand(&self, shape: Shape, degree: usize) -> Result<Terms, Error> {
@@ -120,15 +143,28 @@ impl Member<'_> {
         matches!(self.part.shape, Shape::Wire(_))
     }
 
-    /// How far from its centre it acts from, as seen from outside its ball.
-    pub(super) fn spread(&self) -> f64 {
-        if point_moment(&self.part.shape).is_some() { 0.0 } else { self.ball.radius }
+    /// A bound on the `degree`th root of the mean of `ρ^degree`, for the distance ρ from its centre
+    /// that it acts from. Members of one list have to ask for one degree.
+    pub(super) fn spread(&self, degree: usize) -> f64 {
+        *self.form.spread.get_or_init(|| match &self.part.shape {
+            shape if point_moment(shape).is_some() => 0.0,
+            // Little of a cuboid lies near its corners.
+            Shape::Cuboid(cuboid) => {
+                let radius = self.ball.radius;
+                radius * mean_power(cuboid.size / (2.0 * radius), degree.div_ceil(2))
+            }
+            _ => self.ball.radius,
+        })
     }
 
     /// Its share of the work of [`terms`](Self::terms), in evaluations of its own field.
     pub(super) fn effort(&self, degree: usize) -> f64 {
         let share = self.form.expansions_needed() as f64 / self.form.copies as f64;
-        if self.spread() == 0.0 { 0.0 } else { 0.4 * (degree + 2).pow(3) as f64 * share }
+        if point_moment(&self.part.shape).is_some() {
+            0.0
+        } else {
+            0.4 * (degree + 2).pow(3) as f64 * share
+        }
     }
 
     /// The scalar potential about its centroid, in its own frame, and the radius that it is for.

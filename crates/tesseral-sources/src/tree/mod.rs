@@ -8,6 +8,8 @@
 //! Greengard and Rokhlin, J. Comput. Phys. 73 (1987) 325. Choosing by the norms of the clusters' own
 //! terms follows Dehnen, Comput. Astrophys. Cosmol. 1 (2014) 1.
 
+mod bench;
+mod bore;
 mod clusters;
 mod descent;
 mod fields;
@@ -16,7 +18,9 @@ mod members;
 #[doc(hidden)]
 pub mod mutual;
 mod octree;
+mod peak;
 mod series;
+mod sources;
 mod tables;
 mod terms;
 #[cfg(test)]

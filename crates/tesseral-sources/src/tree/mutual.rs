@@ -79,15 +79,15 @@ pub fn forces<T: Send>(
     parallel::map(roots.clone(), PART_COST * parts.len() as f64, on_group).into_iter().collect()
 }
 
-/// `Σᵢⱼ Iᵢ Iⱼ ∫∫ dlᵢ·dlⱼ / r` over all pairs of stretches of wire. `near` is given a stretch and
+/// `Σⱼ Iᵢ Iⱼ ∫∫ dlᵢ·dlⱼ / r` for each stretch of wire i. `near` is given a stretch and
 /// those that are left out for it, itself among them, and returns their share. Two stretches are
 /// always near if they come within the larger of their `gaps`.
-pub fn neumann_sum(
+pub fn neumann_rows(
     stretches: &[&Part],
     gaps: &[f64],
     tolerance: f64,
     near: &(dyn Fn(usize, &[usize]) -> f64 + Sync),
-) -> Result<f64, Error> {
+) -> Result<Vec<f64>, Error> {
     let (members, progress) =
         (members(stretches).into_iter().flatten().collect(), Progress::none());
     let tree = Clusters::new(members, |_| 0, 1, degree_for(tolerance), progress)?;
@@ -102,10 +102,16 @@ pub fn neumann_sum(
             tree.clusters[node].potential.iter().zip(local).map(|(own, local)| own.dot(local));
         let distant =
             overlap.sum::<f64>() * tree.nodes[node].ball.radius * (4.0 * PI / MU0).powi(2);
-        distant + near(tree.members[tree.nodes[node].items.start].index, nearby)
+        let index = tree.members[tree.nodes[node].items.start].index;
+        (index, distant + near(index, nearby))
     };
-    let shares = (0..tree.roots).map(|root| walk.visit(root, Locals::default(), &[root], &share));
-    shares.map(|harvest| Ok(harvest?.parts.iter().sum::<f64>())).sum()
+    let mut rows = vec![0.0; stretches.len()];
+    for root in 0..tree.roots {
+        for (index, row) in walk.visit(root, Locals::default(), &[root], &share)?.parts {
+            rows[index] = row;
+        }
+    }
+    Ok(rows)
 }
 
 /// The local expansions of the distant parts of a node's own group, and of the other groups.

@@ -8,11 +8,25 @@ use nalgebra::{Point3, Vector3};
 pub(super) const LEAST_RADIUS: f64 = 1e-40;
 /// The levels that one sort resolves. A crowd in one of its cells is sorted again.
 const LEVELS: u32 = 10;
+/// From this many items, a sort by counting is faster than one by comparing.
+const WORTH_COUNTING: usize = 1024;
 
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Ball {
     pub(super) center: Point3<f64>,
     pub(super) radius: f64,
+}
+
+impl Ball {
+    /// The sphere about the middle of the box of `points`. None unless all have a place.
+    pub(super) fn about(points: &[Point3<f64>]) -> Option<Self> {
+        let (low, high) = enclosing(points.iter().map(|&point| (point, point)));
+        let (center, mut square, mut sum) = (nalgebra::center(&low, &high), 0.0, 0.0);
+        for own in points.iter().map(|point| (point - center).norm_squared()) {
+            (square, sum) = (if own > square { own } else { square }, sum + own);
+        }
+        sum.is_finite().then(|| Self { center, radius: square.sqrt().max(LEAST_RADIUS) })
+    }
 }
 
 #[derive(Debug)]
@@ -82,7 +96,29 @@ fn sort(entries: &mut [u64], centers: &[Point3<f64>]) {
         let [x, y, z] = ((center(entry) - low) * scale).map(|cell| u64::from(cell as u32)).into();
         *entry = (spread(x) << 2 | spread(y) << 1 | spread(z)) << 32 | u64::from(*entry as u32);
     }
-    entries.sort_unstable();
+    if entries.len() < WORTH_COUNTING {
+        return entries.sort_unstable();
+    }
+    let mut spare = vec![0; entries.len()];
+    scatter(entries, &mut spare, 32);
+    scatter(&spare, entries, 32 + LEVELS);
+    scatter(entries, &mut spare, 32 + 2 * LEVELS);
+    entries.copy_from_slice(&spare);
+}
+
+/// A stable sort by the `LEVELS` bits from `bit` up.
+fn scatter(entries: &[u64], sorted: &mut [u64], bit: u32) {
+    let digit = |entry: u64| (entry >> bit) as usize % (1 << LEVELS);
+    let (mut places, mut total) = ([0_u32; 1 << LEVELS], 0);
+    entries.iter().for_each(|&entry| places[digit(entry)] += 1);
+    for place in &mut places {
+        (*place, total) = (total, total + *place);
+    }
+    for &entry in entries {
+        let place = &mut places[digit(entry)];
+        sorted[*place as usize] = entry;
+        *place += 1;
+    }
 }
 
 /// Halves `items` at `bit` and at each lower bit of its level, until a half would fit a leaf.
@@ -139,12 +175,24 @@ impl Octree {
         tree
     }
 
+    /// The centre of an item near `point`, if not the nearest. The first root has to hold one.
+    pub(super) fn near(&self, point: &Point3<f64>) -> Point3<f64> {
+        let mut node = &self.nodes[0];
+        let closer = |a: &&Node, b: &&Node| a.distance(point).total_cmp(&b.distance(point));
+        while let Some(child) = self.nodes[node.children.clone()].iter().min_by(closer) {
+            node = child;
+        }
+        let square = |center: &Point3<f64>| (center - point).norm_squared();
+        let centers = self.centers[node.items.clone()].iter().copied();
+        centers.min_by(|a, b| square(a).total_cmp(&square(b))).unwrap_or(*point)
+    }
+
     fn measure(&mut self, radii: Option<Vec<f64>>) {
         let mut corners = vec![(Point3::origin(), Point3::origin()); self.nodes.len()];
-        for (index, node) in self.nodes.iter_mut().enumerate().rev() {
+        for index in (0..self.nodes.len()).rev() {
+            let node = &self.nodes[index];
             let centers = &self.centers[node.items.clone()];
-            let radii = radii.as_ref().map(|radii| &radii[node.items.clone()]);
-            let (low, high) = match radii {
+            let (low, high) = match radii.as_ref().map(|radii| &radii[node.items.clone()]) {
                 _ if !node.is_leaf() => enclosing(corners[node.children.clone()].iter().copied()),
                 None => enclosing(centers.iter().map(|&center| (center, center))),
                 Some(radii) => enclosing(centers.iter().zip(radii).map(|(center, &radius)| {
@@ -152,15 +200,31 @@ impl Octree {
                 })),
             };
             corners[index] = (low, high);
-            let middle = if let [only] = centers { *only } else { nalgebra::center(&low, &high) };
-            let greatest = |most: f64, size: f64| if size > most { size } else { most };
-            let squares = centers.iter().map(|center| (center - middle).norm_squared());
-            let radius = match radii {
-                None => squares.fold(0.0, greatest).sqrt(),
-                Some(radii) => squares.zip(radii).map(|(s, r)| s.sqrt() + r).fold(0.0, greatest),
-            };
-            node.ball = Ball { center: middle, radius: radius.max(LEAST_RADIUS) };
-            node.half = (high - middle).sup(&(middle - low));
+            let center = if let [only] = centers { *only } else { nalgebra::center(&low, &high) };
+            let radius = self.farthest(node, &center, radii.as_deref(), LEAST_RADIUS);
+            self.nodes[index].ball = Ball { center, radius };
+            self.nodes[index].half = (high - center).sup(&(center - low));
+        }
+    }
+
+    /// How far the items of `node` reach from `point`, or `least` if that is more.
+    fn farthest(&self, node: &Node, point: &Point3<f64>, radii: Option<&[f64]>, least: f64) -> f64 {
+        let greatest = |most: f64, size: f64| if size > most { size } else { most };
+        if !node.is_leaf() {
+            return self.nodes[node.children.clone()].iter().fold(least, |most, child| {
+                let bound = (child.ball.center - point).norm() + child.ball.radius;
+                if bound * (1.0 + 1e-12) < most {
+                    most
+                } else {
+                    self.farthest(child, point, radii, most)
+                }
+            });
+        }
+        let centers = self.centers[node.items.clone()].iter();
+        let squares = centers.map(|center| (center - point).norm_squared());
+        match radii.map(|radii| &radii[node.items.clone()]) {
+            None => greatest(least, squares.fold(0.0, greatest).sqrt()),
+            Some(radii) => squares.zip(radii).map(|(s, r)| s.sqrt() + r).fold(least, greatest),
         }
     }
 }

@@ -14,7 +14,7 @@ const BLOCK: usize = 64;
 
 /// Rough nanoseconds for B at one point, from a potential of `degree`.
 pub(super) fn cost(degree: usize) -> f64 {
-    4.0 + 0.2 * ((degree + 2) * (degree + 3)) as f64
+    4.0 + 0.13 * ((degree + 2) * (degree + 3)) as f64
 }
 
 /// For one degree and order: the factor of the recurrence, and three cosine and sine coefficients.
@@ -24,7 +24,7 @@ struct Entry {
     sin: [f64; 3],
 }
 
-/// Three harmonic functions, order by order.
+/// Three harmonic functions, from the highest order down, as they are read.
 struct Triple {
     degree: usize,
     entries: Vec<Entry>,
@@ -43,7 +43,7 @@ impl Triple {
     fn new(functions: [&Terms; 3]) -> Self {
         let degree = functions[0].degree;
         let mut entries = Vec::with_capacity((degree + 1) * (degree + 2) / 2);
-        for (m, steps) in recurrences()[..=degree].iter().enumerate() {
+        for (m, steps) in recurrences()[..=degree].iter().enumerate().rev() {
             let schmidt = if m == 0 { 1.0 } else { std::f64::consts::SQRT_2 };
             entries.extend((m..=degree).zip(steps).map(|(n, &(rise, norm))| {
                 let part = |k: usize| functions.map(|f| f.row(n)[2 * m + k] * (norm * schmidt));
@@ -53,27 +53,39 @@ impl Triple {
         Self { degree, entries }
     }
 
-    /// Horner's rule in `x + iy`, over sums of the `q` of [`recurrences`].
+    /// Horner's rule in `x + iy`, over sums of the `q` of [`recurrences`], for `N` vectors of points.
     #[inline(always)]
     #[allow(clippy::needless_range_loop, reason = "indexed loops unroll into registers")]
-    fn sums<V: Lanes>(&self, zero: V, degree: usize, [x, y, z]: [V; 3], squared: V) -> [V; 3] {
-        let (mut cos, mut sin) = ([zero; 3], [zero; 3]);
+    fn sums<V: Lanes, const N: usize>(
+        &self,
+        zero: V,
+        degree: usize,
+        points: [[V; 3]; N],
+        squared: [V; N],
+    ) -> [[V; 3]; N] {
+        let (mut cos, mut sin) = ([[zero; 3]; N], [[zero; 3]; N]);
         for m in (0..=degree).rev() {
-            let first = m * (2 * self.degree + 3 - m) / 2;
+            let first = (self.degree - m) * (self.degree - m + 1) / 2;
             let column = &self.entries[first..=first + degree - m];
-            for k in 0..3 {
-                (cos[k], sin[k]) = (
-                    cos[k].mul_add(x, sin[k].mul_add(y, zero.constant(column[0].cos[k]))),
-                    sin[k].mul_sub(x, cos[k].mul_sub(y, zero.constant(column[0].sin[k]))),
-                );
-            }
-            let (mut lower, mut value) = (zero.constant(1.0), z * column[0].rise);
-            for entry in &column[1..] {
+            let (mut lower, mut value) = ([zero.constant(1.0); N], [zero; N]);
+            for v in 0..N {
+                let [x, y, z] = points[v];
                 for k in 0..3 {
-                    cos[k] = value.mul_add(zero.constant(entry.cos[k]), cos[k]);
-                    sin[k] = value.mul_add(zero.constant(entry.sin[k]), sin[k]);
+                    let (c, s) = (cos[v][k], sin[v][k]);
+                    cos[v][k] = c.mul_add(x, s.mul_add(y, zero.constant(column[0].cos[k])));
+                    sin[v][k] = s.mul_sub(x, c.mul_sub(y, zero.constant(column[0].sin[k])));
                 }
-                (lower, value) = (value, (z * entry.rise).mul_sub(value, squared * lower));
+                value[v] = z * column[0].rise;
+            }
+            for entry in &column[1..] {
+                for v in 0..N {
+                    for k in 0..3 {
+                        cos[v][k] = value[v].mul_add(zero.constant(entry.cos[k]), cos[v][k]);
+                        sin[v][k] = value[v].mul_add(zero.constant(entry.sin[k]), sin[v][k]);
+                    }
+                    let next = (points[v][2] * entry.rise).mul_sub(value[v], squared[v] * lower[v]);
+                    (lower[v], value[v]) = (value[v], next);
+                }
             }
         }
         cos
@@ -82,9 +94,15 @@ impl Triple {
 
 impl Series {
     /// `B = -∇Φ` of one component, or `B = ∇ × A` of three; with 2 `derivatives`, its gradient.
-    pub(super) fn new(potential: &[Terms], ball: Ball, side: Side, derivatives: usize) -> Self {
-        let slopes =
-            |terms: &Terms, sign: f64| gradient(terms, terms.degree, side, sign / ball.radius);
+    /// The potential is taken up to `degree`.
+    pub(super) fn new(
+        potential: &[Terms],
+        degree: usize,
+        ball: Ball,
+        side: Side,
+        derivatives: usize,
+    ) -> Self {
+        let slopes = |terms: &Terms, sign: f64| gradient(terms, degree, side, sign / ball.radius);
         let field = match potential {
             [x, y, z] => {
                 let ([_, xy, xz], [yx, _, yz], [zx, zy, _]) =
@@ -99,7 +117,9 @@ impl Series {
         let columns = if derivatives == 1 {
             vec![Triple::new(field.each_ref())]
         } else {
-            let rows = field.each_ref().map(|component| slopes(component, 1.0));
+            let rows = field
+                .each_ref()
+                .map(|component| gradient(component, component.degree, side, ball.radius.recip()));
             (0..3).map(|j| Triple::new(rows.each_ref().map(|row| &row[j]))).collect()
         };
         Self { ball, side, raised: if side == Side::Outer { derivatives } else { 0 }, columns }
@@ -140,34 +160,62 @@ struct Sum<'a> {
     column: usize,
 }
 
+impl Block {
+    /// Adds a column of `series` at `N` vectors of points.
+    #[inline(always)]
+    #[allow(clippy::needless_range_loop, reason = "indexed loops unroll into registers")]
+    fn add<V: Lanes, const N: usize>(
+        &mut self,
+        zero: V,
+        first: usize,
+        (series, degree): (&Series, usize),
+        column: usize,
+    ) {
+        let (triple, Ball { center, radius }) = (&series.columns[column], series.ball);
+        let (degree, scale) = (triple.degree.min(degree + series.raised), radius.recip());
+        let (mut offsets, mut squared, mut factors) =
+            ([[zero; 3]; N], [zero; N], [zero.constant(1.0); N]);
+        for v in 0..N {
+            for k in 0..3 {
+                let place = zero.load(&self.points[k][first + v * V::LEN..]);
+                offsets[v][k] = (place - center[k]) * scale;
+            }
+            let [x, y, z] = offsets[v];
+            squared[v] = x.mul_add(x, y.mul_add(y, z * z));
+            if series.side == Side::Outer {
+                // An irregular harmonic is the regular one at the inverse point, over the distance.
+                let inverse = squared[v].recip();
+                (offsets[v], factors[v]) =
+                    ([x * inverse, y * inverse, z * inverse], inverse.sqrt());
+                squared[v] = inverse;
+            }
+        }
+        let found = triple.sums(zero, degree, offsets, squared);
+        for v in 0..N {
+            for k in 0..3 {
+                let sums = &mut self.sums[k][first + v * V::LEN..];
+                found[v][k].mul_add(factors[v], zero.load(sums)).store(sums);
+            }
+        }
+    }
+}
+
 impl Kernel for Sum<'_> {
     type Output = ();
 
     #[inline(always)]
-    #[allow(clippy::needless_range_loop, reason = "indexed loops unroll into registers")]
     fn run<V: Lanes>(self, zero: V) {
-        let Block { points, sums } = self.block;
-        *sums = [[0.0; BLOCK]; 3];
-        for &(series, degree) in self.series {
-            let (triple, Ball { center, radius }) = (&series.columns[self.column], series.ball);
-            let (degree, scale) = (triple.degree.min(degree + series.raised), radius.recip());
-            for at in (0..self.count.min(BLOCK)).step_by(V::LEN) {
-                let mut offset = [zero; 3];
-                for k in 0..3 {
-                    offset[k] = (zero.load(&points[k][at..]) - center[k]) * scale;
-                }
-                let [x, y, z] = offset;
-                let mut squared = x.mul_add(x, y.mul_add(y, z * z));
-                let mut factor = zero.constant(1.0);
-                if series.side == Side::Outer {
-                    // An irregular harmonic is the regular one at the inverse point, over the distance.
-                    squared = squared.recip();
-                    (offset, factor) = ([x * squared, y * squared, z * squared], squared.sqrt());
-                }
-                let found = triple.sums(zero, degree, offset, squared);
-                for k in 0..3 {
-                    found[k].mul_add(factor, zero.load(&sums[k][at..])).store(&mut sums[k][at..]);
-                }
+        self.block.sums = [[0.0; BLOCK]; 3];
+        for &series in self.series {
+            let mut first = 0;
+            // Only the widest level has registers enough for two vectors.
+            while V::LEN == MAX_LANES && first + V::LEN < self.count {
+                self.block.add::<V, 2>(zero, first, series, self.column);
+                first += 2 * V::LEN;
+            }
+            while first < self.count {
+                self.block.add::<V, 1>(zero, first, series, self.column);
+                first += V::LEN;
             }
         }
     }

@@ -12,8 +12,11 @@ use crate::{Convention, Expansion};
 pub(super) const MOST_DEGREE: usize = 28;
 pub(super) const ROWS: usize = MOST_DEGREE + 1;
 
-/// By order, then by the degree made, then by the degree taken.
-pub(super) type Coaxial = Vec<[[f64; ROWS]; ROWS]>;
+/// The degrees that are made together.
+pub(super) const MADE_AT_ONCE: usize = 4;
+
+/// By order, then by the degree taken, then by the degree made, padded with zeros.
+pub(super) type Coaxial = Vec<[[f64; ROWS + MADE_AT_ONCE]; ROWS]>;
 
 pub(super) struct Tables {
     /// The half turn that swaps x and z, for each degree: a square of groups, row by row. Parity ties
@@ -21,8 +24,10 @@ pub(super) struct Tables {
     pub(super) swap: Vec<Vec<Group>>,
     /// `(-1)ᵏ⁺ᵐ (n+k)! / √((n-m)! (n+m)! (k-m)! (k+m)!)`, from outer degree n to local degree k.
     pub(super) across: Coaxial,
-    /// `√(C(n+m, k+m) C(n-m, k-m))` for the higher degree n and the lower k, on either side.
-    pub(super) along: Coaxial,
+    /// `√(C(n+m, k+m) C(n-m, k-m))` for the higher degree n and the lower k: from k up to n.
+    pub(super) up: Coaxial,
+    /// The same, from n down to k.
+    pub(super) down: Coaxial,
 }
 
 /// The place in a group that the swap takes to `place`.
@@ -41,17 +46,19 @@ pub(super) fn tables() -> &'static Tables {
             let sign = if (k + m) % 2 == 0 { 1.0 } else { -1.0 };
             sign * factorial[n + k] / (norm(n, m) * norm(k, m))
         });
-        let along =
-            coaxial(|m, k, n| norm(n.max(k), m) / (norm(n.min(k), m) * factorial[n.abs_diff(k)]));
-        Tables { swap: swap(), across, along }
+        let along = |m: usize, higher: usize, lower: usize| match higher.checked_sub(lower) {
+            Some(between) => norm(higher, m) / (norm(lower, m) * factorial[between]),
+            None => 0.0,
+        };
+        Tables { swap: swap(), across, up: coaxial(along), down: coaxial(|m, k, n| along(m, n, k)) }
     })
 }
 
 fn coaxial(entry: impl Fn(usize, usize, usize) -> f64) -> Coaxial {
-    let mut table = vec![[[0.0; ROWS]; ROWS]; ROWS];
+    let mut table = vec![[[0.0; ROWS + MADE_AT_ONCE]; ROWS]; ROWS];
     for (m, square) in table.iter_mut().enumerate() {
-        for (k, row) in square.iter_mut().enumerate().skip(m) {
-            (m..ROWS).for_each(|n| row[n] = entry(m, k, n));
+        for (n, row) in square.iter_mut().enumerate().skip(m) {
+            (m..ROWS).for_each(|k| row[k] = entry(m, k, n));
         }
     }
     table

@@ -85,8 +85,8 @@ proptest! {
         ] {
             let (mut field, mut gradient) = ([Vector3::zeros()], [nalgebra::Matrix3::zeros()]);
             let potential = std::slice::from_ref(&terms);
-            series::add(&[(&Series::new(potential, ball, side, 1), 25)], &point, &mut field);
-            series::add(&[(&Series::new(potential, ball, side, 2), 25)], &point, &mut gradient);
+            series::add(&[(&Series::new(potential, 25, ball, side, 1), 25)], &point, &mut field);
+            series::add(&[(&Series::new(potential, 25, ball, side, 2), 25)], &point, &mut gradient);
             prop_assert!((field[0] - part.field(&point[0])).norm() < 1e-12 * field[0].norm());
             prop_assert!((gradient[0] - part.gradient(&point[0])).norm() < 1e-10 * gradient[0].norm());
         }

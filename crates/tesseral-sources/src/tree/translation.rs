@@ -7,15 +7,12 @@
 use nalgebra::{UnitQuaternion, Vector3};
 use tesseral_lanes::{Kernel, Lanes, MAX_LANES};
 
-use super::tables::{MOST_DEGREE, ROWS, Tables, partner, tables};
-use super::terms::{Group, Terms, start};
-
-/// The groups of the highest degree.
-const WIDTH: usize = MOST_DEGREE / 2 + 1;
+use super::bench::Bench;
+use super::terms::Terms;
 
 /// Rough nanoseconds for one translation between these degrees.
 pub(super) fn cost(from: usize, to: usize) -> f64 {
-    60.0 + 0.15 * ((from + 3).pow(3) + (to + 3).pow(3)) as f64
+    300.0 + 0.1 * ((from + 3).pow(3) + (to + 3).pow(3)) as f64
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -43,13 +40,24 @@ pub(super) struct Job<'a> {
 
 /// The sum of the translated expansions, which all have one sphere.
 pub(super) fn sum(kind: Kind, jobs: &[Job<'_>]) -> Terms {
-    let results = tesseral_lanes::run(Translation { kind, jobs, summed: true });
-    results.into_iter().next().unwrap_or_else(|| Terms::zeros(0))
+    let mut sum = Terms::zeros(highest(jobs)[1]);
+    let sums = std::slice::from_mut(&mut sum);
+    tesseral_lanes::run(Translation { kind, jobs, places: &[], sums });
+    sum
+}
+
+/// Adds each translated expansion to the one of `sums` at its place. All are of the degree made.
+pub(super) fn add(kind: Kind, jobs: &[Job<'_>], places: &[usize], sums: &mut [Terms]) {
+    if !jobs.is_empty() {
+        tesseral_lanes::run(Translation { kind, jobs, places, sums });
+    }
 }
 
 /// Each translated expansion on its own.
 pub(super) fn each(kind: Kind, jobs: &[Job<'_>]) -> Vec<Terms> {
-    tesseral_lanes::run(Translation { kind, jobs, summed: false })
+    let mut moved: Vec<_> = jobs.iter().map(|job| Terms::zeros(job.degrees[1])).collect();
+    add(kind, jobs, &Vec::from_iter(0..jobs.len()), &mut moved);
+    moved
 }
 
 /// The cosines and sines of α and β, where `Rz(α) Rx(β)` takes z to the unit vector `to`.
@@ -112,184 +120,12 @@ macro_rules! lanes {
     }};
 }
 
-/// `cos mγ` and `sin mγ` for each order, laid out as terms are.
-#[inline(always)]
-fn multiples<V: Lanes>(cos: V, sin: V, phases: &mut [[V; 4]]) {
-    let (mut c, mut s) = (cos.constant(1.0), cos.constant(0.0));
-    for group in phases {
-        let (next_c, next_s) = (c.mul_sub(cos, s * sin), c.mul_add(sin, s * cos));
-        *group = [c, s, next_c, next_s];
-        (c, s) = (next_c.mul_sub(cos, next_s * sin), next_c.mul_add(sin, next_s * cos));
-    }
-}
-
-/// The terms of `f(Rz(γ) x)`.
-#[inline(always)]
-fn turned<V: Lanes>([a, b, c, d]: [V; 4], [p, q, r, s]: [V; 4]) -> [V; 4] {
-    [a.mul_add(p, b * q), b.mul_sub(p, a * q), c.mul_add(r, d * s), d.mul_sub(r, c * s)]
-}
-
-/// The terms of `f(Rz(-γ) x)`.
-#[inline(always)]
-fn turned_back<V: Lanes>([a, b, c, d]: [V; 4], [p, q, r, s]: [V; 4]) -> [V; 4] {
-    [a.mul_sub(p, b * q), b.mul_add(p, a * q), c.mul_sub(r, d * s), d.mul_add(r, c * s)]
-}
-
-#[inline(always)]
-fn scaled<V: Lanes>([a, b, c, d]: [V; 4], factor: V) -> [V; 4] {
-    [a * factor, b * factor, c * factor, d * factor]
-}
-
-/// One group of the terms of `f(H x)`, from its row of the table.
-#[inline(always)]
-fn swapped<V: Lanes>(zero: V, degree: usize, row: &[Group], groups: &[[V; 4]]) -> [V; 4] {
-    #[inline(always)]
-    fn of_parity<V: Lanes, const DEGREE: usize>(
-        zero: V,
-        row: &[Group],
-        groups: &[[V; 4]],
-    ) -> [V; 4] {
-        let mut sums = [zero; 4];
-        for (weights, group) in row.iter().zip(groups) {
-            for k in 0..4 {
-                sums[k] = group[partner(DEGREE, k)].mul_add(zero.constant(weights[k]), sums[k]);
-            }
-        }
-        sums
-    }
-    if degree % 2 == 1 {
-        of_parity::<V, 1>(zero, row, groups)
-    } else {
-        of_parity::<V, 0>(zero, row, groups)
-    }
-}
-
-/// Room for one batch.
-struct Bench<V> {
-    zero: V,
-    tables: &'static Tables,
-    /// For each of [`Setup::turns`].
-    phases: [[[V; 4]; WIDTH]; 5],
-    rows: [[[V; 4]; WIDTH]; 2],
-    /// The cosine and sine terms with the shift along z, by order and then by degree.
-    aligned: Vec<[V; 2]>,
-    stride: usize,
-    moved: Vec<[V; 4]>,
-}
-
-#[allow(clippy::needless_range_loop, reason = "indexed loops unroll into registers")]
-impl<V: Lanes> Bench<V> {
-    /// Fills `aligned` up to `degree`.
-    #[inline(always)]
-    fn align(
-        &mut self,
-        batch: &[Job<'_>],
-        degree: usize,
-        twisted: bool,
-        [mut scale, ratio]: [V; 2],
-    ) {
-        let (zero, [first, second]) = (self.zero, &mut self.rows);
-        let mut given: [&[Group]; MAX_LANES] = [&[]; MAX_LANES];
-        given.iter_mut().zip(batch).for_each(|(given, job)| *given = job.terms.up_to(degree));
-        for n in 0..=degree {
-            let (width, table) = (n / 2 + 1, &self.tables.swap[n]);
-            for g in 0..width.min(WIDTH) {
-                let mut places = [[0.0; MAX_LANES]; 4];
-                for lane in 0..V::LEN {
-                    let group = given[lane].get(start(n) + g).unwrap_or(&[0.0; 4]);
-                    for k in 0..4 {
-                        places[k][lane] = group[k];
-                    }
-                }
-                let [a, b, c, d] = &places;
-                let group = [zero.load(a), zero.load(b), zero.load(c), zero.load(d)];
-                first[g] = turned(scaled(group, scale), self.phases[0][g]);
-            }
-            for g in 0..width.min(WIDTH) {
-                let row = &table[g * width..][..width];
-                second[g] = turned(swapped(zero, n, row, first), self.phases[1][g]);
-            }
-            for g in 0..width.min(WIDTH) {
-                let mut group = swapped(zero, n, &table[g * width..][..width], second);
-                if twisted {
-                    group = turned(group, self.phases[2][g]);
-                }
-                self.aligned[2 * g * self.stride + n] = [group[0], group[1]];
-                self.aligned[(2 * g + 1) * self.stride + n] = [group[2], group[3]];
-            }
-            scale = scale * ratio;
-        }
-    }
-
-    /// Fills `moved` from `aligned`.
-    #[inline(always)]
-    fn shift(&mut self, kind: Kind, [from, to]: [usize; 2], step: V) {
-        let zero = self.zero;
-        self.moved[..start(to + 1)].fill([zero; 4]);
-        let mut powers = [zero.constant(1.0); ROWS];
-        if kind != Kind::Across {
-            for n in 1..=from.max(to) {
-                powers[n] = powers[n - 1] * step;
-            }
-        }
-        for m in 0..=from.min(to) {
-            let column = &self.aligned[m * self.stride..][..=from];
-            for k in m..=to {
-                let (mut cos, mut sin) = (zero, zero);
-                let (across, along) = (&self.tables.across[m][k], &self.tables.along[m][k]);
-                match kind {
-                    Kind::Across => {
-                        for (pair, &weight) in column[m..].iter().zip(&across[m..]) {
-                            let weight = zero.constant(weight);
-                            (cos, sin) =
-                                (pair[0].mul_add(weight, cos), pair[1].mul_add(weight, sin));
-                        }
-                    }
-                    Kind::Up | Kind::Down => {
-                        let degrees =
-                            if kind == Kind::Up { m..k.min(from) + 1 } else { k..from + 1 };
-                        for n in degrees {
-                            let weight = powers[n.abs_diff(k)] * along[n];
-                            let pair = column[n];
-                            (cos, sin) =
-                                (pair[0].mul_add(weight, cos), pair[1].mul_add(weight, sin));
-                        }
-                    }
-                }
-                let group = &mut self.moved[start(k) + m / 2];
-                (group[m % 2 * 2], group[m % 2 * 2 + 1]) = (cos, sin);
-            }
-        }
-    }
-
-    /// Adds `moved`, turned back into the world, to `sums`. `turns` holds α and β.
-    #[inline(always)]
-    fn restore(&mut self, degree: usize, turns: usize, ratio: V, sums: &mut [[V; 4]]) {
-        let (zero, first) = (self.zero, &mut self.rows[0]);
-        let mut scale = zero.constant(1.0);
-        for n in 0..=degree {
-            let (width, table) = (n / 2 + 1, &self.tables.swap[n]);
-            for g in 0..width.min(WIDTH) {
-                let group = swapped(zero, n, &table[g * width..][..width], &self.moved[start(n)..]);
-                first[g] = turned_back(group, self.phases[turns + 1][g]);
-            }
-            for g in 0..width.min(WIDTH) {
-                let group = swapped(zero, n, &table[g * width..][..width], first);
-                let (group, sum) =
-                    (turned_back(group, self.phases[turns][g]), &mut sums[start(n) + g]);
-                for k in 0..4 {
-                    sum[k] = group[k].mul_add(scale, sum[k]);
-                }
-            }
-            scale = scale * ratio;
-        }
-    }
-}
-
 struct Translation<'a> {
     kind: Kind,
     jobs: &'a [Job<'a>],
-    summed: bool,
+    /// For each job, the sum that it goes to. Empty if there is one sum.
+    places: &'a [usize],
+    sums: &'a mut [Terms],
 }
 
 fn highest(jobs: &[Job<'_>]) -> [usize; 2] {
@@ -297,67 +133,39 @@ fn highest(jobs: &[Job<'_>]) -> [usize; 2] {
 }
 
 impl Kernel for Translation<'_> {
-    type Output = Vec<Terms>;
+    type Output = ();
 
     #[inline(always)]
-    fn run<V: Lanes>(self, zero: V) -> Vec<Terms> {
-        let [most_from, most_to] = highest(self.jobs);
-        let mut bench = Bench {
-            zero,
-            tables: tables(),
-            phases: [[[zero; 4]; WIDTH]; 5],
-            rows: [[[zero; 4]; WIDTH]; 2],
-            aligned: vec![[zero; 2]; (most_from + 1) * (most_from + 2)],
-            stride: most_from + 1,
-            moved: vec![[zero; 4]; start(most_to + 1)],
-        };
-        let (mut sums, mut results) = (vec![[zero; 4]; start(most_to + 1)], Vec::new());
-        for batch in self.jobs.chunks(V::LEN) {
-            let mut setups = [Setup::default(); MAX_LANES];
-            setups
-                .iter_mut()
-                .zip(batch)
-                .for_each(|(setup, job)| *setup = Setup::new(self.kind, job));
-            let [from, to] = highest(batch);
-            let twisted = batch.iter().any(|job| job.rotation.is_some());
-            for turn in 0..if twisted { 5 } else { 2 } {
+    fn run<V: Lanes>(self, zero: V) {
+        let twisted = self.jobs.iter().any(|job| job.rotation.is_some());
+        let turns = if twisted { 5 } else { 2 };
+        let mut bench = Bench::new(zero, highest(self.jobs), turns);
+        for (number, batch) in self.jobs.chunks(V::LEN).enumerate() {
+            let ([from, to], mut setups) = (highest(batch), [Setup::default(); MAX_LANES]);
+            for (lane, (setup, job)) in setups.iter_mut().zip(batch).enumerate() {
+                *setup = Setup::new(self.kind, job);
+                bench.load(lane, job.terms, from);
+            }
+            for turn in 0..turns {
                 let cos = lanes!(zero, setup in setups => setup.turns[turn][0]);
                 let sin = lanes!(zero, setup in setups => setup.turns[turn][1]);
-                multiples(cos, sin, &mut bench.phases[turn][..=from.max(to) / 2]);
+                bench.set_turn(turn, [cos, sin], from.max(to));
             }
             let first = lanes!(zero, setup in setups => setup.first);
-            bench.align(
-                batch,
-                from,
-                twisted,
-                [first, lanes!(zero, setup in setups => setup.taken)],
-            );
+            bench.align(from, twisted, [first, lanes!(zero, setup in setups => setup.taken)]);
             bench.shift(self.kind, [from, to], lanes!(zero, setup in setups => setup.step));
-            let made = lanes!(zero, setup in setups => setup.made);
-            bench.restore(to, if twisted { 3 } else { 0 }, made, &mut sums);
-            if !self.summed {
-                let done = results.len();
-                results.resize(done + batch.len(), Terms::zeros(to));
-                for (index, sum) in sums[..start(to + 1)].iter_mut().enumerate() {
-                    let mut places = [[0.0; MAX_LANES]; 4];
-                    for (sum, place) in sum.iter().zip(&mut places) {
-                        sum.store(place);
-                    }
-                    for (lane, terms) in (0..V::LEN).zip(&mut results[done..]) {
-                        let [a, b, c, d] = &places;
-                        terms.groups[index] = [a[lane], b[lane], c[lane], d[lane]];
-                    }
-                    *sum = [zero; 4];
+            bench.restore(to, turns - 2, lanes!(zero, setup in setups => setup.made));
+            if !self.places.is_empty() {
+                bench.shelve(to);
+                for (lane, &place) in
+                    self.places[number * V::LEN..][..batch.len()].iter().enumerate()
+                {
+                    bench.unload(lane, &mut self.sums[place]);
                 }
             }
         }
-        if self.summed {
-            let mut total = Terms::zeros(most_to);
-            for (group, sum) in total.groups.iter_mut().zip(&sums) {
-                *group = [sum[0].sum(), sum[1].sum(), sum[2].sum(), sum[3].sum()];
-            }
-            results.push(total);
+        if self.places.is_empty() {
+            bench.total(&mut self.sums[0]);
         }
-        results
     }
 }

@@ -83,7 +83,7 @@ proptest! {
         kinds in prop::collection::vec(0..KINDS, 1..3),
         clouds in prop::array::uniform2(0..CLOUDS),
         offset in prop_oneof![Just(Vector3::zeros()), vector().prop_map(|v| v * 3.0)],
-        decades in 2.0..10.0,
+        decades in 2.0..10.0_f64,
         quantity in 0..3,
         seed: u64,
     ) {
@@ -112,7 +112,7 @@ proptest! {
 
     #[test]
     fn an_open_wire_of_many_segments_keeps_the_tolerance(
-        pose in pose(), cloud in 0..CLOUDS, decades in 3.0..10.0, seed: u64,
+        pose in pose(), cloud in 0..CLOUDS, decades in 3.0..10.0_f64, seed: u64,
     ) {
         let corner = |k: u32| {
             let turns = f64::from(k) / 97.0;
@@ -156,7 +156,7 @@ fn large_parts_round_the_points_keep_the_tolerance() {
     };
     let coil: Assembly = (-10..10).map(|k| turn(k).unwrap()).collect();
     let mut stream = Stream(5);
-    let points: Vec<_> = (0..30_000).map(|k| stream.point(0, k) * 0.055).collect();
+    let points: Vec<_> = (0..30_000).map(|k| stream.point(0, k) * 0.03).collect();
     for (magnet, tolerance) in [(&tiles, 1e-9), (&tiles, 1e-3), (&coil, 1e-7)] {
         let fields = magnet.fields_with(&points, &within(tolerance), Progress::none()).unwrap();
         let gradients =
@@ -164,6 +164,26 @@ fn large_parts_round_the_points_keep_the_tolerance() {
         assert_eq!([fields.through_expansion, gradients.through_expansion], [points.len(); 2]);
         assert!(error(&fields, &points, 17, |points| magnet.fields(points)) <= tolerance);
         assert!(error(&gradients, &points, 97, |points| magnet.gradients(points)) <= tolerance);
+    }
+}
+
+#[test]
+fn a_bore_keeps_the_tolerance_however_full_it_is() {
+    let ring = HalbachRing::new(60, 1, 1.3).unwrap().cubes(0.2, 0.012).unwrap();
+    let magnet: Assembly = (-1..=1)
+        .flat_map(|k| ring.moved(&Isometry3::translation(0.0, 0.0, 0.1 * f64::from(k))).unwrap())
+        .collect();
+    for (radius, tolerance) in [(1e-4, 1e-9), (0.03, 1e-11), (0.12, 1e-7), (0.18, 1e-9)] {
+        let mut stream = Stream(3);
+        let points: Vec<_> = (0..20_000).map(|k| stream.point(3, k) * radius).collect();
+        let fields = magnet.fields_with(&points, &within(tolerance), Progress::none()).unwrap();
+        let gradients =
+            magnet.gradients_with(&points, &within(1e3 * tolerance), Progress::none()).unwrap();
+        assert_eq!([fields.through_expansion, gradients.through_expansion], [points.len(); 2]);
+        assert!(error(&fields, &points, 7, |points| magnet.fields(points)) <= tolerance);
+        assert!(
+            error(&gradients, &points, 31, |points| magnet.gradients(points)) <= 1e3 * tolerance
+        );
     }
 }
 

@@ -20,7 +20,8 @@ pub struct FieldOptions {
 }
 
 impl FieldOptions {
-    /// Allows an error of this fraction of the largest |B|. The default is the direct sum.
+    /// Allows an error of this fraction of the largest |B|, and likewise of the largest |H| and
+    /// gradient. The default is the direct sum.
     #[must_use]
     pub fn with_tolerance(self, tolerance: impl Into<Option<f64>>) -> Self {
         Self { tolerance: tolerance.into(), ..self }
@@ -105,8 +106,13 @@ pub fn field(
     let mut accuracy = sources::FieldOptions::default();
     accuracy.tolerance = options.tolerance;
     let fields = assembly.fields_with(points, &accuracy, progress)?;
-    let h = if options.h_field { assembly.h_fields(points) } else { Vec::new() };
-    let gradients = if options.gradient { assembly.gradients(points) } else { Vec::new() };
+    let (mut h, mut gradients) = (Vec::new(), Vec::new());
+    if options.h_field {
+        h = assembly.h_fields_with(points, &accuracy, progress)?.values;
+    }
+    if options.gradient {
+        gradients = assembly.gradients_with(points, &accuracy, progress)?.values;
+    }
 
     let b = fields.values;
     let is_undefined =

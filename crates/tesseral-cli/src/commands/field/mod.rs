@@ -30,7 +30,7 @@ pub(crate) struct Args {
     /// Write x, y, z, bx, by, bz in SI units, as .csv or .npy [default: print them]
     #[arg(long, value_name = "FILE")]
     output: Option<PathBuf>,
-    /// Allow an error of T x max|B|, which is far faster in a bore [default: the direct sum]
+    /// Allow an error of T times the largest value, which is far faster [default: the direct sum]
     #[arg(long, value_name = "T", value_parser = arguments::positive_number)]
     tolerance: Option<f64>,
     /// Add H in A/m
