@@ -68,7 +68,7 @@ fn compare_inductance(coil: &Coil) -> Outcome<()> {
 
 /// Windings of `turns` circles of 200 segments, to show how the time grows.
 fn growth_of_inductance(wire: Conductor) -> Outcome<()> {
-    for turns in [50, 190, 210, 500, 2000] {
+    for turns in [50, 200, 2000] {
         let circle = |turn: u32| {
             let corner = |k: u32| {
                 let (sin, cos) = (1.8 * f64::from(k % 200)).to_radians().sin_cos();

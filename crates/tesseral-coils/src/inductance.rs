@@ -11,7 +11,7 @@ use crate::{Conductor, Error};
 /// Segments this many lengths apart act as points; each pair then errs by under 1e-3.
 const FAR: f64 = 12.0;
 /// From this many runs, expansions for the distant pairs are faster than taking each pair.
-const WORTH_A_TREE: usize = 2500;
+const WORTH_A_TREE: usize = 1000;
 const TREE_TOLERANCE: f64 = 1e-4;
 
 /// The inductance, in henries, of `wires` in series at low frequency.
@@ -19,7 +19,7 @@ const TREE_TOLERANCE: f64 = 1e-4;
 /// `L = (μ₀/4π) Σᵢⱼ Iᵢ Iⱼ ∮∮ dl·dl′ / r`, where a wire's current `I` counts as its number of turns.
 /// Along one stretch of wire `r²` is raised by the square of the section's geometric mean distance,
 /// `e^(−1/4)` of its radius, which includes the internal inductance. The sum is good to about 2e-4,
-/// and its cost grows as the number of segments, from some 40,000 on.
+/// and its cost grows as the number of segments, from some 16,000 on.
 ///
 /// # Errors
 /// [`Error::OutOfRange`] if the wires are shorter than their diameter or 1e9 times longer, or a

@@ -2,13 +2,14 @@
 
 use nalgebra::Point3;
 
-use super::descent::{dearness, derivatives};
-use super::octree::Ball;
+use super::clusters::Clusters;
+use super::descent::{Descent, dearness, derivatives};
+use super::octree::{Ball, LEAF, Octree};
 use super::series::{self, Series};
 use super::terms::{Side, Terms};
 use super::truncation::{Budget, trim};
 use crate::expansion::Plan;
-use crate::field::direct::Value;
+use crate::field::direct::{Sum, Value};
 use crate::{Error, MAX_DEGREE, Part, Progress, Shape, parallel};
 
 /// What a tree of the parts costs in a bore, in evaluations of their field.
@@ -20,7 +21,9 @@ const EXPANDED_SHARE: f64 = 0.5;
 const TRIMMED_SHARE: f64 = 0.4;
 /// Past this degree it pays to sort the points, and to hand the expansion down to smaller spheres.
 const MOST_UNSORTED_DEGREE: usize = 30;
-const POINTS_AT_ONCE: usize = 4096;
+/// The points in one task.
+const UNSORTED_AT_ONCE: usize = 1 << 12;
+const SORTED_AT_ONCE: usize = 1 << 17;
 
 /// The sphere about `points`, if no part reaches into it.
 pub(super) fn empty_ball(parts: &[Part], points: &[Point3<f64>]) -> Option<Ball> {
@@ -66,24 +69,35 @@ impl Bore {
         Ok(Some(Self { ball, potential, budget: Budget { left, spent: 1 } }))
     }
 
-    pub(super) fn is_short(&self) -> bool {
-        self.potential.degree <= MOST_UNSORTED_DEGREE
-    }
-
-    /// The values at `points`, as they come.
     pub(super) fn values<const C: usize>(
         &self,
         points: &[Point3<f64>],
+        exact: Sum<C>,
         progress: Progress<'_>,
     ) -> Result<Vec<Value<C>>, Error> {
         let (potential, degree) = (std::slice::from_ref(&self.potential), self.potential.degree);
-        let series = Series::new(potential, degree, self.ball, Side::Local, derivatives(C));
+        let short = (degree <= MOST_UNSORTED_DEGREE)
+            .then(|| Series::new(potential, degree, self.ball, Side::Local, derivatives(C)));
+        let none = Clusters::new(Vec::new(), |_| 0, 1, 0, progress)?;
+        let evaluate = |(points, values): (&[Point3<f64>], &mut [Value<C>])| {
+            if let Some(series) = &short {
+                series::add(&[(series, degree)], points, values);
+                return Ok(());
+            }
+            let targets = Octree::new(points, None, std::iter::once(0..points.len()), LEAF);
+            let (progress, done) = (Progress::none(), Default::default());
+            Descent { sources: &none, targets: &targets, exact, progress, done }
+                .hand_down(self, values)?;
+            targets.unsort(values);
+            Ok(())
+        };
         let mut values = vec![Value::<C>::zeros(); points.len()];
-        let tasks = points.chunks(POINTS_AT_ONCE).zip(values.chunks_mut(POINTS_AT_ONCE)).collect();
+        let most = if short.is_some() { UNSORTED_AT_ONCE } else { SORTED_AT_ONCE };
+        let each = points.len().div_ceil(points.len().div_ceil(most));
+        let tasks = points.chunks(each).zip(values.chunks_mut(each)).collect();
         let cost = (C * points.len()) as f64 * series::cost(degree);
-        parallel::map_reporting(tasks, cost, progress, "summing fields", |(points, values)| {
-            series::add(&[(&series, degree)], points, values);
-        })?;
+        let outcomes = parallel::map_reporting(tasks, cost, progress, "summing fields", evaluate)?;
+        outcomes.into_iter().collect::<Result<(), Error>>()?;
         Ok(values)
     }
 }

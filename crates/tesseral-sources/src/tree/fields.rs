@@ -7,7 +7,7 @@ use nalgebra::{Matrix3, Point3, Vector3};
 use super::bore::{Bore, empty_ball};
 use super::clusters::degree_for;
 use super::descent::{Descent, Usage, dearness};
-use super::octree::Octree;
+use super::octree::{LEAF, Octree};
 use super::peak::{near_parts, typical_peak};
 use super::sources::{RISKED, Sources, stretches};
 use super::translation;
@@ -15,8 +15,6 @@ use crate::field::direct::{self, Value};
 use crate::field::{check_covered, cost_per_point};
 use crate::{Assembly, Error, MU0, Part, Progress, Shape, error};
 
-/// The most points in a leaf of their tree.
-const LEAF: usize = 64;
 /// The points that share a tree. It bounds the memory, and a larger tree would gain little.
 const SLAB: usize = 1 << 22;
 /// Rough nanoseconds to sort a point and to evaluate its local expansion.
@@ -125,15 +123,8 @@ fn within_tolerance<const C: usize>(
         && let Some(allowed) = allowed_by(typical_peak(parts, points, Vec::new(), exact)?)
         && let Some(bore) = Bore::new::<C>(parts, ball, points.len(), allowed)?
     {
-        if bore.is_short() {
-            let (values, degree) = (bore.values(points, progress)?, bore.potential.degree);
-            return Ok(Fields { values, through_expansion: points.len(), degree });
-        }
-        let none = Sources::new(&[], points.len(), evaluations, 0, progress)?.clusters;
-        return by_slabs(parts, points, None, exact, progress, |targets, values| {
-            let done = AtomicUsize::new(0);
-            Descent { sources: &none, targets, exact, progress, done }.hand_down(&bore, values)
-        });
+        let (values, degree) = (bore.values(points, exact, progress)?, bore.potential.degree);
+        return Ok(Fields { values, through_expansion: points.len(), degree });
     }
     if !pays(degree_for(options.tolerance.unwrap_or(1e-3))) {
         return direct();
@@ -155,7 +146,7 @@ fn within_tolerance<const C: usize>(
     let sources =
         sources.map(|parts| Sources::new(parts, points.len(), evaluations, degree, progress));
     let sources = sources.collect::<Result<Vec<_>, _>>()?;
-    by_slabs(parts, points, Some(first), exact, progress, |targets, values| {
+    by_slabs(parts, points, first, exact, progress, |targets, values| {
         let mut most = Usage::default();
         for Sources { clusters, loose } in &sources {
             let done = AtomicUsize::new(0);
@@ -168,16 +159,16 @@ fn within_tolerance<const C: usize>(
     })
 }
 
-/// Lets `add` work on the tree of each slab, of which the `first` may be ready, and restores the order.
+/// Lets `add` work on the tree of each slab, of which the `first` is ready, and restores the order.
 fn by_slabs<const C: usize>(
     parts: &[Part],
     points: &[Point3<f64>],
-    mut first: Option<Octree>,
+    first: Octree,
     exact: direct::Sum<C>,
     progress: Progress<'_>,
     add: impl Fn(&Octree, &mut [Value<C>]) -> Result<Usage, Error>,
 ) -> Result<Fields<Value<C>>, Error> {
-    let slab = slab(points);
+    let (slab, mut first) = (slab(points), Some(first));
     let mut fields =
         Fields { values: vec![Value::<C>::zeros(); points.len()], through_expansion: 0, degree: 0 };
     for (points, values) in points.chunks(slab).zip(fields.values.chunks_mut(slab)) {
@@ -189,11 +180,7 @@ fn by_slabs<const C: usize>(
             fields.degree = fields.degree.max(usage.degree);
         }
 
-        let order = targets.order;
-        drop((targets.nodes, targets.centers));
-        for (index, value) in order.into_iter().zip(values[..placed].to_vec()) {
-            values[index as usize] = value;
-        }
+        targets.unsort(values);
         if placed < points.len() {
             let (others, places): (Vec<usize>, Vec<Point3<f64>>) =
                 (0..points.len()).zip(points).filter(|(_, point)| !is_placed(point)).unzip();

@@ -5,8 +5,8 @@
 //! expansion there, evaluated from its own, summed exactly, or opened. Degrees come from bounds on
 //! the terms left off, and those bounds add up to less than the error allowed.
 //!
-//! Greengard and Rokhlin, J. Comput. Phys. 73 (1987) 325. Choosing by the norms of the clusters' own
-//! terms follows Dehnen, Comput. Astrophys. Cosmol. 1 (2014) 1.
+//! Greengard and Rokhlin (1987), <https://doi.org/10.1016/0021-9991(87)90140-9>. Choosing by the norms
+//! of the clusters' own terms follows Dehnen (2014), <https://doi.org/10.1186/s40668-014-0001-7>.
 
 mod bench;
 mod bore;

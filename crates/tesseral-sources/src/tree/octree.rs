@@ -6,6 +6,8 @@ use nalgebra::{Point3, Vector3};
 
 /// The radius of a single point. It keeps scaled terms, and their squares, within range.
 pub(super) const LEAST_RADIUS: f64 = 1e-40;
+/// The most points in a leaf of their tree.
+pub(super) const LEAF: usize = 64;
 /// The levels that one sort resolves. A crowd in one of its cells is sorted again.
 const LEVELS: u32 = 10;
 /// From this many items, a sort by counting is faster than one by comparing.
@@ -173,6 +175,16 @@ impl Octree {
         let mut tree = Self { nodes, order, centers };
         tree.measure(radii);
         tree
+    }
+
+    /// Moves the first of `values` from the tree's order to the places of their items.
+    pub(super) fn unsort<T: Copy>(self, values: &mut [T]) {
+        drop((self.nodes, self.centers));
+        let sorted = values[..self.order.len()].to_vec();
+        self.order
+            .into_iter()
+            .zip(sorted)
+            .for_each(|(index, value)| values[index as usize] = value);
     }
 
     /// The centre of an item near `point`, if not the nearest. The first root has to hold one.

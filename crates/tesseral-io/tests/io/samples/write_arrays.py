@@ -30,25 +30,25 @@ X, Y, Z = np.meshgrid(xs, ys, zs, indexing="ij")
 B = field(X, Y, Z)
 x, y, z, b = (a.ravel() for a in (X, Y, Z, B))
 points, vectors = np.c_[x, y, z], np.c_[1e-4 * x, 1e-4 * y, b]
-clutter = dict(who="me", n=np.int32(60), ok=True, notes=np.array(["a", 1.5], dtype=object),
-               fid=np.arange(500) * 1j, t=np.arange(900, dtype=np.uint16), nothing=np.zeros((0, 0)))
+clutter = {"who": "me", "n": np.int32(60), "ok": True, "notes": np.array(["a", 1.5], dtype=object),
+               "fid": np.arange(500) * 1j, "t": np.arange(900, dtype=np.uint16), "nothing": np.zeros((0, 0))}
 
 mat("meshgrid-axes.mat", x_vec=xs, y_vec=ys, z_vec=zs, B=B.transpose(1, 0, 2), **clutter)
 mat("axes-and-meshes.mat", x=xs, y=ys, z=zs, X=X, Y=Y, Z=Z, Bz=B)
 mat("reversed-components.mat", xs=xs, ys=ys, zs=zs, B=np.stack([0 * B.T, 0 * B.T, B.T], -1))
 mat("flattened-positions.mat", x=X.ravel("F"), y=Y.ravel("F"), z=Z.ravel("F"), B=B)
 mat("interpolated-copy.mat", x=x, y=y, z=z, Bz=b, Bz_interp=np.ones((9, 9, 9)), **clutter)
-mat("nested.mat", scan=dict(pos=dict(x=x, y=y, z=z), B=dict(x=0 * b, y=0 * b, z=b), gain=2))
+mat("nested.mat", scan={"pos": {"x": x, "y": y, "z": z}, "B": {"x": 0 * b, "y": 0 * b, "z": b}, "gain": 2})
 mat("struct-array.mat", p=np.array([(r, v) for r, v in zip(points, b)], [("pos", "O"), ("B", "O")]))
 mat("integers.mat", x_mm=np.int16(np.round(1e3 * x)), y_mm=np.int32(np.round(1e3 * y)),
     z_mm=np.int8(np.round(1e3 * z)), B_nT=np.uint32(np.round(1e9 * b)))
-mat("two-maps.mat", before=dict(x=x, y=y, z=z, B=2 * b), after=dict(x=x, y=y, z=z, B=b))
+mat("two-maps.mat", before={"x": x, "y": y, "z": z, "B": 2 * b}, after={"x": x, "y": y, "z": z, "B": b})
 mat("odd-names.mat", where=points.T, what=b, time=np.arange(900.0))
 mat("plane.mat", x_vec=xs, y_vec=ys, Bx=0 * B[:, :, 0].T, By=0 * B[:, :, 0].T,
     Bz=field(*np.meshgrid(xs, ys), 0))
 mat("square-meshgrid.mat", x=xs, y=xs, z=zs, B=field(*np.meshgrid(xs, xs, zs)))
-hdf5storage.savemat("struct-7.3.mat", dict(
-    scan=dict(x=xs, y=ys, z=zs, Bz=B, units="T"), who="me", notes=["a", 1.5], fid=np.arange(5) * 1j),
+hdf5storage.savemat("struct-7.3.mat", {
+    "scan": {"x": xs, "y": ys, "z": zs, "Bz": B, "units": "T"}, "who": "me", "notes": ["a", 1.5], "fid": np.arange(5) * 1j},
     store_python_metadata=False)
 
 np.savez_compressed("axes.npz", x=xs, y=ys, z=zs, B=np.asfortranarray(1e3 * B), unit="mT",
@@ -59,7 +59,7 @@ np.save("records.npy", records)
 np.save("columns-first.npy", np.c_[points, b][::7].T)
 
 with h5py.File("groups.h5", "w") as file:
-    for name, values in dict(x=xs, y=ys, z=zs).items():
+    for name, values in {"x": xs, "y": ys, "z": zs}.items():
         file.create_dataset("grid/" + name, data=100 * values).attrs["units"] = "cm"
     file.create_dataset("data/Bz", data=1e4 * B, compression="gzip", shuffle=True,
                         chunks=(2, 2, 2), dtype=">f8").attrs["units"] = "G"
