@@ -222,7 +222,9 @@ fn permeability_cubes() -> Result {
 
 fn permeability_head() -> Result {
     let design = head()?;
-    permeability_table(&design, 0.1, &[(1.05, 1), (1.05, 3)])?;
+    let cells: &[_] =
+        if is_named("perturbed") { &[(1.05, 3)] } else { &[(1.05, 1), (1.05, 2), (1.05, 3)] };
+    permeability_table(&design, 0.1, cells)?;
     let table = "[permeability]\nparallel = 1.05\nperpendicular = 1.05\n";
     if let Some((report, theirs)) = released(&["field", "--at", "0,0,0"], &design, table)? {
         let material = Permeability::new(1.05)?;

@@ -1,8 +1,8 @@
 //! Fields within a tolerance outside the bore: beside the direct sum, beside FMM3D, and at ten times the size.
 //!
 //! `cargo bench -p tesseral-benches --bench tree -- JOB...` runs the jobs named, or all of `direct`,
-//! `growth` and `fmm3d`, on one thread. The last needs a Python with fmm3dpy, named by `PYTHON`. The
-//! direct sum is timed on every 100th point, and its time scaled up.
+//! `growth` and `fmm3d`, on one thread. The last needs a Python with fmm3dpy, named by `PYTHON`.
+//! Errors are taken at every 101st point.
 #![allow(clippy::print_stdout)]
 
 use rand::{RngExt, SeedableRng};
@@ -11,11 +11,12 @@ use tesseral::Progress;
 use tesseral::nalgebra::{Point3, SMatrix, Vector3};
 use tesseral::sources::{Assembly, Dipole, FieldOptions, MU0, Part, Polarization};
 use tesseral_benches::{
-    Outcome, Timer, best_seconds, head_magnet, in_own_process, is_chosen, lengthened, on_threads,
+    Outcome, best_seconds, head_magnet, in_own_process, is_chosen, lengthened, on_threads,
     peak_memory, perturbed, run_script,
 };
 
-const STEP: usize = 100;
+/// It shares no factor with the width of a grid, so it meets all its columns.
+const STEP: usize = 101;
 
 fn within(tolerance: f64) -> FieldOptions {
     FieldOptions::default().with_tolerance(tolerance)
@@ -37,8 +38,7 @@ fn plane(rows: usize, length: f64) -> Vec<Point3<f64>> {
 }
 
 fn some(points: &[Point3<f64>]) -> Vec<Point3<f64>> {
-    // A step that shares no factor with the grid's width meets all its columns.
-    points.iter().step_by(STEP + 1).copied().collect()
+    points.iter().step_by(STEP).copied().collect()
 }
 
 /// The largest error among the `exact` values, over `peak`.
@@ -60,16 +60,14 @@ fn compare<const C: usize>(
     direct: impl Fn(&[Point3<f64>]) -> Vec<SMatrix<f64, 3, C>>,
     fast: impl Fn(f64) -> Outcome<Vec<SMatrix<f64, 3, C>>>,
 ) -> Outcome<()> {
-    let (some, mut timer) = (some(points), Timer::default());
-    let scale = points.len() as f64 / some.len() as f64;
-    let (exact, slow) = (direct(&some), scale * timer.seconds(name, "direct", || direct(&some)));
+    let (exact, slow) = (direct(&some(points)), best_seconds(2, || direct(points)));
     for tolerance in [1e-3, 1e-6, 1e-9] {
         let found = fast(tolerance)?;
-        let error = error(found.iter().step_by(STEP + 1), &exact, peak(&found));
+        let error = error(found.iter().step_by(STEP), &exact, peak(&found));
         if error > tolerance {
             return Err(format!("{name}: off by {error:e} at a tolerance of {tolerance:e}").into());
         }
-        let seconds = timer.seconds(name, &format!("{tolerance:e}"), || fast(tolerance));
+        let seconds = best_seconds(10, || fast(tolerance));
         println!(
             "{name} at {tolerance:e}: {:.0} ms, error {error:.0e}, {:.0}x the direct sum of {slow:.1} s",
             1e3 * seconds,
@@ -101,7 +99,7 @@ fn grown(magnet: &Assembly, copies: usize, in_room: bool) -> Outcome<()> {
     let (magnet, more) = (lengthened(magnet, copies)?, 0.506 * (copies - 1) as f64);
     let points =
         if in_room { room(220_000 * copies, 2.0 + more) } else { plane(500 * copies, 0.7 + more) };
-    let seconds = best_seconds(3, || magnet.fields_with(&points, &within(1e-6), Progress::none()));
+    let seconds = best_seconds(5, || magnet.fields_with(&points, &within(1e-6), Progress::none()));
     let place = if in_room { "room" } else { "plane" };
     println!(
         "{} cubes, {} points, {place}: {seconds:.3} s, {}",
@@ -138,7 +136,7 @@ fn beside_fmm3d(magnet: &Assembly) -> Outcome<()> {
     let exact = sources.h_fields(&some(&points));
     let largest = peak(&exact);
     for precision in ["1e-3", "1e-6", "1e-9"] {
-        let arguments = [&dipoles.len().to_string(), &(STEP + 1).to_string(), precision];
+        let arguments = [&dipoles.len().to_string(), &STEP.to_string(), precision];
         let output = run_script("time_fmm3d.py", &arguments, &input)?;
         let numbers = output.split_whitespace().map(str::parse).collect::<Result<Vec<f64>, _>>()?;
         let (theirs, fields) = numbers.split_first().ok_or("FMM3D gave nothing")?;
@@ -154,7 +152,7 @@ fn beside_fmm3d(magnet: &Assembly) -> Outcome<()> {
             sources.h_fields_with(&points, &options, Progress::none())
         };
         let our_error = loop {
-            let error = error(ours(allowed)?.values.iter().step_by(STEP + 1), &exact, largest);
+            let error = error(ours(allowed)?.values.iter().step_by(STEP), &exact, largest);
             if error <= their_error {
                 break error;
             }

@@ -27,6 +27,19 @@ pub(super) struct Mesh<'a> {
     targets: Vec<Point3<f64>>,
 }
 
+/// μ₀H within `allowed`, both in tesla.
+pub(super) fn demagnetizing_field(
+    sources: &Assembly,
+    points: &[Point3<f64>],
+    allowed: f64,
+) -> Result<Vec<Vector3<f64>>, Error> {
+    let mut options = FieldOptions::default();
+    options.absolute_tolerance = Some(allowed / MU0).filter(|allowed| allowed.is_normal());
+    let mut field = sources.h_fields_with(points, &options, Progress::none())?.values;
+    field.iter_mut().for_each(|h| *h *= MU0);
+    Ok(field)
+}
+
 impl<'a> Mesh<'a> {
     pub(super) fn new(
         magnet: &'a Assembly,
@@ -55,11 +68,7 @@ impl<'a> Mesh<'a> {
         sources: &Assembly,
         allowed: f64,
     ) -> Result<Vec<Vector3<f64>>, Error> {
-        let mut options = FieldOptions::default();
-        options.absolute_tolerance = Some(allowed / MU0).filter(|allowed| allowed.is_normal());
-        let mut field = sources.h_fields_with(&self.targets, &options, Progress::none())?.values;
-        field.iter_mut().for_each(|h| *h *= MU0);
-        Ok(self.orbits.spread(&field))
+        Ok(self.orbits.spread(&demagnetizing_field(sources, &self.targets, allowed)?))
     }
 
     /// The mean over a body's volume of `value`, which takes the index of a cell.

@@ -2,18 +2,17 @@
 
 use nalgebra::{DVector, Vector3};
 use tesseral_progress::Progress;
-use tesseral_sources::{Assembly, MU0};
+use tesseral_sources::Assembly;
 
 use super::cells::Cell;
 use super::gmres::{self, Outcome};
-use super::mesh::Mesh;
+use super::mesh::{Mesh, demagnetizing_field};
 use super::{Permeability, STAGE};
 use crate::Error;
 
-/// The fewest and the most cells at which the solution is checked against the full sum over all
-/// cells, and the pairs of cells that decide between them.
-const CHECKED_CELLS: [usize; 2] = [100, 500];
-const CHECKED_PAIRS: usize = 4_000_000;
+/// Cells at which the solution is checked, and how much finer than in solving their fields are.
+const CHECKED_CELLS: usize = 500;
+const CHECKED_FINER: f64 = 0.02;
 /// The shares of the tolerance for the iteration, and for the error of each field computed in it.
 const ITERATION_SHARE: f64 = 0.2;
 const FIELD_SHARE: f64 = 0.5;
@@ -63,8 +62,9 @@ impl Permeability {
             field.iter_mut().zip(vectors(&by_product)).for_each(|(field, more)| *field += more);
             mesh.check_finite(&field)?;
 
-            let cells = sources(&induced)?;
-            let residual = self.violation(mesh, [magnet, &cells], &vectors(&induced)) / largest;
+            let (cells, finer) = (sources(&induced)?, CHECKED_FINER * allowed);
+            let residual =
+                self.violation(mesh, [magnet, &cells], &vectors(&induced), finer)? / largest;
             if residual <= self.tolerance {
                 return Ok(Solution { induced: vectors(&induced), field, iterations, residual });
             }
@@ -96,27 +96,33 @@ impl Permeability {
             + (self.parallel - self.perpendicular) * easy.dot(&local) * easy
     }
 
-    /// The largest violation of the material law at a sample of cells, in tesla, by the direct sum
-    /// over the rigid and the induced `sources`.
-    fn violation(&self, mesh: &Mesh<'_>, sources: [&Assembly; 2], induced: &[Vector3<f64>]) -> f64 {
+    /// The largest violation of the material law at a sample of cells, in tesla. The fields of the
+    /// rigid and the induced `sources` are taken anew, within `allowed` and with no use of symmetry.
+    fn violation(
+        &self,
+        mesh: &Mesh<'_>,
+        sources: [&Assembly; 2],
+        induced: &[Vector3<f64>],
+        allowed: f64,
+    ) -> Result<f64, Error> {
         let count = mesh.cells.len();
         // Golden-ratio steps cannot fall in step with the layout of the cells.
         let spread =
             |k: usize| ((k as f64 * 0.618_033_988_749_895).fract() * count as f64) as usize;
-        let checked = (CHECKED_PAIRS / count.max(1)).clamp(CHECKED_CELLS[0], CHECKED_CELLS[1]);
-        let sample: Vec<usize> = if count <= checked {
+        let sample: Vec<usize> = if count <= CHECKED_CELLS {
             (0..count).collect()
         } else {
-            (0..checked).map(spread).collect()
+            (0..CHECKED_CELLS).map(spread).collect()
         };
         let points: Vec<_> = sample.iter().map(|&k| mesh.points[k]).collect();
-        let [rigid, own] = sources.map(|sources| sources.h_fields(&points));
+        let [rigid, own] = sources.map(|sources| demagnetizing_field(sources, &points, allowed));
+        let (rigid, own) = (rigid?, own?);
         let misfit = |(place, &k): (usize, &usize)| {
-            let field = MU0 * (rigid[place] + own[place]);
+            let field = rigid[place] + own[place];
             (self.induced_in(&mesh.cells[k], &field) - induced[k]).norm()
         };
         let misfits = sample.iter().enumerate().map(misfit);
-        misfits.max_by(|a, b| a.abs().total_cmp(&b.abs())).unwrap_or(0.0)
+        Ok(misfits.max_by(|a, b| a.abs().total_cmp(&b.abs())).unwrap_or(0.0))
     }
 }
 

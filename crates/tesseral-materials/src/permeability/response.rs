@@ -24,8 +24,8 @@ pub struct Response {
     pub cells: usize,
     /// How many times the field of all cells was computed.
     pub iterations: usize,
-    /// The largest violation of the material law over the largest polarization, by the full sum over
-    /// all cells, at 500 cells spread through the magnet; past 8000 cells at fewer, down to 100.
+    /// The largest violation of the material law over the largest polarization, at 500 cells spread
+    /// through the magnet. It is good to 2 % of the tolerance.
     pub residual: f64,
 }
 

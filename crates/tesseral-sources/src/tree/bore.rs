@@ -85,9 +85,7 @@ impl Bore {
                 return Ok(());
             }
             let targets = Octree::new(points, None, std::iter::once(0..points.len()), LEAF);
-            let (progress, done) = (Progress::none(), Default::default());
-            Descent { sources: &none, targets: &targets, exact, progress, done }
-                .hand_down(self, values)?;
+            Descent::new(&none, &targets, exact, Progress::none()).hand_down(self, values)?;
             targets.unsort(values);
             Ok(())
         };

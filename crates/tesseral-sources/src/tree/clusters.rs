@@ -1,12 +1,9 @@
 //! The tree of the parts, with the outer expansion of each of its nodes.
 
-use std::sync::OnceLock;
-
 use super::members::Member;
 use super::octree::{Node, Octree};
-use super::series::Series;
 use super::tables::MOST_DEGREE;
-use super::terms::{Side, Terms, norm};
+use super::terms::{Terms, norm};
 use super::translation::{self, Job, Kind};
 use super::truncation::{Spectrum, curl_factor};
 use crate::expansion::vector_potential;
@@ -15,10 +12,6 @@ use crate::{Error, Part, Progress, parallel};
 
 /// The nodes that are expanded between two reports of progress.
 const NODES_AT_ONCE: usize = 32;
-/// A series is prepared only up to the first of these degrees that serves, since most are used far away.
-const SERIES_DEGREES: [usize; 4] = [5, 8, 12, MOST_DEGREE];
-/// How many nodes, from the roots down, may have each. It bounds their memory.
-const SERIES_NODES: [usize; 4] = [1 << 16, 1 << 15, 1 << 14, 1 << 13];
 
 /// The degree of the clusters for a relative `tolerance`. Any degree keeps the tolerance; this one
 /// is about the fastest.
@@ -32,7 +25,6 @@ pub(super) struct Cluster {
     pub(super) spectrum: Spectrum,
     /// Rough nanoseconds for B of all its parts at one point.
     pub(super) cost: f64,
-    series: [OnceLock<Box<Series>>; SERIES_DEGREES.len()],
 }
 
 pub(super) struct Clusters<'a> {
@@ -172,28 +164,11 @@ impl<'a> Clusters<'a> {
             leading: (lowest, strength * unit),
         };
         let cost = members.iter().map(|member| cost_per_point(&member.part.shape)).sum();
-        Cluster { potential, spectrum, cost, series: Default::default() }
+        Cluster { potential, spectrum, cost }
     }
 
     pub(super) fn parts(&self, node: usize) -> impl Iterator<Item = &'a Part> {
         self.members[self.nodes[node].items.clone()].iter().map(|member| member.part)
-    }
-
-    /// The highest degree at which a node may be evaluated from outside.
-    pub(super) fn most_evaluated(&self, node: usize) -> usize {
-        let allowed = SERIES_DEGREES.iter().zip(SERIES_NODES).take_while(|tier| node < tier.1);
-        allowed.last().map_or(0, |tier| *tier.0)
-    }
-
-    /// The field of a node from outside, to `degree` or more. All calls have to ask for the same
-    /// `derivatives`.
-    pub(super) fn series(&self, node: usize, degree: usize, derivatives: usize) -> &Series {
-        let (cluster, ball) = (&self.clusters[node], self.nodes[node].ball);
-        let tier = SERIES_DEGREES.partition_point(|&most| most < degree);
-        cluster.series[tier].get_or_init(|| {
-            let degree = SERIES_DEGREES[tier];
-            Box::new(Series::new(&cluster.potential, degree, ball, Side::Outer, derivatives))
-        })
     }
 
     /// The local expansion in `target` of some nodes, each with its outer and local degree.

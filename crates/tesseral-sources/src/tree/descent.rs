@@ -6,6 +6,7 @@ use super::bore::Bore;
 use super::clusters::{Clusters, handed_down};
 use super::octree::{Ball, Node, Octree};
 use super::series::{self, Series};
+use super::shelf::{Passing, Shelf};
 use super::tables::MOST_DEGREE;
 use super::terms::{Side, Terms, accumulate};
 use super::translation;
@@ -56,11 +57,12 @@ pub(super) struct Usage {
 }
 
 pub(super) struct Descent<'a, const C: usize> {
-    pub(super) sources: &'a Clusters<'a>,
-    pub(super) targets: &'a Octree,
-    pub(super) exact: Sum<C>,
-    pub(super) progress: Progress<'a>,
-    pub(super) done: AtomicUsize,
+    sources: &'a Clusters<'a>,
+    shelf: Shelf<'a>,
+    targets: &'a Octree,
+    exact: Sum<C>,
+    progress: Progress<'a>,
+    done: AtomicUsize,
 }
 
 /// What a node is handed by its parent.
@@ -77,13 +79,23 @@ struct Legacy<'a, 'b> {
 #[derive(Default)]
 struct Choices<'a> {
     translated: Vec<(usize, [usize; 2])>,
-    evaluated: Vec<(&'a Series, usize)>,
+    evaluated: Vec<(usize, usize)>,
     summed: Vec<&'a Part>,
     deferred: Vec<usize>,
     loose: Vec<&'a Part>,
 }
 
 impl<'a, const C: usize> Descent<'a, C> {
+    pub(super) fn new(
+        sources: &'a Clusters<'a>,
+        targets: &'a Octree,
+        exact: Sum<C>,
+        progress: Progress<'a>,
+    ) -> Self {
+        let (shelf, done) = (Shelf::new(sources, derivatives(C)), AtomicUsize::new(0));
+        Self { sources, shelf, targets, exact, progress, done }
+    }
+
     /// Adds the values of the clusters and of the `loose` parts, in the order of the points' tree.
     pub(super) fn run(
         &self,
@@ -94,14 +106,14 @@ impl<'a, const C: usize> Descent<'a, C> {
         let (roots, budget) =
             (Vec::from_iter(0..self.sources.roots), Budget { left: allowed, spent: 0 });
         let legacy = Legacy { local: Vec::new(), clusters: &roots, loose, budget };
-        self.visit(&self.targets.nodes[0], legacy, values, false)
+        self.visit(&self.targets.nodes[0], legacy, values, None)
     }
 
     /// The same for the expansion of a `bore` that holds the points.
     pub(super) fn hand_down(&self, bore: &Bore, values: &mut [Value<C>]) -> Result<Usage, Error> {
         let local = recentred(&bore.potential, bore.ball, &self.targets.nodes[..1])?.concat();
         let legacy = Legacy { local, clusters: &[], loose: &[], budget: bore.budget };
-        self.visit(&self.targets.nodes[0], legacy, values, false)
+        self.visit(&self.targets.nodes[0], legacy, values, None)
     }
 
     fn visit(
@@ -109,15 +121,16 @@ impl<'a, const C: usize> Descent<'a, C> {
         node: &Node,
         Legacy { mut local, clusters, loose, mut budget }: Legacy<'a, '_>,
         values: &mut [Value<C>],
-        mut reported: bool,
+        task: Option<&Passing>,
     ) -> Result<Usage, Error> {
         let (points, derivatives) =
             (&self.targets.centers[node.items.clone()], self::derivatives(C));
-        if !reported && points.len() <= LARGEST_TASK {
+        let begun = (task.is_none() && points.len() <= LARGEST_TASK).then(Passing::default);
+        let task = task.or(begun.as_ref());
+        if begun.is_some() {
             let done = self.done.fetch_add(points.len(), Ordering::Relaxed);
             self.progress
                 .report("summing fields", done as f64 / self.targets.order.len() as f64)?;
-            reported = true;
         }
         let mut choices = Choices { loose: loose.to_vec(), ..Choices::default() };
         self.choose(node, clusters, &mut budget, &mut choices);
@@ -132,20 +145,23 @@ impl<'a, const C: usize> Descent<'a, C> {
         budget.left -= trim(&mut local, node.ball.radius, derivatives, TRIMMED_SHARE * budget.left);
         degree = local.first().map_or(0, |terms| terms.degree);
 
-        let is_last = node.is_leaf() || (reported && self.should_stop(node, degree, &choices));
-        let here;
+        let is_last =
+            node.is_leaf() || (task.is_some() && self.should_stop(node, degree, &choices));
+        let of_cluster = |&(index, degree)| (self.shelf.series(index, degree, task), degree);
+        let mut evaluated: Vec<_> = choices.evaluated.iter().map(of_cluster).collect();
         if is_last {
             choices.summed.extend(choices.deferred.iter().flat_map(|&k| self.sources.parts(k)));
             if !local.is_empty() {
                 trim(&mut local, node.ball.radius, derivatives, budget.left);
-                here = Series::new(&local, degree, node.ball, Side::Local, derivatives);
-                choices.evaluated.push((&here, degree));
+                let here = Series::new(&local, degree, node.ball, Side::Local, derivatives);
+                evaluated.push((here.into(), degree));
             }
             usage.points = if budget.spent > 0 { points.len() } else { 0 };
         }
-        usage.degree = choices.evaluated.iter().fold(usage.degree, |most, entry| most.max(entry.1));
-        if !choices.evaluated.is_empty() {
-            series::add(&choices.evaluated, points, values);
+        usage.degree = evaluated.iter().fold(usage.degree, |most, entry| most.max(entry.1));
+        if !evaluated.is_empty() {
+            let evaluated = evaluated.iter().map(|(series, degree)| (&**series, *degree));
+            series::add(&Vec::from_iter(evaluated), points, values);
         }
         if !choices.summed.is_empty() {
             let mut exact = vec![Value::<C>::zeros(); points.len()];
@@ -171,7 +187,7 @@ impl<'a, const C: usize> Descent<'a, C> {
             tasks.push((child, legacy, values));
         }
         let cost = points.len() as f64 * (20.0 + choices.deferred.len() as f64);
-        let visit = |(child, legacy, values)| self.visit(child, legacy, values, reported);
+        let visit = |(child, legacy, values)| self.visit(child, legacy, values, task);
         for below in parallel::map(tasks, cost, visit) {
             let Usage { points, degree } = below?;
             usage = Usage { points: usage.points + points, degree: usage.degree.max(degree) };
@@ -235,7 +251,6 @@ impl<'a, const C: usize> Descent<'a, C> {
                     spectrum.outer_cut(radii[0], distance, derivatives, share)
                 })
                 .flatten()
-                .filter(|cut| cut.degrees <= sources.most_evaluated(index))
                 .filter(|cut| evaluation_cost(cut.degrees) < to_beat.min(exact));
             let is_useless = || {
                 source.is_leaf()
@@ -244,9 +259,7 @@ impl<'a, const C: usize> Descent<'a, C> {
                         .is_none()
             };
             if let Some(cut) = evaluated {
-                choices
-                    .evaluated
-                    .push((sources.series(index, cut.degrees, derivatives), cut.degrees));
+                choices.evaluated.push((index, cut.degrees));
                 budget.spend(cut.error);
             } else if exact <= to_beat {
                 choices.summed.extend(sources.parts(index));

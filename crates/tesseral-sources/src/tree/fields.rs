@@ -1,7 +1,5 @@
 //! B, H and the gradient within a tolerance: whether to build the trees, and what goes in them.
 
-use std::sync::atomic::AtomicUsize;
-
 use nalgebra::{Matrix3, Point3, Vector3};
 
 use super::bore::{Bore, empty_ball};
@@ -84,9 +82,11 @@ fn slab(points: &[Point3<f64>]) -> usize {
     points.len().div_ceil(points.len().div_ceil(SLAB))
 }
 
-fn tree_of(points: &[Point3<f64>]) -> Octree {
+/// Leaves shrink where points are sparse among the `parts`, or each would have many parts within it.
+fn tree_of(points: &[Point3<f64>], parts: usize) -> Octree {
+    let leaf = (2.0 * LEAF as f64 * (points.len() as f64 / parts as f64).sqrt()) as usize;
     let placed = (0..points.len()).filter(|&index| is_placed(&points[index]));
-    Octree::new(points, None, std::iter::once(placed), LEAF)
+    Octree::new(points, None, std::iter::once(placed), leaf.clamp(1, LEAF))
 }
 
 /// `unit` is the size of the result's unit in that of the sums.
@@ -118,9 +118,10 @@ fn within_tolerance<const C: usize>(
         let allowed = absolute.max(peak * options.tolerance.unwrap_or(0.0));
         (allowed > 0.0 && allowed >= 0.99 * FINEST * peak).then_some(allowed)
     };
+    let rough = options.tolerance.is_none();
     let is_worth_a_plan = points.len() >= LEAST_IN_A_BORE && per_point >= LEAST_PER_POINT;
     if let Some(ball) = is_worth_a_plan.then(|| empty_ball(parts, points)).flatten()
-        && let Some(allowed) = allowed_by(typical_peak(parts, points, Vec::new(), exact)?)
+        && let Some(allowed) = allowed_by(typical_peak(parts, points, Vec::new(), exact, rough)?)
         && let Some(bore) = Bore::new::<C>(parts, ball, points.len(), allowed)?
     {
         let (values, degree) = (bore.values(points, exact, progress)?, bore.potential.degree);
@@ -129,11 +130,11 @@ fn within_tolerance<const C: usize>(
     if !pays(degree_for(options.tolerance.unwrap_or(1e-3))) {
         return direct();
     }
-    let first = tree_of(&points[..slab(points)]);
+    let first = tree_of(&points[..slab(points)], parts.len());
     if first.order.is_empty() {
         return direct();
     }
-    let peak = typical_peak(parts, &first.centers, near_parts(parts, &first), exact)?;
+    let peak = typical_peak(parts, &first.centers, near_parts(parts, &first), exact, rough)?;
     let Some(allowed) = allowed_by(peak).filter(|allowed| pays(degree_for(allowed / peak))) else {
         return direct();
     };
@@ -149,8 +150,7 @@ fn within_tolerance<const C: usize>(
     by_slabs(parts, points, first, exact, progress, |targets, values| {
         let mut most = Usage::default();
         for Sources { clusters, loose } in &sources {
-            let done = AtomicUsize::new(0);
-            let descent = Descent { sources: clusters, targets, exact, progress, done };
+            let descent = Descent::new(clusters, targets, exact, progress);
             let Usage { points, degree } =
                 descent.run(loose, allowed / sources.len() as f64, values)?;
             most = Usage { points: most.points.max(points), degree: most.degree.max(degree) };
@@ -172,7 +172,7 @@ fn by_slabs<const C: usize>(
     let mut fields =
         Fields { values: vec![Value::<C>::zeros(); points.len()], through_expansion: 0, degree: 0 };
     for (points, values) in points.chunks(slab).zip(fields.values.chunks_mut(slab)) {
-        let targets = first.take().unwrap_or_else(|| tree_of(points));
+        let targets = first.take().unwrap_or_else(|| tree_of(points, parts.len()));
         let placed = targets.order.len();
         if placed > 0 {
             let usage = add(&targets, &mut values[..placed])?;

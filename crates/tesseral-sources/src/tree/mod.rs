@@ -20,6 +20,7 @@ pub mod mutual;
 mod octree;
 mod peak;
 mod series;
+mod shelf;
 mod sources;
 mod tables;
 mod terms;

@@ -8,6 +8,8 @@ use crate::{Error, Part, Progress, Shape};
 
 /// For each point that is taken beside a magnet, this many are looked at.
 const TRIES: usize = 32;
+/// The parts that give a rough field.
+const NEAREST: usize = 256;
 
 /// Golden-ratio steps cannot fall in step with a grid.
 fn spread(k: usize, count: usize) -> usize {
@@ -39,15 +41,29 @@ fn picks(points: usize) -> usize {
 }
 
 /// A modulus that is reached among the `points`, from a few spread through them and from those that
-/// are `likely`. The highest is left out, since it may graze a wire or a dipole.
+/// are `likely`. The highest is left out, since it may graze a wire or a dipole. A `rough` one
+/// is from the nearest parts alone, and only fit to choose a degree by.
 pub(super) fn typical_peak<const C: usize>(
     parts: &[Part],
     points: &[Point3<f64>],
     mut likely: Vec<Point3<f64>>,
     sum: Sum<C>,
+    rough: bool,
 ) -> Result<f64, Error> {
     likely.extend((0..picks(points.len())).map(|k| points[spread(k, points.len())]));
-    let values = sum_all(sum, parts, &likely, Progress::none())?;
+    let mut values = Vec::new();
+    if rough && parts.len() > 8 * NEAREST {
+        let places: Vec<_> = parts.iter().map(|part| part.pose * part.shape.centroid()).collect();
+        for point in likely {
+            let squares = places.iter().map(|place| (place - point).norm_squared());
+            let mut ranked: Vec<(f64, &Part)> = squares.zip(parts).collect();
+            let (nearest, ..) = ranked.select_nth_unstable_by(NEAREST, |a, b| a.0.total_cmp(&b.0));
+            let nearest: Vec<Part> = nearest.iter().map(|entry| entry.1.clone()).collect();
+            values.extend(sum_all(sum, &nearest, &[point], Progress::none())?);
+        }
+    } else {
+        values = sum_all(sum, parts, &likely, Progress::none())?;
+    }
     let mut norms: Vec<f64> =
         values.iter().map(|value| value.norm()).filter(|norm| norm.is_finite()).collect();
     norms.sort_by(f64::total_cmp);
