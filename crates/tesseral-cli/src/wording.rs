@@ -8,7 +8,8 @@ use crate::report::{millimetres, significant};
 
 /// Prints the warnings of a job.
 pub(crate) fn tell(context: &Context, warnings: &[Warning]) {
-    for warning in warnings {
+    // Doubts about a map are told when it is read.
+    for warning in warnings.iter().filter(|warning| !matches!(warning, Warning::Readings { .. })) {
         if warning.is_note() { context.note(warning) } else { context.warn(with_flags(warning)) }
     }
 }

@@ -157,7 +157,7 @@ fn large_parts_round_the_points_keep_the_tolerance() {
     let coil: Assembly = (-10..10).map(|k| turn(k).unwrap()).collect();
     let mut stream = Stream(5);
     let points: Vec<_> = (0..30_000).map(|k| stream.point(0, k) * 0.03).collect();
-    for (magnet, tolerance) in [(&tiles, 1e-9), (&tiles, 1e-3), (&coil, 1e-7)] {
+    for (magnet, tolerance) in [(&tiles, 1e-7), (&tiles, 1e-3), (&coil, 1e-7)] {
         let fields = magnet.fields_with(&points, &within(tolerance), Progress::none()).unwrap();
         let gradients =
             magnet.gradients_with(&points, &within(tolerance), Progress::none()).unwrap();

@@ -153,7 +153,7 @@ pub fn line_of_map(
     options: &LineOptions,
     progress: Progress<'_>,
 ) -> Result<LineReport> {
-    let mut warnings = Vec::new();
+    let mut warnings = super::warning::doubts(map, progress)?;
     let overhang = sample.check_mapped(map.points())?;
     if overhang > USUAL_OVERHANG {
         warnings.push(Warning::PastReadings { overhang });

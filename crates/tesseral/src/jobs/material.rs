@@ -90,7 +90,8 @@ pub fn calibrate_material(
         blocks::calibrate_material(magnet.blocks(), &points, map.values(), &fit, progress)?;
 
     let messages = material.warnings.iter().cloned();
-    let mut warnings: Vec<_> = messages.map(|message| Warning::Material { message }).collect();
+    let mut warnings = super::warning::doubts(map, progress)?;
+    warnings.extend(messages.map(|message| Warning::Material { message }));
     if let (Some(named), Sensed::Component(matched)) = (map.component(), material.sensed)
         && named != matched
     {

@@ -6,6 +6,15 @@ use nalgebra::Point3;
 
 use crate::harmonics::Axis;
 use crate::harmonics::digits::{millimetres, place, ppm, significant};
+use crate::io::map::Map;
+use crate::sampling::Doubt;
+use crate::{Progress, Result};
+
+/// What an inspection of `map` finds. One that was made before is not repeated.
+pub(super) fn doubts(map: &Map, progress: Progress<'_>) -> Result<Vec<Warning>> {
+    let doubts = map.clone().inspect(false, progress)?.doubts();
+    Ok(doubts.into_iter().map(|doubt| Warning::Readings { doubt }).collect())
+}
 
 /// Where a result may mislead. It prints as a sentence for the user, which counts from 1.
 #[derive(Debug, Clone, PartialEq)]
@@ -51,6 +60,12 @@ pub enum Warning {
     PastReferenceRadius {
         /// The reference radius, in metres.
         radius: f64,
+    },
+    /// Some readings of a map may be wrong.
+    #[non_exhaustive]
+    Readings {
+        /// Which, and why.
+        doubt: Doubt,
     },
     /// A sample sticks out of a map.
     #[non_exhaustive]
@@ -215,6 +230,7 @@ impl fmt::Display for Warning {
                  leaves out may matter",
                 millimetres(*radius)
             ),
+            Self::Readings { doubt } => doubt.fmt(f),
             Self::PastReadings { overhang } => write!(
                 f,
                 "the sample reaches past the readings by {:.0} % of its half width, where the fit is extrapolated",

@@ -8,10 +8,13 @@ use tesseral::io::coil::CoilProblem;
 use tesseral::io::design::DesignProblem;
 use tesseral::io::document::Document;
 use tesseral::io::magnet::MagnetFile;
+use tesseral::io::map::{Map, MapOptions};
+use tesseral::io::table::Table;
 use tesseral::io::{Files, magnet};
 use tesseral::jobs::{self, MagnetModel, Refusal, SweetSpotOptions, SweetSpotReport, Warning};
 use tesseral::modulus::{LineOptions, Sample};
 use tesseral::nalgebra::{Point3, Vector3};
+use tesseral::sampling::Scheme;
 use tesseral::sources::{Assembly, Cuboid, Dipole, HalbachRing, Loop, Part};
 use tesseral::{Error, Progress, Result, blocks, design, shim, sources};
 
@@ -136,6 +139,29 @@ fn every_job_that_takes_a_progress_is_cancelled_as_such() {
     for (job, error) in errors.iter().enumerate() {
         assert!(matches!(error, Some(Error::Cancelled(_))), "job {job}: {error:?}");
     }
+}
+
+#[test]
+fn the_line_of_a_map_names_a_wrong_reading() {
+    let doubts = |sign: f64| {
+        let mut text = String::from("x [m],y [m],z [m],Bz [T]\n");
+        for (k, point) in
+            Scheme::gauss_legendre(ORIGIN, 0.01, 6, 12).unwrap().points().iter().enumerate()
+        {
+            let value = (0.05 + 0.002 * point.z) * if k == 9 { sign } else { 1.0 };
+            text += &format!("{},{},{},{value}\n", point.x, point.y, point.z);
+        }
+        let map = Map::from_table(&Table::parse(text, "map.csv").unwrap(), &MapOptions::default())
+            .unwrap();
+        let sample = Sample::sphere(ORIGIN, 0.002).unwrap();
+        let found =
+            jobs::line_of_map(&map, &sample, Some(1), &LineOptions::default(), QUIET).unwrap();
+        let doubts =
+            found.warnings.iter().filter(|warning| matches!(warning, Warning::Readings { .. }));
+        doubts.map(Warning::to_string).collect::<String>()
+    };
+    assert_eq!(doubts(1.0), "");
+    assert!(doubts(0.9).contains("11"), "{}", doubts(0.9));
 }
 
 #[test]
