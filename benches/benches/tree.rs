@@ -94,13 +94,20 @@ fn beside_the_direct_sum(magnet: &Assembly) -> Outcome<()> {
     Ok(())
 }
 
-/// The magnet `copies` times along its bore, in a room or a plane that has as many times the points.
-fn grown(magnet: &Assembly, copies: usize, in_room: bool) -> Outcome<()> {
-    let (magnet, more) = (lengthened(magnet, copies)?, 0.506 * (copies - 1) as f64);
-    let points =
-        if in_room { room(220_000 * copies, 2.0 + more) } else { plane(500 * copies, 0.7 + more) };
+/// The magnet once or ten times along its bore, with as many times the points.
+const SIZES: [&str; 5] = ["room", "ten-rooms", "crowded-room", "plane", "long-plane"];
+
+fn grown(magnet: &Assembly, place: &str) -> Outcome<()> {
+    let more = 9.0 * 0.506;
+    let (copies, points) = match place {
+        "room" => (1, room(220_000, 2.0)),
+        "ten-rooms" => (10, room(2_200_000, 20.0)),
+        "crowded-room" => (10, room(2_200_000, 2.0 + more)),
+        "plane" => (1, plane(500, 0.7)),
+        _ => (10, plane(5000, 0.7 + more)),
+    };
+    let magnet = lengthened(magnet, copies)?;
     let seconds = best_seconds(5, || magnet.fields_with(&points, &within(1e-6), Progress::none()));
-    let place = if in_room { "room" } else { "plane" };
     println!(
         "{} cubes, {} points, {place}: {seconds:.3} s, {}",
         magnet.len(),
@@ -172,23 +179,15 @@ fn beside_fmm3d(magnet: &Assembly) -> Outcome<()> {
 
 fn main() -> Outcome<()> {
     let magnet = perturbed(&head_magnet())?;
-    let sizes = [
-        ("room-1", 1, true),
-        ("room-10", 10, true),
-        ("plane-1", 1, false),
-        ("plane-10", 10, false),
-    ];
     on_threads(1, || {
-        if let Some(&(_, copies, in_room)) =
-            sizes.iter().find(|size| std::env::args().any(|name| name == size.0))
-        {
-            return grown(&magnet, copies, in_room);
+        if let Some(place) = std::env::args().find(|name| SIZES.contains(&name.as_str())) {
+            return grown(&magnet, &place);
         }
         if is_chosen("direct") {
             beside_the_direct_sum(&magnet)?;
         }
         if is_chosen("growth") {
-            sizes.iter().try_for_each(|size| in_own_process(size.0))?;
+            SIZES.into_iter().try_for_each(in_own_process)?;
         }
         if is_chosen("fmm3d") {
             beside_fmm3d(&magnet)?;

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use nalgebra::{Point3, Vector3};
+use nalgebra::{Point3, SMatrix, Vector3};
 
 /// The radius of a single point. It keeps scaled terms, and their squares, within range.
 pub(super) const LEAST_RADIUS: f64 = 1e-40;
@@ -178,13 +178,17 @@ impl Octree {
     }
 
     /// Moves the first of `values` from the tree's order to the places of their items.
-    pub(super) fn unsort<T: Copy>(self, values: &mut [T]) {
-        drop((self.nodes, self.centers));
-        let sorted = values[..self.order.len()].to_vec();
-        self.order
-            .into_iter()
-            .zip(sorted)
-            .for_each(|(index, value)| values[index as usize] = value);
+    pub(super) fn unsort<const C: usize>(self, values: &mut [SMatrix<f64, 3, C>]) {
+        // The centres make room for one column at a time, since fresh memory is slow.
+        let mut spare = self.centers;
+        for column in 0..C {
+            for (spare, value) in spare.iter_mut().zip(&*values) {
+                spare.coords = value.column(column).into();
+            }
+            for (&index, spare) in self.order.iter().zip(&spare) {
+                values[index as usize].set_column(column, &spare.coords);
+            }
+        }
     }
 
     /// The centre of an item near `point`, if not the nearest. The first root has to hold one.
