@@ -73,8 +73,9 @@ impl<R: Real> Dual<R> {
         (self.value, self.slopes)
     }
 
+    /// A number that does not depend on the variables.
     #[inline(always)]
-    fn fixed(value: R) -> Self {
+    pub fn fixed(value: R) -> Self {
         Self { value, slopes: [value.constant(0.0); 3] }
     }
 

@@ -52,7 +52,7 @@ pub enum Error {
         /// The most allowed.
         most: usize,
     },
-    /// Two sides of a prism's outline cross or touch.
+    /// Two sides of an outline cross or touch.
     #[error("the outline crosses or touches itself: the side from corner {} meets the side from corner {}", first + 1, second + 1)]
     CrossingOutline {
         /// The index of the corner at which one side starts.
@@ -129,6 +129,15 @@ pub enum Error {
     /// The progress callback stopped the work.
     #[error(transparent)]
     Cancelled(#[from] tesseral_progress::Cancelled),
+    /// An applied field does not fall off with distance, so it has no outer expansion.
+    #[error(
+        "{part} fills all space, so it has no outer expansion; expand the other sources without it"
+    )]
+    #[non_exhaustive]
+    Unbounded {
+        /// The applied field.
+        part: PartName,
+    },
 }
 
 fn distance_text(clearance: f64) -> String {

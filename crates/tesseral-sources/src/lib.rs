@@ -61,7 +61,8 @@ pub use num_complex;
 pub use part::Part;
 pub use shape::Shape;
 pub use shapes::{
-    Cuboid, Cylinder, Dipole, Loop, Polarization, Prism, Ring, Solenoid, Sphere, Tile, Wire,
+    Cuboid, Cylinder, Dipole, Loop, Polarization, Polygon, Prism, Ring, Solenoid, Solved,
+    SolvedCell, SolvedImage, SolvedPanel, Sphere, Tile, Uniform, Wire,
 };
 pub use source::Source;
 pub use tesseral_harmonics::{

@@ -9,8 +9,8 @@ use crate::quadrature::{Demand, Emit};
 use crate::shapes::{Model, Nature};
 use crate::sweep::Sweep;
 use crate::{
-    Cuboid, Cylinder, Dipole, Error, Loop, Polarization, Prism, Ring, Solenoid, Source, Sphere,
-    Tile, Wire,
+    Cuboid, Cylinder, Dipole, Error, Loop, Polarization, Polygon, Prism, Ring, Solenoid, Solved,
+    Source, Sphere, Tile, Uniform, Wire,
 };
 
 macro_rules! shapes {
@@ -106,6 +106,9 @@ shapes! {
     Loop "loop",
     Solenoid "solenoid",
     Wire "wire",
+    Uniform "uniform",
+    Polygon "polygon",
+    Solved "solved",
 }
 
 #[cfg(feature = "serde")]
@@ -148,8 +151,8 @@ impl Shape {
         each!(self, |shape| Model::volume(shape))
     }
 
-    /// The centre of mass, in the shape's own frame. Only a tile, a prism or a wire has it off
-    /// the origin.
+    /// The centre of mass, in the shape's own frame. A shape that is given by corners or by
+    /// angles may have it off the origin.
     ///
     /// # Example
     /// ```
@@ -260,6 +263,11 @@ impl Shape {
         each!(self, |shape| Model::polarization_at(shape, point, slack))
     }
 
+    /// Whether it is a magnet without polarization: a body, but no source.
+    pub(crate) fn is_inert(&self) -> bool {
+        self.polarization() == Some(Polarization::Uniform(Vector3::zeros()))
+    }
+
     pub(crate) fn sweep(&self, sweep: &mut impl Sweep) {
         each!(self, |shape| Model::sweep(shape, sweep))
     }
@@ -287,5 +295,5 @@ impl Shape {
 
 /// Rough nanoseconds for B at one point, for choosing between methods.
 pub(crate) fn cost_per_point(shape: &Shape) -> f64 {
-    each!(shape, |shape| shape.cost_per_point())
+    if shape.is_inert() { 1.0 } else { each!(shape, |shape| shape.cost_per_point()) }
 }

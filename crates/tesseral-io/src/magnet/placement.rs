@@ -32,7 +32,13 @@ impl Size {
         let vertices = parts.iter().map(|part| match part.shape().variant() {
             Variant::Wire(wire) => wire.points().len(),
             Variant::Prism(prism) => prism.outline().len(),
-            Variant::Dipole(_)
+            Variant::Polygon(polygon) => polygon.outline().len(),
+            Variant::Solved(solved) => {
+                let corners = solved.panels().iter().map(|panel| panel.corners().len());
+                corners.sum::<usize>() + 8 * solved.cells().len()
+            }
+            Variant::Uniform(_)
+            | Variant::Dipole(_)
             | Variant::Cuboid(_)
             | Variant::Sphere(_)
             | Variant::Cylinder(_)

@@ -1,10 +1,12 @@
 //! The keys of each shape.
 
+pub(super) mod solved;
+
 use nalgebra::{Point2, Vector3};
 use tesseral_sources::geometry::NAMES;
 use tesseral_sources::{
-    Cuboid, Cylinder, Dipole, Loop, MU0, Polarization, Prism, Ring, Shape, Solenoid, Sphere, Tile,
-    Wire,
+    Cuboid, Cylinder, Dipole, Loop, MU0, Polarization, Polygon, Prism, Ring, Shape, Solenoid,
+    Sphere, Tile, Uniform, Wire,
 };
 
 use super::placement::MAX_VERTICES;
@@ -43,6 +45,9 @@ const KINDS: [(&str, Kind); NAMES.len()] = [
     ("loop", kind(&["radius", "current"], current_loop)),
     ("solenoid", kind(&["radius", "outer_radius", "length", "ampere_turns"], solenoid)),
     ("wire", kind(&["points", "current"], wire)),
+    ("uniform", kind(&["field"], applied)),
+    ("polygon", kind(&["outline", "charge"], polygon)),
+    ("solved", kind(&solved::KEYS, solved::read)),
 ];
 
 /// The shape that `section` describes with the keys of a `[[source]]`. Keys besides the shape's
@@ -83,7 +88,11 @@ pub(super) fn tesla(value: Value<'_>) -> Result<f64> {
     })
 }
 
+/// With a material the polarization is its remanence, and soft iron has none.
 fn uniform(section: Section<'_>) -> Result<Vector3<f64>> {
+    if section.get("material").is_some() && section.get("polarization").is_none() {
+        return Ok(Vector3::zeros());
+    }
     section.required("polarization")?.vector(tesla)
 }
 
@@ -148,10 +157,13 @@ fn tile(section: Section<'_>) -> Built {
     Ok(Tile::new(inner, outer, height, start, end, uniform_or_radial(section)?).map(Shape::from))
 }
 
+fn outline(section: Section<'_>) -> Result<Vec<Point2<f64>>> {
+    vertices(section, "outline")?
+        .list(|corner| corner.array::<f64, 2>(Value::length).map(Point2::from))
+}
+
 fn prism(section: Section<'_>) -> Built {
-    let corner = |corner: Value<'_>| corner.array::<f64, 2>(Value::length).map(Point2::from);
-    let outline = vertices(section, "outline")?.list(corner)?;
-    Ok(Prism::new(outline, size(section, "height")?, uniform(section)?).map(Shape::from))
+    Ok(Prism::new(outline(section)?, size(section, "height")?, uniform(section)?).map(Shape::from))
 }
 
 fn current_loop(section: Section<'_>) -> Built {
@@ -171,4 +183,12 @@ fn solenoid(section: Section<'_>) -> Built {
 fn wire(section: Section<'_>) -> Built {
     let points = vertices(section, "points")?.list(Value::point)?;
     Ok(Wire::new(points, amperes(section, "current")?).map(Shape::from))
+}
+
+fn applied(section: Section<'_>) -> Built {
+    Ok(Uniform::new(section.required("field")?.vector(tesla)?).map(Shape::from))
+}
+
+fn polygon(section: Section<'_>) -> Built {
+    Ok(Polygon::new(outline(section)?, tesla(section.required("charge")?)?).map(Shape::from))
 }

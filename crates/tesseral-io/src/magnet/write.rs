@@ -114,6 +114,14 @@ fn shape_keys(shape: &Shape) -> Option<Keys> {
         Variant::Wire(wire) => {
             vec![("current", round_trip(wire.current())), ("points", point_list(wire.points()))]
         }
+        Variant::Uniform(applied) => vec![("field", number_list(applied.field().iter()))],
+        Variant::Polygon(polygon) => {
+            vec![
+                ("outline", point_list(polygon.outline())),
+                ("charge", round_trip(polygon.charge())),
+            ]
+        }
+        Variant::Solved(solved) => super::shape::solved::keys(solved),
         Variant::Custom(_) => return None,
     })
 }

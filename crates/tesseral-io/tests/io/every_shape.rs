@@ -25,9 +25,14 @@ fn shapes() -> Vec<Shape> {
     parts.parts().iter().map(|part| part.shape().clone()).collect()
 }
 
+/// An applied field has no size of its own.
+fn size_of(shape: &Shape) -> f64 {
+    Some(shape.bounding_radius()).filter(|size| size.is_finite()).unwrap_or(0.0).max(RADIUS)
+}
+
 /// Three of a shape round the origin and above it, well apart.
 fn ring_of(shape: &Shape) -> Assembly {
-    let size = shape.bounding_radius().max(RADIUS);
+    let size = size_of(shape);
     let place = Point3::new(2.0 * size, 0.0, size) - shape.centroid().coords;
     Assembly::from(Part::new(shape.clone()).at(place).unwrap()).repeated(3, 1).unwrap()
 }
@@ -47,6 +52,7 @@ fn every_shape_keeps_its_field_through_a_file_and_an_expansion() {
     for shape in shapes() {
         let (magnet, point) = (ring_of(&shape), Point3::new(1e-3, -2e-3, 0.0));
         let again = read(&magnet::to_toml(&magnet).unwrap());
+        assert_eq!(again.parts()[0].shape(), &shape);
         let (field, expansion) =
             (magnet.field(&point), again.expand(Point3::origin(), RADIUS, 14).unwrap());
         assert!(
@@ -75,8 +81,7 @@ fn every_magnet_responds_and_keeps_its_field_at_a_permeability_of_one() {
 #[test]
 fn every_magnet_feels_the_opposite_of_the_force_that_it_exerts() {
     for shape in shapes() {
-        let place =
-            shape.centroid() + Vector3::new(1.2, 0.4, 1.5) * shape.bounding_radius().max(RADIUS);
+        let place = shape.centroid() + Vector3::new(1.2, 0.4, 1.5) * size_of(&shape);
         let moment = Vector3::new(0.3, -0.5, 0.8);
         let (part, probe) = (Part::new(shape.clone()), Part::new(Dipole::new(moment).unwrap()));
         let exerted = part.gradient(&place).tr_mul(&moment);
@@ -85,7 +90,11 @@ fn every_magnet_feels_the_opposite_of_the_force_that_it_exerts() {
         let felt = loads.iter().find(|block| block.source == 0).map(|block| block.load.force);
         match felt {
             Some(felt) => assert!((felt + exerted).norm() < 1e-5 * exerted.norm(), "{shape:?}"),
-            None => assert!(["loop", "solenoid", "wire"].contains(&shape.name()), "{shape:?}"),
+            None => assert!(
+                ["loop", "solenoid", "wire", "uniform", "polygon", "solved"]
+                    .contains(&shape.name()),
+                "{shape:?}"
+            ),
         }
     }
 }
@@ -118,7 +127,7 @@ fn every_magnet_has_a_tolerance_and_every_uniform_one_sorts() {
 fn every_body_has_a_mesh_and_every_magnet_a_pocket() {
     for shape in shapes() {
         let magnet = ring_of(&shape);
-        match bodies(&magnet, 2e-4 * shape.bounding_radius().max(RADIUS)) {
+        match bodies(&magnet, 2e-4 * size_of(&shape)) {
             Ok(found) => assert!(
                 (found.mesh.volume() / (3.0 * shape.volume()) - 1.0).abs() < 1e-2,
                 "{shape:?}"

@@ -3,6 +3,7 @@
 use nalgebra::{Point3, Vector3};
 use tesseral_harmonics::{Convention, Term};
 
+use super::images::Request;
 use super::moments::Harmonics;
 use super::potential::Potential;
 use super::projection::{Lies, Subject, add_projection};
@@ -11,7 +12,7 @@ use crate::field::cost_per_point;
 use crate::quadrature::Rule;
 use crate::shapes::Nature;
 use crate::{
-    Axis, Error, Expansion, FieldExpansion, Part, PartName, Polarization, error, parallel,
+    Axis, Error, Expansion, FieldExpansion, Part, PartName, Polarization, Shape, error, parallel,
 };
 
 /// At this many sizes, elements that cancel lose three digits.
@@ -87,6 +88,7 @@ fn needs_projection(part: &Part, clearance: f64) -> bool {
             matches!(part.shape.polarization(), Some(Polarization::Radial(_))) && is_far()
         }
         Nature::Currents(_) => is_far(),
+        Nature::Charges(_) | Nature::Applied(_) => false,
         Nature::FieldOnly => true,
     }
 }
@@ -100,15 +102,25 @@ fn expand_group(
 ) -> Result<Vec<f64>, Error> {
     let degree = group.iter().map(|member| member.degree).max().unwrap_or(0);
     let exact = Rule::for_degree(degree, EXACT);
-    let coarse = if let Precision::Field(tolerance) = precision {
-        Some(Rule::for_field(tolerance))
-    } else {
-        None
-    };
+    let tolerance =
+        if let Precision::Field(tolerance) = precision { Some(tolerance) } else { None };
+    let coarse = tolerance.map(Rule::for_field);
     let mut coefficients = vec![0.0; Term::count(degree + 1)];
     let mut potential = Potential::new(Harmonics::Irregular, center, nearest(group), degree + 1);
-    for &Member { index, part, clearance, .. } in group {
-        if needs_projection(part, clearance) {
+    for &Member { index, part, clearance, degree: own } in group {
+        if part.shape.is_inert() {
+            continue;
+        } else if let Nature::Applied(field) = part.shape.nature() {
+            let field = part.pose.rotation * field;
+            for (term, part) in coefficients[1..].iter_mut().zip([field.z, field.x, field.y]) {
+                *term -= part * radius;
+            }
+        } else if let Shape::Solved(solved) = &part.shape {
+            let (harmonics, degree) = (Harmonics::Irregular, own + 1);
+            let request =
+                Request { harmonics, center, radius, distance: clearance, degree, tolerance };
+            request.add(part, solved, &mut coefficients)?;
+        } else if needs_projection(part, clearance) {
             add_projection(
                 Subject::Potential,
                 (index, part),
@@ -215,7 +227,9 @@ fn component_of(
                 let (subject, lies) = (Subject::Component(axis), Lies::Beyond(clearance));
                 add_projection(subject, (index, part), center, radius, lies, &mut coefficients)?;
             }
-            Nature::Currents(_) | Nature::Dipoles(_) => {
+            // Only currents have loose ends.
+            Nature::Dipoles(_) | Nature::Charges(_) | Nature::Applied(_) => {}
+            Nature::Currents(_) => {
                 wires.add_component(
                     part,
                     &rule.around(part.local(&center), 0.0, clearance),

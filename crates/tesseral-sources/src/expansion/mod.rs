@@ -6,6 +6,7 @@
 
 mod axial;
 mod circuit;
+mod images;
 mod interior;
 mod moments;
 mod outer;
@@ -43,7 +44,9 @@ pub(crate) fn dipole_bound(part: &Part, clearance: f64) -> Option<f64> {
         Nature::Dipoles(strength) => Some(strength),
         // The field of a current element falls by one power less than a dipole's.
         Nature::Currents(strength) => (!circuit::is_open(part)).then_some(strength * clearance),
-        Nature::FieldOnly => None,
+        // So does that of a charge, whose terms lack the dipole's factor of n + 2 as well.
+        Nature::Charges(strength) => Some(0.5 * strength * clearance),
+        Nature::Applied(_) | Nature::FieldOnly => None,
     }
 }
 
@@ -107,10 +110,11 @@ macro_rules! expansion_methods {
             }
 
             /// The multipole expansion of the field outside a sphere that holds all sources.
-            /// Degree 1 is the dipole moment.
+            /// Degree 1 is the dipole moment, and degree 0 the net charge of any polygons.
             ///
             /// # Errors
             /// [`Error::SourceOutsideSphere`] if `radius` is less than the [`reach`](Self::reach);
+            /// [`Error::Unbounded`] for an applied field;
             /// otherwise as for [`expand`](Self::expand).
             ///
             /// # Example

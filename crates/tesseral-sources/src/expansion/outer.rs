@@ -5,6 +5,7 @@ use std::f64::consts::PI;
 use nalgebra::{Point3, Vector3};
 use tesseral_harmonics::{Convention, Term};
 
+use super::images::Request;
 use super::interior::{add_groups, group_size};
 use super::moments::{Harmonics, Moments};
 use super::potential::{Potential, add_term};
@@ -12,7 +13,7 @@ use super::projection::{Lies, Subject, add_projection};
 use super::{EXACT, check_arguments, circuit};
 use crate::quadrature::Rule;
 use crate::shapes::Nature;
-use crate::{Error, OuterExpansion, Part, PartName, parallel};
+use crate::{Error, OuterExpansion, Part, PartName, Shape, parallel};
 
 pub(super) fn expand(
     parts: &[Part],
@@ -21,6 +22,11 @@ pub(super) fn expand(
     degree: usize,
 ) -> Result<OuterExpansion, Error> {
     check_arguments(&center, radius, degree)?;
+    if let Some(index) =
+        parts.iter().position(|part| matches!(part.shape.nature(), Nature::Applied(_)))
+    {
+        return Err(Error::Unbounded { part: PartName::new(index, &parts[index]) });
+    }
     let members: Vec<(usize, f64)> =
         parts.iter().map(|part| part.reach(&center)).enumerate().collect();
     let (index, reach) =
@@ -40,7 +46,16 @@ pub(super) fn expand(
         let mut potential = Potential::new(Harmonics::Regular, center, radius, degree);
         for &(index, reach) in group {
             let part = &parts[index];
+            if let Shape::Solved(solved) = &part.shape {
+                let (harmonics, tolerance) = (Harmonics::Regular, None);
+                let request =
+                    Request { harmonics, center, radius, distance: reach, degree, tolerance };
+                request.add(part, solved, &mut coefficients)?;
+                continue;
+            }
             match part.shape.nature() {
+                _ if part.shape.is_inert() => {}
+                Nature::Applied(_) => {}
                 Nature::FieldOnly => add_projection(
                     Subject::Potential,
                     (index, part),
@@ -49,7 +64,7 @@ pub(super) fn expand(
                     Lies::Within(reach),
                     &mut coefficients,
                 )?,
-                Nature::Dipoles(_) | Nature::Currents(_) => {
+                Nature::Dipoles(_) | Nature::Currents(_) | Nature::Charges(_) => {
                     potential.add(part, &rule.beyond(reach))
                 }
             }

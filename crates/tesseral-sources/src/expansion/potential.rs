@@ -24,6 +24,7 @@ pub(super) struct Potential {
     degree: usize,
     dipoles: Option<Moments>,
     currents: Option<Moments>,
+    charges: Option<Moments>,
 }
 
 /// Adds `value` to the cosine and sine coefficients of a degree and order.
@@ -33,6 +34,24 @@ pub(super) fn add_term(coefficients: &mut [f64], n: usize, m: usize, value: Comp
     } else {
         coefficients[n * n + 2 * m - 1] += SQRT_2 * value.re;
         coefficients[n * n + 2 * m] += SQRT_2 * value.im;
+    }
+}
+
+/// Adds the potential `Σ q / 4π|r - r'|` of charges whose positions were measured in `unit`.
+pub(super) fn add_charges(
+    sums: &Sums,
+    harmonics: Harmonics,
+    [unit, radius]: [f64; 2],
+    degree: usize,
+    coefficients: &mut [f64],
+) {
+    for n in 0..=degree {
+        let rescaling = match harmonics {
+            Harmonics::Irregular => (radius / unit).powi(n as i32),
+            Harmonics::Regular => (unit / radius).powi(n as i32 + 1),
+        };
+        let factor = rescaling / (4.0 * PI * unit);
+        (0..=n).for_each(|m| add_term(coefficients, n, m, sums.get(n, m)[0] * factor));
     }
 }
 
@@ -63,7 +82,7 @@ fn directional_derivative(sums: &Sums, harmonics: Harmonics, n: usize, m: usize)
 
 impl Potential {
     pub(super) fn new(harmonics: Harmonics, center: Point3<f64>, unit: f64, degree: usize) -> Self {
-        Self { harmonics, center, unit, degree, dipoles: None, currents: None }
+        Self { harmonics, center, unit, degree, dipoles: None, currents: None, charges: None }
     }
 
     pub(super) fn add(&mut self, part: &Part, demand: &Demand<'_>) {
@@ -73,9 +92,19 @@ impl Potential {
                 position.cross(&direction) * unit
             }),
             Nature::Dipoles(_) => self.add_elements(part, demand, false, |_, direction| direction),
-            // It has no elements, and is projected from its field instead.
-            Nature::FieldOnly => {}
+            Nature::Charges(_) => self.add_charged(part, demand),
+            // They have no elements, and their terms come from their field instead.
+            Nature::Applied(_) | Nature::FieldOnly => {}
         }
+    }
+
+    fn add_charged(&mut self, part: &Part, demand: &Demand<'_>) {
+        let moments = self.charges.get_or_insert_with(|| Moments::new(self.harmonics, self.degree));
+        let rotation = part.pose.rotation.to_rotation_matrix().into_inner();
+        let (scaled, offset) = (rotation / self.unit, (part.position() - self.center) / self.unit);
+        part.shape.for_each_element(demand, &mut |position: Point3<f64>, direction, weight| {
+            moments.push(scaled * position.coords + offset, direction, weight);
+        });
     }
 
     /// Adds not the potential but the component of a current's field along `axis`, which is the
@@ -106,6 +135,9 @@ impl Potential {
 
     /// Adds the result to `coefficients`, whose reference radius is `radius`.
     pub(super) fn finish(self, radius: f64, coefficients: &mut [f64]) {
+        if let Some(sums) = self.charges.map(Moments::finish) {
+            add_charges(&sums, self.harmonics, [self.unit, radius], self.degree, coefficients);
+        }
         for (moments, of_currents) in [(self.dipoles, false), (self.currents, true)] {
             let Some(sums) = moments.map(Moments::finish) else { continue };
             for n in usize::from(of_currents)..=self.degree {

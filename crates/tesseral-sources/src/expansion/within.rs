@@ -7,10 +7,11 @@ use std::f64::consts::PI;
 use nalgebra::Point3;
 
 use super::interior::expand_coarsely;
-use super::{EXACT, axial, dipole_bound};
+use super::{EXACT, axial, dipole_bound, images};
 use crate::field::cost_per_point;
 use crate::quadrature::Rule;
-use crate::{Error, FieldExpansion, MAX_DEGREE, Part};
+use crate::shapes::Nature;
+use crate::{Error, FieldExpansion, MAX_DEGREE, Part, Shape};
 
 /// A quadrature asked for less than this would be limited by rounding.
 const FINEST_QUADRATURE: f64 = 5e-15;
@@ -59,6 +60,11 @@ impl<'a> Plan<'a> {
         let (each, fall) = (0.5 * allowed / parts.len() as f64, derivatives as i32 + 2);
         for &part in parts {
             let clearance = part.clearance(&center);
+            let is_applied = matches!(part.shape.nature(), Nature::Applied(_));
+            if is_applied || (part.shape.is_inert() && clearance > radius) {
+                expanded.push((part, derivatives - 1));
+                continue;
+            }
             let strength = dipole_bound(part, clearance)
                 .filter(|_| clearance > radius)
                 .map(|bound| bound / (4.0 * PI));
@@ -92,12 +98,25 @@ impl<'a> Plan<'a> {
     pub(crate) fn evaluations(&self) -> f64 {
         let (rule, zonal) = (Rule::for_field(self.quadrature), Rule::for_degree(0, EXACT));
         let (mut work, mut per_point) = (0.0, 0.0);
-        for &(part, degree) in self.expanded.iter().step_by(self.expanded.len().div_ceil(4)) {
+        // A solved body outweighs all the parts beside it, so it must not be passed over.
+        let step = self.expanded.len().div_ceil(4);
+        let is_solved = |part: &Part| matches!(part.shape, Shape::Solved(_));
+        let sample = self
+            .expanded
+            .iter()
+            .enumerate()
+            .filter(|(k, entry)| k % step == 0 || is_solved(entry.0));
+        for (_, &(part, degree)) in sample {
             let mut elements = 1;
-            if axial::on_own_axis(part, &self.center, self.radius, 0, &zonal).is_none() {
+            if !part.shape.is_inert()
+                && axial::on_own_axis(part, &self.center, self.radius, 0, &zonal).is_none()
+            {
                 let (center, clearance) = (part.local(&self.center), part.clearance(&self.center));
                 let demand = rule.around(center, self.radius, clearance);
                 part.shape.for_each_element(&demand, &mut |_, _, _| elements += 1);
+                if let Shape::Solved(solved) = &part.shape {
+                    elements *= images::views(solved, &center, clearance).len();
+                }
             }
             work += TERM_COST * (elements * (degree + 3).pow(2)) as f64;
             per_point += cost_per_point(&part.shape);
@@ -123,15 +142,29 @@ fn trimmed(expansion: &FieldExpansion, allowed: f64) -> FieldExpansion {
     expansion.truncated(needed.unwrap_or(0))
 }
 
+/// The least error that [`expand_within`] can vouch for, in tesla.
+fn rounding(parts: &[Part], center: &Point3<f64>, radius: f64) -> f64 {
+    let strongest = |part: &Part| {
+        let clearance = part.clearance(center);
+        Some(dipole_bound(part, clearance)? / (2.0 * PI * (clearance - radius).powi(3)))
+    };
+    4.1 * FINEST_QUADRATURE * parts.iter().filter_map(strongest).sum::<f64>()
+}
+
 /// An expansion of all `parts` that is within `allowed` tesla in the sphere, if there is one.
+///
+/// Beside a solved body the error may rise to the bound on rounding. Its charges can cancel a field
+/// to any degree, as in a shield, and their direct sum is then no better.
 pub(crate) fn expand_within(
     parts: &[Part],
     center: Point3<f64>,
     radius: f64,
     allowed: f64,
 ) -> Result<Option<FieldExpansion>, Error> {
+    let has_solved = parts.iter().any(|part| matches!(part.shape, Shape::Solved(_)));
+    let planned = if has_solved { allowed.max(rounding(parts, &center, radius)) } else { allowed };
     // A tenth of the error is left for rounding.
-    let plan = Plan::new(&Vec::from_iter(parts), center, radius, 1, 0.5 * allowed, MAX_DEGREE)
+    let plan = Plan::new(&Vec::from_iter(parts), center, radius, 1, 0.5 * planned, MAX_DEGREE)
         .filter(|plan| plan.summed.is_empty());
     plan.map(|plan| Ok(trimmed(&plan.expand()?, 0.4 * allowed))).transpose()
 }

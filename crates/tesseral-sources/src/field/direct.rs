@@ -77,7 +77,7 @@ pub(crate) fn gradients(parts: &[Part], points: &[Point3<f64>]) -> Vec<Matrix3<f
 
 /// Turns B into μ₀H.
 fn subtract_polarization(parts: &[Part], points: &[Point3<f64>], fields: &mut [Vector3<f64>]) {
-    for part in parts {
+    for part in parts.iter().filter(|part| !part.shape.is_inert()) {
         let (reach, origin) = (part.shape.reach(&Point3::origin()), part.position());
         // A custom source need not know how far it reaches, and then the bound is infinite.
         let bound = reach * (1.0 + 1e-9) + 1e-13 * origin.coords.amax();

@@ -175,7 +175,7 @@ pub(super) fn sum<Q: Quantity<C>, const C: usize>(
     for (points, values) in points.chunks(BLOCK).zip(values.chunks_mut(BLOCK)) {
         let all = PointSet::first(points.len());
         let finite = if columns.load(points) { all } else { PointSet::finite(points) };
-        for part in parts {
+        for part in parts.iter().filter(|part| !part.shape.is_inert()) {
             let pending = Pending { points, set: finite, frame: Frame::new(part) };
             let (columns, sums) = (&columns, &mut sums);
             part.shape.sweep(&mut LaneSweep { pending, columns, sums, quantity: PhantomData::<Q> });

@@ -9,6 +9,8 @@ mod dipoles;
 mod elliptic;
 mod extrusion;
 mod graded;
+mod panels;
+mod polygon;
 mod rectangle;
 mod section;
 mod segment;
@@ -22,6 +24,8 @@ pub(crate) use cylinder::EllipticCylinders;
 pub(crate) use dipoles::{Ball, DipoleSum};
 pub(crate) use extrusion::Extrusion;
 pub(crate) use graded::GradedSum;
+pub(crate) use panels::Panels;
+pub(crate) use polygon::{MeshSheet, Seam, Sheet};
 use tesseral_lanes::{Real, Scalar};
 pub(crate) use zonal::{ZonalSeries, legendre_slopes};
 
@@ -101,6 +105,13 @@ pub(crate) trait Formula: Sized {
     #[inline(always)]
     fn rotated(&self, _rotation: &nalgebra::Matrix3<f64>) -> Option<Self> {
         None
+    }
+}
+
+impl Formula for crate::Uniform {
+    #[inline(always)]
+    fn evaluate<R: Real>(&self, point: [R; 3]) -> Estimate<R> {
+        Estimate::exact(constants(point[0], &self.field))
     }
 }
 

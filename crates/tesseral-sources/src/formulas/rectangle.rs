@@ -8,7 +8,7 @@ use super::segment::Segment;
 use super::{Estimate, magnitude};
 
 #[inline(always)]
-fn sign<R: Real>(x: R) -> R {
+pub(super) fn sign<R: Real>(x: R) -> R {
     R::select(x.less(x.constant(0.0)), x.constant(-1.0), x.constant(1.0))
 }
 

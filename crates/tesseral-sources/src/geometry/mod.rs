@@ -3,7 +3,10 @@
 //! What is public here is shared with Tesseral's other crates, and is no part of the API. Its enums
 //! are exhaustive on purpose, so that a new variant stops the build wherever it is not handled.
 
+mod box_tree;
 mod cell;
+mod flat;
+mod hexahedron;
 mod outline;
 mod patch;
 mod piece;
@@ -12,8 +15,11 @@ mod reflection;
 mod round_body;
 mod solid;
 
+pub(crate) use box_tree::{BoxTree, Extent};
 pub use cell::Cell;
 pub(crate) use cell::{Layer, grid, middle_of};
+pub(crate) use flat::{Flat, distance_to_convex, each_edge};
+pub(crate) use hexahedron::{Hexahedron, slopes, trilinear};
 pub(crate) use outline::{Outline, Side, Trapezoid};
 pub use patch::{Patch, SurfaceElement};
 pub(crate) use piece::{Piece, Pieces, Slice};

@@ -3,9 +3,8 @@
 use nalgebra::{Point2, Vector2};
 use tesseral_lanes::{Double, Real, Scalar};
 
+use super::each_edge;
 use crate::error::{self, Error};
-
-const MOST_CORNERS: usize = 2000;
 
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Outline {
@@ -50,6 +49,14 @@ pub(crate) struct Trapezoid {
     pub(crate) high: [f64; 2],
 }
 
+impl Trapezoid {
+    /// Anticlockwise.
+    pub(crate) fn corners(&self) -> [Point2<f64>; 4] {
+        let Self { x, low, high } = *self;
+        [[x[0], low[0]], [x[1], low[1]], [x[1], high[1]], [x[0], high[0]]].map(Point2::from)
+    }
+}
+
 fn turn(a: Point2<f64>, b: Point2<f64>, c: Point2<f64>) -> f64 {
     (b - a).perp(&(c - a))
 }
@@ -58,10 +65,6 @@ fn sides_meet([a, b]: [Point2<f64>; 2], [c, d]: [Point2<f64>; 2]) -> bool {
     let boxes_meet =
         (0..2).all(|k| a[k].min(b[k]) <= c[k].max(d[k]) && c[k].min(d[k]) <= a[k].max(b[k]));
     boxes_meet && turn(a, b, c) * turn(a, b, d) <= 0.0 && turn(c, d, a) * turn(c, d, b) <= 0.0
-}
-
-fn each_side(corners: &[Point2<f64>]) -> impl Iterator<Item = [Point2<f64>; 2]> {
-    corners.iter().zip(corners.iter().cycle().skip(1)).map(|(&from, &to)| [from, to])
 }
 
 /// The indices of the corners at which the outline really turns.
@@ -77,11 +80,14 @@ fn true_corners(given: &[Point2<f64>]) -> Vec<usize> {
 }
 
 impl Outline {
+    pub(crate) const MOST_CORNERS: usize = 2000;
+
     pub(crate) fn new(given: Vec<Point2<f64>>) -> Result<Self, Error> {
-        error::count("the number of corners", given.len(), 3, MOST_CORNERS)?;
+        error::count("the number of corners", given.len(), 3, Self::MOST_CORNERS)?;
         given.iter().try_for_each(|corner| error::numbers("outline", corner.coords.as_slice()))?;
         let kept = true_corners(&given);
-        let count = error::count("the number of distinct corners", kept.len(), 3, MOST_CORNERS)?;
+        let count =
+            error::count("the number of distinct corners", kept.len(), 3, Self::MOST_CORNERS)?;
         let side = |k: usize| [given[kept[k]], given[kept[(k + 1) % count]]];
         for first in 0..count {
             error::length("a side of the outline", (side(first)[1] - side(first)[0]).norm())?;
@@ -95,19 +101,31 @@ impl Outline {
         Ok(outline)
     }
 
+    /// For corners that are known not to cross; none if they lie on one line.
+    pub(crate) fn spanning(given: Vec<Point2<f64>>) -> Option<Self> {
+        (true_corners(&given).len() >= 3)
+            .then(|| Self::unchecked(given))
+            .filter(|found| found.area > 0.0)
+    }
+
+    pub(crate) fn is_convex(&self) -> bool {
+        let next = self.corners.iter().cycle().skip(2);
+        each_edge(&self.corners).zip(next).all(|([a, b], &c)| turn(a, b, c) >= 0.0)
+    }
+
     pub(crate) fn unchecked(given: Vec<Point2<f64>>) -> Self {
         let mut corners: Vec<Point2<f64>> =
             true_corners(&given).into_iter().map(|i| given[i]).collect();
         let apex = corners[0];
         let (mut doubled_area, mut moment) = (0.0, Vector2::zeros());
-        for [from, to] in each_side(&corners) {
+        for [from, to] in each_edge(&corners) {
             doubled_area += turn(apex, from, to);
             moment += ((from - apex) + (to - apex)) * turn(apex, from, to);
         }
         if doubled_area < 0.0 {
             corners.reverse();
         }
-        let sides = each_side(&corners).map(|[from, to]| Side::new(from, to, corners[0])).collect();
+        let sides = each_edge(&corners).map(|[from, to]| Side::new(from, to, corners[0])).collect();
         Self {
             given,
             corners,
@@ -120,7 +138,7 @@ impl Outline {
     /// The distance from `point` to the region; 0 inside.
     pub(crate) fn clearance(&self, point: Point2<f64>) -> f64 {
         let (mut inside, mut nearest) = (false, f64::INFINITY);
-        for [from, to] in each_side(&self.corners) {
+        for [from, to] in each_edge(&self.corners) {
             let (offset, step) = (point - from, to - from);
             let fraction = (offset.dot(&step) / step.norm_squared()).clamp(0.0, 1.0);
             nearest = nearest.min((offset - step * fraction).norm());
@@ -137,7 +155,7 @@ impl Outline {
         cuts.dedup();
         let mut pieces = Vec::new();
         for x in cuts.windows(2).map(|pair| [pair[0], pair[1]]) {
-            let mut lines: Vec<[f64; 2]> = each_side(&self.corners)
+            let mut lines: Vec<[f64; 2]> = each_edge(&self.corners)
                 .filter(|[from, to]| from.x.min(to.x) <= x[0] && x[1] <= from.x.max(to.x))
                 .map(|[from, to]| {
                     x.map(|x| from.y + (to.y - from.y) * ((x - from.x) / (to.x - from.x)))

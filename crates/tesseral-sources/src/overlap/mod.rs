@@ -29,8 +29,9 @@ impl Part {
     /// Whether the two parts share any space.
     ///
     /// Parts that touch do not overlap, and neither do parts that reach into each other by less
-    /// than about a millionth of their size. A dipole, loop, wire or thin solenoid overlaps a solid
-    /// that it enters, but not another of its kind. Of a custom source only the clearance is known,
+    /// than about a millionth of their size. A dipole, loop, wire, polygon or thin solenoid overlaps a
+    /// solid that it enters, but not another of its kind. An applied field and a solved response
+    /// overlap nothing. Of a custom source only the clearance is known,
     /// so it is found to overlap only where it holds the middle of a piece of the other part.
     ///
     /// ```
@@ -91,7 +92,9 @@ impl<'a> Body<'a> {
     }
 
     fn meets(&self, other: &Self) -> bool {
-        if !self.bounds.meets(&other.bounds) {
+        let is_bodiless =
+            |body: &Self| body.pieces.is_empty() && !matches!(body.part.shape(), Shape::Custom(_));
+        if is_bodiless(self) || is_bodiless(other) || !self.bounds.meets(&other.bounds) {
             return false;
         }
         if let Some(meets) = self.meets_by_clearance(other).or(other.meets_by_clearance(self)) {

@@ -16,10 +16,13 @@ pub(crate) enum Base {
     Sector(Drive),
     /// u runs from 0 at the start to 1 after the step; the last number is μ₀ times the current.
     Segment(Point3<f64>, Vector3<f64>, f64),
+    /// A flat convex quadrilateral with its charge. u and v are bilinear, from 0 to 1.
+    Quadrilateral([Point3<f64>; 4], f64),
 }
 
 /// Takes an element's position, direction and weight, in the shape's frame. The product of the
-/// last two is J dV for a magnet, and μ₀ I dl for a current.
+/// last two is J dV for a magnet, and μ₀ I dl for a current. A charge has x as its direction,
+/// and σ dA as its weight.
 pub(crate) trait Emit: FnMut(Point3<f64>, Vector3<f64>, f64) {}
 
 impl<F: FnMut(Point3<f64>, Vector3<f64>, f64)> Emit for F {}
@@ -66,6 +69,14 @@ impl Base {
                 (Point3::new(u * cos, u * sin, 0.0), direction, u)
             }
             Self::Segment(start, step, current) => (start + step * u, *step, *current),
+            Self::Quadrilateral([a, b, c, d], charge) => {
+                let (along_u, along_v) = ((b - a).lerp(&(c - d), v), (d - a).lerp(&(c - b), u));
+                (
+                    a + (b - a) * u + along_v * v,
+                    Vector3::x(),
+                    charge * along_u.cross(&along_v).norm(),
+                )
+            }
         }
     }
 
@@ -86,6 +97,35 @@ impl Base {
             }
             Self::Sector(_) => ([half(u), half(v) * u[1]], [1, 1]),
             Self::Segment(_, step, _) => ([half(u) * step.norm(), 0.0], [1, 0]),
+            Self::Quadrilateral([a, b, c, d], _) => {
+                let longest = |first: Vector3<f64>, last: Vector3<f64>, range: [f64; 2]| {
+                    first.lerp(&last, range[0]).norm().max(first.lerp(&last, range[1]).norm())
+                };
+                // The area is linear in u and v, with these slopes.
+                let (twist, area) = ((c - d) - (b - a), (c - a).cross(&(d - b)).norm());
+                let varies =
+                    |side: Vector3<f64>| usize::from(side.cross(&twist).norm() > 1e-14 * area);
+                (
+                    [half(u) * longest(b - a, c - d, v), half(v) * longest(d - a, c - b, u)],
+                    [varies(b - a), varies(d - a)],
+                )
+            }
+        }
+    }
+
+    /// The elements of a flat convex polygon with a uniform `charge`.
+    pub(crate) fn integrate_convex(
+        corners: &[Point3<f64>],
+        charge: f64,
+        demand: &Demand<'_>,
+        emit: &mut impl Emit,
+    ) {
+        let last = corners.len() - 1;
+        // Strips between corners that face each other; the last may be a triangle.
+        for k in 0..last / 2 {
+            let strip = [k, k + 1, last - k - 1, last - k].map(|index| corners[index]);
+            let cell = [[0.0, 1.0], [0.0, 1.0], [0.0; 2]];
+            Self::Quadrilateral(strip, charge).integrate(cell, demand, emit);
         }
     }
 

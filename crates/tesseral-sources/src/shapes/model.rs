@@ -15,6 +15,10 @@ pub(crate) enum Nature {
     Dipoles(f64),
     /// With `∫ μ₀|I| dl` in T·m².
     Currents(f64),
+    /// With `∫ |σ| dA` in T·m². Their potential starts at degree 0.
+    Charges(f64),
+    /// It has none, and this field everywhere.
+    Applied(Vector3<f64>),
     /// It has none, so its expansions are projected from its field.
     FieldOnly,
 }

@@ -55,8 +55,9 @@ impl Bore {
             let reach = part.shape.bounding_radius() + ball.radius;
             (part.pose * part.shape.centroid() - ball.center).norm() < reach
         };
-        let is_fit_for_a_tree =
-            |part: &Part| matches!(part.shape, Shape::Wire(_)) || !is_large(part);
+        let is_fit_for_a_tree = |part: &Part| {
+            matches!(part.shape, Shape::Wire(_) | Shape::Solved(_)) || !is_large(part)
+        };
         let of_tree =
             if parts.iter().any(is_fit_for_a_tree) { TREE_EVALUATIONS } else { f64::INFINITY };
         let of_sum = WORTH_EXPANDING * dearness(C) * count as f64;

@@ -39,7 +39,7 @@ pub(super) struct Clusters<'a> {
 
 impl<'a> Clusters<'a> {
     /// A tree for each value of `class`, in its order, with at most `leaf` members in a leaf.
-    /// Either all members are wires, or none is.
+    /// The members are all wires, all charges, or all neither.
     pub(super) fn new(
         mut members: Vec<Member<'a>>,
         class: impl Fn(&Member<'a>) -> i64,
@@ -147,8 +147,9 @@ impl<'a> Clusters<'a> {
 
     fn cluster(&self, node: &Node, potential: Vec<Terms>) -> Cluster {
         let (members, degree, ball) = (&self.members[node.items.clone()], self.degree, node.ball);
-        let of_wires = members[0].is_wire();
-        // At the distance ρ from the centre, a dipole has the norms n ρⁿ⁻¹ at most, and a current ρⁿ.
+        let of_dipoles = !members[0].is_wire() && !members[0].is_charged();
+        // At the distance ρ from the centre, a dipole has the norms n ρⁿ⁻¹ at most, and a current or
+        // a charge ρⁿ.
         let (mut strength, mut outlying) = (0.0, 0.0);
         for member in members {
             let offset = (member.ball.center - ball.center).norm();
@@ -156,11 +157,11 @@ impl<'a> Clusters<'a> {
             strength += member.strength;
             outlying += member.strength * reach.powi(degree as i32);
         }
-        let (lowest, factor) = (usize::from(!of_wires), curl_factor(&potential));
+        let (lowest, factor) = (usize::from(of_dipoles), curl_factor(&potential));
         let unit = factor / ball.radius.powi(lowest as i32 + 1);
         let spectrum = Spectrum {
             norms: (0..=degree).map(|n| factor * norm(&potential, n)).collect(),
-            beyond: outlying * unit * if of_wires { 1.0 } else { (degree + 1) as f64 },
+            beyond: outlying * unit * if of_dipoles { (degree + 1) as f64 } else { 1.0 },
             leading: (lowest, strength * unit),
         };
         let cost = members.iter().map(|member| cost_per_point(&member.part.shape)).sum();

@@ -7,7 +7,7 @@ use super::clusters::degree_for;
 use super::descent::{Descent, Usage, dearness};
 use super::octree::{LEAF, Octree};
 use super::peak::{near_parts, typical_peak};
-use super::sources::{RISKED, Sources, stretches};
+use super::sources::{RISKED, Sources, count_with_panels, outside_the_trees, panels, stretches};
 use super::translation;
 use crate::field::direct::{self, Value};
 use crate::field::{check_covered, cost_per_point};
@@ -105,9 +105,10 @@ fn within_tolerance<const C: usize>(
     };
     let evaluations = dearness(C) * points.len() as f64;
     let per_point: f64 = parts.iter().map(|part| cost_per_point(&part.shape)).sum();
+    let count = count_with_panels(parts);
     let pays = |degree: usize| {
         let per_part = translation::cost(degree, degree);
-        let setup = 1e5 + POINT_COST * points.len() as f64 + per_part * parts.len() as f64;
+        let setup = 1e5 + POINT_COST * points.len() as f64 + per_part * count as f64;
         setup + 8.0 * dearness(C) * per_point < RISKED * per_point * evaluations
     };
     if *options == FieldOptions::default() || per_point * evaluations < LEAST_WORK {
@@ -130,7 +131,7 @@ fn within_tolerance<const C: usize>(
     if !pays(degree_for(options.tolerance.unwrap_or(1e-3))) {
         return direct();
     }
-    let first = tree_of(&points[..slab(points)], parts.len());
+    let first = tree_of(&points[..slab(points)], count);
     if first.order.is_empty() {
         return direct();
     }
@@ -140,9 +141,14 @@ fn within_tolerance<const C: usize>(
     };
 
     let (stretches, degree) = (stretches(parts), degree_for(allowed / peak));
-    let is_solid = |part: &&Part| !matches!(part.shape, Shape::Wire(_));
-    let kinds: [Vec<&Part>; 2] =
-        [parts.iter().filter(is_solid).collect(), stretches.iter().collect()];
+    let (panels, rest) = (panels(parts), outside_the_trees(parts));
+    let is_whole = |part: &&Part| {
+        !matches!(part.shape, Shape::Wire(_) | Shape::Solved(_) | Shape::Uniform(_))
+            && !part.shape.is_inert()
+    };
+    let (charges, others) = (parts.iter().filter(is_whole).chain(&panels))
+        .partition(|part| matches!(part.shape, Shape::Polygon(_)));
+    let kinds: [Vec<&Part>; 3] = [others, stretches.iter().collect(), charges];
     let sources = kinds.iter().filter(|parts| !parts.is_empty());
     let sources =
         sources.map(|parts| Sources::new(parts, points.len(), evaluations, degree, progress));
@@ -154,6 +160,10 @@ fn within_tolerance<const C: usize>(
             let Usage { points, degree } =
                 descent.run(loose, allowed / sources.len() as f64, values)?;
             most = Usage { points: most.points.max(points), degree: most.degree.max(degree) };
+        }
+        if !rest.is_empty() {
+            let found = direct::sum_all(exact, &rest, &targets.centers, progress)?;
+            values.iter_mut().zip(found).for_each(|(value, share)| *value += share);
         }
         Ok(most)
     })
@@ -172,7 +182,7 @@ fn by_slabs<const C: usize>(
     let mut fields =
         Fields { values: vec![Value::<C>::zeros(); points.len()], through_expansion: 0, degree: 0 };
     for (points, values) in points.chunks(slab).zip(fields.values.chunks_mut(slab)) {
-        let targets = first.take().unwrap_or_else(|| tree_of(points, parts.len()));
+        let targets = first.take().unwrap_or_else(|| tree_of(points, count_with_panels(parts)));
         let placed = targets.order.len();
         if placed > 0 {
             let usage = add(&targets, &mut values[..placed])?;

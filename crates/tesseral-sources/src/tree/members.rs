@@ -1,7 +1,7 @@
 //! Parts as the tree holds them: a ball, a strength, and an outer expansion in the part's own frame.
 //!
-//! Magnets, loops and solenoids have a scalar potential outside their ball. A stretch of wire has
-//! none, and takes the vector potential.
+//! Magnets, charges, loops and solenoids have a scalar potential outside their ball. A stretch of
+//! wire has none, and takes the vector potential.
 
 use std::collections::HashMap;
 use std::f64::consts::PI;
@@ -12,6 +12,7 @@ use nalgebra::{Point3, Vector3};
 use super::octree::{Ball, LEAST_RADIUS};
 use super::terms::Terms;
 use crate::expansion::dipole_bound;
+use crate::shapes::Nature;
 use crate::{Error, MU0, Part, Polarization, Shape};
 
 #[derive(Debug)]
@@ -20,7 +21,7 @@ pub(super) struct Member<'a> {
     /// Its place among the parts given.
     pub(super) index: usize,
     pub(super) ball: Ball,
-    /// The sum of the moduli of its dipoles, or of its current elements, over 4π.
+    /// The sum of the moduli of its dipoles, charges or current elements, over 4π.
     pub(super) strength: f64,
     pub(super) form: Arc<Form>,
 }
@@ -129,6 +130,7 @@ pub(super) fn members<'a>(parts: &[&'a Part]) -> Vec<Option<Member<'a>>> {
     let member = |(index, (&part, form)): (usize, (&&'a Part, Arc<Form>))| {
         let strength = match &part.shape {
             Shape::Wire(wire) => MU0 * (wire.current * wire.length()).abs(),
+            shape if let Nature::Charges(strength) = shape.nature() => strength,
             // A loop of radius R is the dipoles on its disc: R / 2 times its current elements.
             _ => dipole_bound(part, 0.5 * form.radius)?,
         };
@@ -141,6 +143,10 @@ pub(super) fn members<'a>(parts: &[&'a Part]) -> Vec<Option<Member<'a>>> {
 impl Member<'_> {
     pub(super) fn is_wire(&self) -> bool {
         matches!(self.part.shape, Shape::Wire(_))
+    }
+
+    pub(super) fn is_charged(&self) -> bool {
+        matches!(self.part.shape.nature(), Nature::Charges(_))
     }
 
     /// A bound on the `degree`th root of the mean of `ρ^degree`, for the distance ρ from its centre
@@ -162,6 +168,8 @@ impl Member<'_> {
         let share = self.form.expansions_needed() as f64 / self.form.copies as f64;
         if point_moment(&self.part.shape).is_some() {
             0.0
+        } else if self.is_charged() {
+            0.1 * (degree + 2).pow(3) as f64 * share
         } else {
             0.4 * (degree + 2).pow(3) as f64 * share
         }

@@ -3,6 +3,7 @@
 use super::clusters::Clusters;
 use super::members::{Member, members};
 use crate::field::cost_per_point;
+use crate::sweep::Frame;
 use crate::{Error, Part, Progress, Shape, Wire};
 
 /// The least and the most nanoseconds, at one point, for the parts in a leaf of theirs.
@@ -40,6 +41,34 @@ pub(super) fn stretches(parts: &[Part]) -> Vec<Part> {
         }
     }
     stretches
+}
+
+/// The panels of the solved bodies among `parts`, with all their images.
+pub(super) fn panels(parts: &[Part]) -> Vec<Part> {
+    let of_part = |part: &Part| match &part.shape {
+        Shape::Solved(solved) => solved.polygons(&part.pose, Frame::new(part).slack),
+        _ => Vec::new(),
+    };
+    parts.iter().flat_map(of_part).collect()
+}
+
+/// How many `parts` there are, if each panel counts as one.
+pub(super) fn count_with_panels(parts: &[Part]) -> usize {
+    let count = |part: &Part| match &part.shape {
+        Shape::Solved(solved) => solved.panels().len() * solved.images().len(),
+        _ => 1,
+    };
+    parts.iter().map(count).sum()
+}
+
+/// What needs no tree: applied fields, and the cells of solved bodies, which act only within.
+pub(super) fn outside_the_trees(parts: &[Part]) -> Vec<Part> {
+    let rest = |part: &Part| match &part.shape {
+        Shape::Solved(solved) => Some(part.clone().with_shape(solved.without_panels())),
+        Shape::Uniform(_) => Some(part.clone()),
+        _ => None,
+    };
+    parts.iter().filter_map(rest).collect()
 }
 
 /// The parts that share a potential: those in clusters, and the loose ones.

@@ -40,6 +40,11 @@ fn no_shape_is_left_out_of_the_samples() {
 fn every_shape_overlaps_a_block_round_it_and_none_beyond_its_reach() {
     let block = Part::new(Cuboid::cube(4.0, Vector3::z()).unwrap());
     for part in SIZES.parts(Isometry3::identity()) {
+        if matches!(part.shape(), Shape::Uniform(_) | Shape::Solved(_)) {
+            let ball = Part::new(Sphere::new(4.0, Vector3::z()).unwrap());
+            assert!(!part.overlaps(&block) && !part.overlaps(&ball), "{part:?}");
+            continue;
+        }
         let beside = block.clone().at(Point3::new(2.01 + part.reach(&Point3::origin()), 0.0, 0.0));
         assert!(part.overlaps(&block) && !part.overlaps(&beside.unwrap()), "{part:?}");
     }

@@ -50,7 +50,7 @@ proptest! {
 
     #[test]
     fn the_expansion_equals_the_field(sizes in sizes(), pose in pose(), center in point(5.0), direction in vector()) {
-        for part in sizes.parts(pose).filter(|part| part.clearance(&center) > 0.05) {
+        for part in sizes.parts(pose).filter(|part| (0.05..f64::INFINITY).contains(&part.clearance(&center))) {
             assert_expansion_is_field(&part, center, direction, 0.1, 15);
         }
     }
@@ -72,7 +72,7 @@ proptest! {
 
     #[test]
     fn the_outer_expansion_equals_the_field(sizes in sizes(), pose in pose(), center in vector(), direction in vector()) {
-        for part in sizes.parts(pose) {
+        for part in sizes.parts(pose).filter(|part| !matches!(part.shape(), Shape::Uniform(_))) {
             let (center, radius) = (Point3::from(center), part.reach(&center.into()));
             let point = center + direction.normalize() * 6.0 * radius;
             let found = part.expand_outer(center, radius, 22).unwrap().field(&point).unwrap();

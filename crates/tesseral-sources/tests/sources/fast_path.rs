@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use tesseral_sources::nalgebra::{Isometry3, Point3, Vector3};
 use tesseral_sources::*;
 
-use crate::samples::{KINDS, Sizes};
+use crate::samples::{APPLIED, KINDS, Sizes};
 
 fn magnet() -> Assembly {
     let ring = HalbachRing::new(40, 1, 1.3).unwrap().cubes(0.15, 0.012).unwrap();
@@ -62,10 +62,10 @@ fn every_shape_keeps_the_tolerance() {
     let sizes =
         Sizes { lengths: [0.3, 0.2, 0.4], angles: [0.2, 1.0], j: Vector3::new(0.5, -0.3, 0.9) };
     let points = grid(0.25);
-    for kind in 0..KINDS {
+    for kind in (0..KINDS).filter(|&kind| kind != APPLIED) {
         let part = Part::new(sizes.shape(kind, 1.0)).at(Point3::new(1.9, 0.0, 0.7)).unwrap();
         let magnet = Assembly::from(part)
-            .repeated(if matches!(kind, 0 | 2 | 12) { 120 } else { 12 }, 2)
+            .repeated(if matches!(kind, 0 | 2 | 12 | 14) { 120 } else { 12 }, 2)
             .unwrap();
         assert!(check(&magnet, &points, &magnet.fields(&points), 1e-8) > 0, "{kind}");
     }

@@ -1,10 +1,12 @@
 //! Seeded random shapes, poses and points.
 
 use proptest::prelude::*;
-use tesseral_sources::nalgebra::{Isometry3, Point2, Point3, Vector3};
+use tesseral_sources::nalgebra::{Isometry3, Matrix3, Point2, Point3, Vector3};
 use tesseral_sources::*;
 
-pub(crate) const KINDS: usize = 13;
+pub(crate) const KINDS: usize = 16;
+/// The kind that fills all space.
+pub(crate) const APPLIED: usize = 13;
 
 pub(crate) fn seeded(cases: u32) -> ProptestConfig {
     ProptestConfig::with_cases(cases)
@@ -41,7 +43,12 @@ impl Sizes {
             9 => Loop::new(a, current).map(Shape::from),
             10 => Solenoid::new(a, h, current).map(Shape::from),
             11 => Solenoid::thick(a, a + b, h, current).map(Shape::from),
-            _ => Wire::new(path.map(Point3::from).to_vec(), current).map(Shape::from),
+            12 => Wire::new(path.map(Point3::from).to_vec(), current).map(Shape::from),
+            APPLIED => Uniform::new(j).map(Shape::from),
+            14 => {
+                Polygon::new(outline.map(|(x, y)| Point2::new(x, y)).to_vec(), j.x).map(Shape::from)
+            }
+            _ => solved([a, b, h], j),
         }
         .unwrap()
     }
@@ -49,6 +56,20 @@ impl Sizes {
     pub(crate) fn parts(&self, pose: Isometry3<f64>) -> impl Iterator<Item = Part> {
         (0..KINDS).map(move |kind| Part::new(self.shape(kind, 1.0)).with_pose(pose).unwrap())
     }
+}
+
+/// A block with a slanted panel in it, and its image in a slanted mirror.
+pub(crate) fn solved([a, b, h]: [f64; 3], j: Vector3<f64>) -> Result<Shape, Error> {
+    let corner =
+        |k: usize| Point3::new(a * (k & 1) as f64, b * (k >> 1 & 1) as f64, h * (k >> 2) as f64);
+    let panel =
+        |corners: &[usize]| SolvedPanel::new(corners.iter().map(|&k| corner(k)).collect(), j.x);
+    let cell = SolvedCell::new(std::array::from_fn(corner), [j; 8], [j * -0.25; 8])?;
+    let normal = Vector3::new(2.0, 1.0, 2.0) / 3.0;
+    let mirror = Matrix3::identity() - normal * normal.transpose() * 2.0;
+    let images = vec![SolvedImage::new(Matrix3::identity(), 1.0)?, SolvedImage::new(mirror, 1.0)?];
+    Solved::new(vec![panel(&[4, 5, 7, 6])?, panel(&[1, 2, 4])?], vec![cell], images)
+        .map(Shape::from)
 }
 
 pub(crate) fn vector() -> impl Strategy<Value = Vector3<f64>> {

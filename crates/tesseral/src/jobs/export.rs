@@ -3,6 +3,7 @@
 use super::{MagnetModel, Refusal, Warning};
 use crate::Result;
 use crate::blocks::hardware::{self, Bodies, HolderOptions, Holders};
+use crate::sources::Shape;
 
 /// Settings of [`export`].
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -81,8 +82,15 @@ pub fn export(magnet: &MagnetModel, options: &ExportOptions) -> Result<ExportRep
         options.bodies.then(|| hardware::bodies(blocks, options.facet_error)).transpose()?;
 
     let summary = |left_out: &[usize]| {
-        let &first = left_out.first()?;
-        Some((left_out.len(), first, blocks.parts()[first].shape().name().to_owned()))
+        // The bodies of a solved response stand beside it, so nothing is missing.
+        let is_missing =
+            |&&source: &&usize| !matches!(blocks.parts()[source].shape(), Shape::Solved(_));
+        let &first = left_out.iter().find(is_missing)?;
+        Some((
+            left_out.iter().filter(is_missing).count(),
+            first,
+            blocks.parts()[first].shape().name().to_owned(),
+        ))
     };
     let mut warnings = Vec::new();
     if let Some((count, first, shape)) = bodies.as_ref().and_then(|mesh| summary(&mesh.left_out)) {
