@@ -51,7 +51,7 @@ pub use calibrate::{
     Batch, BatchEntry, BlockModel, CalibrateOptions, Calibration, Fixture, Flag, Reading, Scan,
     calibrate, calibrate_batch, calibrate_fixture,
 };
-pub use forces::{BlockLoad, ForceOptions, Forces, Load, RingLoad, forces};
+pub use forces::{BlockLoad, CurrentLoad, ForceOptions, Forces, Load, RingLoad, forces};
 pub use material::{Estimate, Material, MaterialOptions, Sensed, calibrate_material};
 pub use model::MagnetModel;
 pub use nalgebra;

@@ -54,6 +54,10 @@ impl Rule {
                 .collect(),
         ))
     }
+
+    pub(super) fn nodes(&self) -> &[(f64, f64)] {
+        &self.0
+    }
 }
 
 impl Window {

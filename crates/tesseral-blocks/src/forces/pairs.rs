@@ -28,7 +28,7 @@ pub(super) struct Tally {
 }
 
 impl Tally {
-    fn add(&mut self, ring: Option<usize>, (wrench, error): (Wrench, f64), radius: f64) {
+    pub(super) fn add(&mut self, ring: Option<usize>, (wrench, error): (Wrench, f64), radius: f64) {
         let load = Load { force: wrench.xyz(), torque: wrench.fixed_rows::<3>(3) * radius };
         match self.by_ring.iter_mut().rev().find(|entry| entry.0 == ring) {
             Some((_, sum)) => sum.add(&load, Vector3::zeros()),

@@ -4,6 +4,7 @@
 
 mod batch;
 mod calibrate;
+mod currents;
 mod forces;
 mod hardware;
 mod laws;

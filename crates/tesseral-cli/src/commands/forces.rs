@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use serde_json::{Value, json};
-use tesseral::blocks::{BlockLoad, ForceOptions, Forces, Load, RingLoad};
+use tesseral::blocks::{BlockLoad, CurrentLoad, ForceOptions, Forces, Load, RingLoad};
 use tesseral::io::blocks::sheets;
 use tesseral::jobs::{self, ForceReport};
 use tesseral::nalgebra::Vector3;
@@ -15,21 +15,25 @@ use crate::report::{Report, trimmed, xyz};
 use crate::rings::RingArgs;
 use crate::{Result, arguments, wording};
 
-const LISTED_BLOCKS: usize = 10;
+const LISTED: usize = 10;
 
-/// Compute the force and torque on each block and between rings
+/// Compute the force and torque on each block and current, and between rings
 #[derive(Debug, clap::Args)]
 pub(crate) struct Args {
     /// The magnet file
     magnet: PathBuf,
 
-    /// Write the load on every block, as CSV
+    /// Write the load on every block and current, as CSV
     #[arg(long, value_name = "FILE")]
     output: Option<PathBuf>,
 
-    /// The relative error allowed in the force between two blocks
+    /// The relative error allowed in the force between two blocks, and in the load on a current
     #[arg(long, default_value = "1e-6", value_parser = arguments::positive_number)]
     tolerance: f64,
+
+    /// Leave out the loads on currents, which still act on the blocks
+    #[arg(long)]
+    blocks_only: bool,
 
     #[command(flatten)]
     rings: RingArgs,
@@ -40,6 +44,7 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<Report> {
     args.output.iter().try_for_each(|path| context.reserve(path))?;
     let stacking = args.rings.stacking();
     let options = ForceOptions::default().with_tolerance(args.tolerance).with_stacking(stacking);
+    let options = options.with_currents(!args.blocks_only);
     let found = context.with_progress(|progress| jobs::forces(&magnet, &options, progress))?;
     wording::tell(context, &found.warnings);
     let result = &found.forces;
@@ -50,8 +55,14 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<Report> {
     context.plot(|| Ok(figure(result, axis)))?;
 
     let mut report = Report::new();
-    describe_blocks(&mut report, &found, magnet.blocks());
-    describe_rings(&mut report, &found, axis);
+    if !result.blocks.is_empty() {
+        describe_blocks(&mut report, &found, magnet.blocks());
+        describe_rings(&mut report, &found, axis);
+    } else {
+        report.set("max_force", found.max_force).set("max_torque", found.max_torque);
+        report.set("blocks", json!([])).set("rings", json!([]));
+    }
+    describe_currents(&mut report, &found, magnet.blocks());
     report.set("converged", result.converged);
     Ok(report)
 }
@@ -78,7 +89,7 @@ fn describe_blocks(report: &mut Report, found: &ForceReport, magnet: &Assembly) 
     worst.sort_by_key(|block| {
         std::cmp::Reverse((1e5 * block.load.force.norm() / force).round() as u64)
     });
-    let rows = worst.iter().take(LISTED_BLOCKS).map(|block| {
+    let rows = worst.iter().take(LISTED).map(|block| {
         let mut row = vec![
             (block.source + 1).to_string(),
             label(block).unwrap_or("").to_owned(),
@@ -157,6 +168,53 @@ fn describe_rings(report: &mut Report, found: &ForceReport, axis: usize) {
     report.set("rings", rings.collect::<Vec<_>>());
 }
 
+fn describe_currents(report: &mut Report, found: &ForceReport, magnet: &Assembly) {
+    let (currents, force) = (&found.forces.currents, found.max_current_force);
+    let torque = found.max_current_torque;
+    let part = |current: &CurrentLoad| &magnet.parts()[current.source];
+    let entries = currents.iter().map(|current| {
+        json!({
+            "source": current.source + 1,
+            "label": part(current).label(),
+            "center": xyz(&current.center.coords),
+            "force": xyz(&current.load.force),
+            "torque": xyz(&current.load.torque),
+            "error": current.error,
+        })
+    });
+    report.set("max_current_force", force).set("max_current_torque", torque);
+    report.set("currents", entries.collect::<Vec<_>>());
+    if currents.is_empty() {
+        return;
+    }
+    // A coil in a magnet often feels a torque alone, beside which its force is rounding.
+    let scale = force.max(torque);
+    let (newtons, moments) = (to_scale(scale), to_scale(torque.max(scale * 1e-3)));
+    let mut worst: Vec<_> = currents.iter().collect();
+    worst.sort_by_key(|current| {
+        std::cmp::Reverse((1e5 * current.load.force.norm() / scale).round() as u64)
+    });
+    let rows = worst.iter().take(LISTED).map(|current| {
+        let mut row = vec![
+            (current.source + 1).to_string(),
+            part(current).label().unwrap_or("").to_owned(),
+            part(current).shape().name().to_owned(),
+        ];
+        row.extend(current.load.force.iter().map(|&value| newtons(value)));
+        row.extend(current.load.torque.iter().map(|&value| moments(value)));
+        row
+    });
+    report.fact("Currents", currents.len());
+    report.line("The currents under the largest force:");
+    report.table(
+        &[
+            "Source", "Label", "Shape", "Fx (N)", "Fy (N)", "Fz (N)", "Tx (N m)", "Ty (N m)",
+            "Tz (N m)",
+        ],
+        rows,
+    );
+}
+
 fn figure(result: &Forces, axis: usize) -> Figure {
     let blocks = |of: fn(&BlockLoad) -> Load| {
         result.blocks.iter().map(move |block| ((block.source + 1) as f64, of(block).force.norm()))
@@ -168,7 +226,14 @@ fn figure(result: &Forces, axis: usize) -> Figure {
             .zip(1..)
             .map(move |(ring, number)| (format!("{number}"), of(ring)[axis]))
     };
-    Figure::new("Forces").row([
+    let currents =
+        result.currents.iter().map(|own| ((own.source + 1) as f64, own.load.force.norm()));
+    let on_currents =
+        Panel::new("On each current", "Source", "|F| (N)").points("assembled", currents);
+    if result.blocks.is_empty() {
+        return Figure::new("Forces").row([on_currents]);
+    }
+    let figure = Figure::new("Forces").row([
         Panel::new("On each block", "Source", "|F| (N)")
             .points("assembled", blocks(|block| block.load))
             .points("its ring alone", blocks(|block| block.within_ring)),
@@ -176,5 +241,6 @@ fn figure(result: &Forces, axis: usize) -> Figure {
             .bars("assembled", rings(|ring| ring.load.force))
             .bars("on stacking", rings(|ring| ring.stacking_force))
             .bars("joint below", rings(|ring| ring.joint_force)),
-    ])
+    ]);
+    if result.currents.is_empty() { figure } else { figure.row([on_currents]) }
 }

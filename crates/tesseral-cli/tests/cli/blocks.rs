@@ -112,6 +112,28 @@ fn two_balls_attract_as_dipoles() {
 }
 
 #[test]
+fn a_loop_feels_a_ball_and_needs_no_block() {
+    let scratch = Scratch::new();
+    let turn = |z: f64| {
+        format!(
+            "[[source]]\nshape = \"loop\"\nradius = 0.03\ncurrent = 2\nposition = [0, 0, {z}]\n"
+        )
+    };
+    scratch.write("both.toml", format!("{BALL}{}", turn(0.04)));
+    let result = scratch.json("forces both.toml --output loads.csv --plot f.svg");
+    // 2π a I B_ρ, with B_ρ = J R³ a z / r⁵ outside a ball.
+    let force = std::f64::consts::TAU * 0.03 * 2.0 * 1.3e-6 * 0.03 * 0.04 / 0.05_f64.powi(5);
+    assert_relative_eq!(number(&result["currents"][0]["force"][2]), -force, max_relative = 1e-8);
+    assert_relative_eq!(number(&result["max_current_force"]), force, max_relative = 1e-8);
+    assert!(scratch.read("loads.csv").lines().nth(2).unwrap().starts_with("2,,,"));
+    assert!(scratch.json("forces both.toml --blocks-only")["currents"][0].is_null());
+
+    scratch.write("loops.toml", format!("format = 1\n{}{}", turn(0.0), turn(0.04)));
+    let result = scratch.json("forces loops.toml --plot g.svg");
+    assert!(result["blocks"][0].is_null() && number(&result["currents"][0]["force"][2]) > 0.0);
+}
+
+#[test]
 fn the_permeability_of_a_magnet_file_reaches_other_commands() {
     let scratch = Scratch::new();
     scratch.write(

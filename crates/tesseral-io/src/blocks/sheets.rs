@@ -64,7 +64,8 @@ pub fn assembly(sorted: &Sorted, design: &Assembly, blocks: &[Block]) -> String 
     csv.finish()
 }
 
-/// The force and torque on each block of `magnet`, and the force from its own ring alone.
+/// The force and torque on each block of `magnet`, and the force from its own ring alone. The currents
+/// follow, with the cells of the ring left empty.
 ///
 /// # Example
 /// ```
@@ -91,6 +92,13 @@ pub fn loads(forces: &Forces, magnet: &Assembly) -> String {
             block.within_ring.torque,
         ];
         row.extend(vectors.into_iter().flat_map(cells).chain([block.error.into()]));
+        csv.row(row);
+    }
+    for current in &forces.currents {
+        let mut row = vec![(current.source + 1).into(), label(magnet, current.source), "".into()];
+        let vectors = [current.center.coords, current.load.force, current.load.torque];
+        row.extend(vectors.into_iter().flat_map(cells));
+        row.extend(std::iter::repeat_with(|| "".into()).take(6).chain([current.error.into()]));
         csv.row(row);
     }
     csv.finish()

@@ -86,15 +86,13 @@ fn every_magnet_feels_the_opposite_of_the_force_that_it_exerts() {
         let (part, probe) = (Part::new(shape.clone()), Part::new(Dipole::new(moment).unwrap()));
         let exerted = part.gradient(&place).tr_mul(&moment);
         let pair = Assembly::from(vec![part, probe.at(place).unwrap()]);
-        let loads = forces(&pair, &ForceOptions::default(), Progress::none()).unwrap().blocks;
-        let felt = loads.iter().find(|block| block.source == 0).map(|block| block.load.force);
-        match felt {
-            Some(felt) => assert!((felt + exerted).norm() < 1e-5 * exerted.norm(), "{shape:?}"),
-            None => assert!(
-                ["loop", "solenoid", "wire", "uniform", "polygon", "solved"]
-                    .contains(&shape.name()),
-                "{shape:?}"
-            ),
+        let loads = forces(&pair, &ForceOptions::default(), Progress::none()).unwrap();
+        let felt = loads.blocks.iter().find(|block| block.source == 0).map(|block| block.load);
+        match felt.or(loads.currents.first().map(|current| current.load)) {
+            Some(felt) => {
+                assert!((felt.force + exerted).norm() < 1e-5 * exerted.norm(), "{shape:?}");
+            }
+            None => assert!(["uniform", "polygon", "solved"].contains(&shape.name()), "{shape:?}"),
         }
     }
 }

@@ -1,9 +1,10 @@
-//! Forces and torques on blocks and between rings.
+//! Forces and torques on blocks and currents, and between rings.
 
 use super::magnet::warnings_of;
 use super::{MagnetModel, Warning};
-use crate::blocks::{self, BlockLoad, ForceOptions, Forces};
+use crate::blocks::{self, BlockLoad, CurrentLoad, ForceOptions, Forces};
 use crate::harmonics::statistics::largest_size;
+use crate::sources::Shape;
 use crate::{Progress, Result};
 
 /// The result of [`forces`].
@@ -17,11 +18,15 @@ pub struct ForceReport {
     pub max_force: f64,
     /// The largest torque on a block, in newton metres.
     pub max_torque: f64,
+    /// The largest force on a current, in newtons.
+    pub max_current_force: f64,
+    /// The largest torque on a current, in newton metres.
+    pub max_current_torque: f64,
     /// What the user should know.
     pub warnings: Vec<Warning>,
 }
 
-/// The loads on the blocks and rings of `magnet`. A permeable block counts with the mean
+/// The loads on the blocks, currents and rings of `magnet`. A permeable block counts with the mean
 /// polarization of its cells.
 ///
 /// # Errors
@@ -51,17 +56,22 @@ pub fn forces(
     let whole = response.map_or(magnet.blocks(), |response| &response.averaged);
     let forces = blocks::forces(whole, options, progress)?;
     let largest = |size: fn(&BlockLoad) -> f64| largest_size(forces.blocks.iter().map(size));
+    let on_currents =
+        |size: fn(&CurrentLoad) -> f64| largest_size(forces.currents.iter().map(size));
 
     let mut warnings = warnings_of(response);
     if !forces.converged {
-        warnings.push(Warning::ForcesInexact { error: largest(|block| block.error) });
+        let error = largest(|block| block.error).max(on_currents(|current| current.error));
+        warnings.push(Warning::ForcesInexact { error });
     }
-    if forces.blocks.len() < whole.len() {
+    if magnet.blocks().parts().iter().any(|part| matches!(part.shape(), Shape::Custom(_))) {
         warnings.push(Warning::NoLoadOnCurrents);
     }
     Ok(ForceReport {
         max_force: largest(|block| block.load.force.norm()),
         max_torque: largest(|block| block.load.torque.norm()),
+        max_current_force: on_currents(|current| current.load.force.norm()),
+        max_current_torque: on_currents(|current| current.load.torque.norm()),
         forces,
         warnings,
     })

@@ -167,7 +167,7 @@ pub enum Warning {
         /// The largest estimated error, in newtons.
         error: f64,
     },
-    /// Some sources have no entry among the loads. A [note](Self::is_note).
+    /// Custom sources have no entry among the loads. A [note](Self::is_note).
     NoLoadOnCurrents,
     /// Sources without a volume are missing from a mesh.
     #[non_exhaustive]
@@ -310,11 +310,11 @@ impl fmt::Display for Warning {
             ),
             Self::ForcesInexact { error } => write!(
                 f,
-                "the tolerance was not met where blocks touch askew; forces are good to about {} N",
+                "the tolerance was not met where sources touch askew; forces are good to about {} N",
                 significant(*error, 2)
             ),
             Self::NoLoadOnCurrents => {
-                write!(f, "currents act on the blocks, but the load on them is not computed")
+                write!(f, "custom sources act on the others, but the load on them is not computed")
             }
             Self::NoBody { count, first, shape } => write!(
                 f,
