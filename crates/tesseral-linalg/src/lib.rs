@@ -1,4 +1,4 @@
-//! Large dense factorisations on nalgebra matrices, for the solvers of Tesseral.
+//! Large dense factorisations on nalgebra matrices, and a sparse one, for the solvers of Tesseral.
 //!
 //! **Internal to Tesseral:** this API serves its other crates. Depend on `tesseral` instead.
 //!
@@ -25,6 +25,7 @@ mod eigen;
 mod error;
 mod product;
 mod qr;
+mod sparse;
 mod svd;
 mod triangle;
 mod view;
@@ -37,5 +38,6 @@ pub use product::{
     apply, apply_transpose, column_gram, product, product_transpose, row_gram, transpose_product,
 };
 pub use qr::{Qr, RowReduction};
+pub use sparse::{SparseCholesky, SparsePattern};
 pub use svd::{Svd, singular_values};
 pub use triangle::UpperTriangle;

@@ -85,6 +85,56 @@ pub enum Error {
         /// The residual asked for.
         tolerance: f64,
     },
+    /// A B-H table is not that of a material.
+    #[error("row {} of the B-H table: {reason}", row + 1)]
+    #[non_exhaustive]
+    Curve {
+        /// Index of the row.
+        row: usize,
+        /// What is wrong with it.
+        reason: String,
+    },
+    /// No source has a material that responds.
+    #[error("no source has a material with a permeability above 1")]
+    NoIron,
+    /// A material was given to a source that is not in the magnet.
+    #[error("source {} has a material, but the magnet has only {count} sources", index + 1)]
+    #[non_exhaustive]
+    MaterialWithoutSource {
+        /// Index of the source.
+        index: usize,
+        /// How many there are.
+        count: usize,
+    },
+    /// A material was given to a shape that cannot be meshed.
+    #[error(
+        "source {} is a {shape}, which cannot be of this material; iron can be a cuboid, a prism, a \
+         cylinder, a ring, a tile, a sphere or a revolved outline",
+        index + 1
+    )]
+    #[non_exhaustive]
+    NotMeshable {
+        /// Index of the source.
+        index: usize,
+        /// The name of its shape.
+        shape: String,
+    },
+    /// The outlines of the bodies could not be cut into elements.
+    #[error(
+        "the bodies could not be meshed; look for an outline with a neck or a sliver far thinner than the rest"
+    )]
+    MeshFailed,
+    /// Bodies with a material form a closed ring round a current.
+    #[error(
+        "source {} is part of a closed ring of iron that links a current, which cannot be solved; \
+         leave an air gap in the ring",
+        index + 1
+    )]
+    #[non_exhaustive]
+    LinksCurrent {
+        /// Index of a body of the ring.
+        index: usize,
+    },
     /// There are more slots than blocks.
     #[error("the magnet has {slots} slots, but there are only {blocks} blocks")]
     TooFewBlocks {

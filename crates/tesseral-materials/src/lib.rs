@@ -18,10 +18,15 @@
 // Shared with tesseral-blocks; no part of the API.
 #[doc(hidden)]
 pub mod body;
+mod curve;
 mod error;
+mod iron;
+mod material;
 mod permeability;
 
 pub use error::Error;
+pub use iron::{BodyLoad, BodyResponse, Iron, IronResponse};
+pub use material::Material;
 pub use nalgebra;
 pub use permeability::{BlockResponse, Permeability, Response};
 pub use tesseral_progress::Progress;
