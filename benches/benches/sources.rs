@@ -5,12 +5,17 @@
 //! points are 1 to 30 sizes from its centre, spread evenly in the logarithm of the distance.
 #![allow(clippy::print_stdout)]
 
-use magba::fields::{circular_B_batch, cuboid_B_batch, cylinder_B_batch, dipole_B_batch};
+use magba::fields::{
+    circular_B_batch, cuboid_B_batch, cylinder_B_batch, dipole_B_batch, tetrahedron_B_batch,
+    triangle_B_batch,
+};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::{Distribution, UnitSphere};
 use tesseral::nalgebra::{Isometry3, Point3, Vector3};
-use tesseral::sources::{Assembly, Cuboid, Cylinder, Dipole, Loop, Part, Shape, Tile, Wire};
+use tesseral::sources::{
+    Assembly, Cuboid, Cylinder, Dipole, Loop, Part, Polygon, Polyhedron, Shape, Tile, Wire,
+};
 use tesseral_benches::{
     Outcome, Timer, on_threads, operation_times, peer_point, peer_rotation, peer_vector, run_script,
 };
@@ -97,7 +102,17 @@ impl Bench {
             peer_vector(&J),
         );
         type Peer<'a> = &'a dyn Fn(&mut [PeerField]);
-        let cases: [(Shape, Peer<'_>); 4] = [
+        let corners = [[0.5, 0.0, 0.0], [0.0, 0.5, 0.0], [-0.4, -0.3, 0.0], [0.0, 0.1, 0.6]]
+            .map(|at| Point3::from(at) * SIZE);
+        let [a, b, c, d] = corners.map(|corner| peer_vector(&corner.coords));
+        let faces = (0..4).map(|k| vec![k, (k + 1) % 4, (k + 2) % 4]).collect();
+        let cases: [(Shape, Peer<'_>); 6] = [
+            (Polygon::new(corners[..3].iter().map(Point3::xy).collect(), J.z)?.into(), &|out| {
+                triangle_B_batch(&theirs, at, turn, j, [a, b, c], out)
+            }),
+            (Polyhedron::new(corners.to_vec(), faces, J)?.into(), &|out| {
+                tetrahedron_B_batch(&theirs, at, turn, j, [a, b, c, d], out)
+            }),
             (Cuboid::cube(SIZE, J)?.into(), &|out| {
                 cuboid_B_batch(&theirs, at, turn, j, PeerField::repeat(SIZE), out)
             }),

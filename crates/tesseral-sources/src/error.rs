@@ -138,6 +138,69 @@ pub enum Error {
         /// The applied field.
         part: PartName,
     },
+    /// The faces of a polyhedron do not bound a body.
+    #[error("face {face} (counting from 0) {fault}")]
+    #[non_exhaustive]
+    Mesh {
+        /// The index of a face at which the fault shows.
+        face: usize,
+        /// What is wrong there.
+        fault: MeshFault,
+    },
+    /// A polyhedron cannot be cut into the cells that a recoil permeability needs.
+    #[error(
+        "a polyhedron is cut into cells only if all its faces can be seen from its centroid; give it as several convex ones"
+    )]
+    NoCells,
+}
+
+/// What is wrong at a face of a [`Polyhedron`](crate::Polyhedron).
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum MeshFault {
+    /// It has this many corners, which are too few or too many.
+    #[error("has {0} corners, not from 3 to 2000")]
+    Corners(usize),
+    /// It names this index, which is past the list of vertices.
+    #[error("names vertex {0}, which does not exist; vertices count from 0")]
+    NoSuchVertex(usize),
+    /// A corner is this many metres from its plane.
+    #[error("is not flat: a corner is {0:.3e} m from its plane; cut it into triangles")]
+    Warped(f64),
+    /// Its own sides cross, or it has no area.
+    #[error("has sides that cross, or no area")]
+    Tangled,
+    /// One of its edges belongs to no other face.
+    #[error("has no neighbour at its edge from {:?} to {:?} m, so the surface is open", edge[0], edge[1])]
+    #[non_exhaustive]
+    Open {
+        /// The ends of that edge.
+        edge: [[f64; 3]; 2],
+    },
+    /// One of its edges belongs to more than two faces.
+    #[error("is one of {count} faces at the edge from {:?} to {:?} m, so the surface is not a manifold", edge[0], edge[1])]
+    #[non_exhaustive]
+    Branches {
+        /// The ends of that edge.
+        edge: [[f64; 3]; 2],
+        /// How many faces meet there.
+        count: usize,
+    },
+    /// It is on a shell that has no inside.
+    #[error("is on a surface that has only one side")]
+    OneSided,
+    /// It passes through the face of this index, or lies on it.
+    #[error("crosses or lies on face {0}")]
+    Crosses(usize),
+    /// It has material on both sides, or on neither.
+    #[error("does not part material from air, so the surface crosses itself")]
+    Buried,
+}
+
+impl MeshFault {
+    pub(crate) fn at(self, face: usize) -> Error {
+        Error::Mesh { face, fault: self }
+    }
 }
 
 fn distance_text(clearance: f64) -> String {

@@ -54,15 +54,15 @@ mod sweep;
 mod tree;
 
 pub use assembly::Assembly;
-pub use error::{Error, PartName};
+pub use error::{Error, MeshFault, PartName};
 pub use halbach::HalbachRing;
 pub use nalgebra;
 pub use num_complex;
 pub use part::Part;
 pub use shape::Shape;
 pub use shapes::{
-    Cuboid, Cylinder, Dipole, Loop, Polarization, Polygon, Prism, Ring, Solenoid, Solved,
-    SolvedCell, SolvedImage, SolvedPanel, Sphere, Tile, Uniform, Wire,
+    Cuboid, Cylinder, Dipole, Loop, Polarization, Polygon, Polyhedron, Prism, Revolved, Ring,
+    Solenoid, Solved, SolvedCell, SolvedImage, SolvedPanel, Sphere, Tile, Uniform, Wire,
 };
 pub use source::Source;
 pub use tesseral_harmonics::{

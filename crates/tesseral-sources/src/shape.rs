@@ -9,8 +9,8 @@ use crate::quadrature::{Demand, Emit};
 use crate::shapes::{Model, Nature};
 use crate::sweep::Sweep;
 use crate::{
-    Cuboid, Cylinder, Dipole, Error, Loop, Polarization, Polygon, Prism, Ring, Solenoid, Solved,
-    Source, Sphere, Tile, Uniform, Wire,
+    Cuboid, Cylinder, Dipole, Error, Loop, Polarization, Polygon, Polyhedron, Prism, Revolved,
+    Ring, Solenoid, Solved, Source, Sphere, Tile, Uniform, Wire,
 };
 
 macro_rules! shapes {
@@ -109,6 +109,8 @@ shapes! {
     Uniform "uniform",
     Polygon "polygon",
     Solved "solved",
+    Revolved "revolved",
+    Polyhedron "polyhedron",
 }
 
 #[cfg(feature = "serde")]

@@ -3,12 +3,13 @@
 use std::f64::consts::{PI, TAU};
 
 use nalgebra::{Point2, Point3, Vector3};
-use tesseral_sources::geometry::{Sector, Solid};
+use tesseral_sources::geometry::{Sector, Solid, inset_vertices};
 use tesseral_sources::{Assembly, Part};
 
 use super::contour::{Contour, arc, chords, heading};
 use super::footprint::{prism_corners, rectangle, sector_corners};
 use super::mesh::{Mesh, Step};
+use super::revolution::revolved;
 use crate::Error;
 
 /// A million cuboids.
@@ -24,7 +25,8 @@ const SEAM: f64 = 5e-7;
 pub struct Bodies {
     /// One closed shell for each body, in the order of the sources.
     pub mesh: Mesh,
-    /// Indices of the sources that have no body: dipoles, thin currents and custom sources.
+    /// Indices of the sources that have no body: dipoles, thin currents, charges, applied fields and
+    /// custom sources.
     pub left_out: Vec<usize>,
 }
 
@@ -111,6 +113,32 @@ fn shell(part: &Part, inset: f64, tolerance: f64) -> Result<Mesh, Error> {
         let tip = Point2::from(tip.coords.cap_magnitude(outer / 20.0));
         extruded(arc(outer, start, span, count).chain([tip]).collect(), None, height)
     };
+    let turned = |outline: &[Point2<f64>], angles: Option<[f64; 2]>| {
+        let given = prism_corners(outline);
+        let offset =
+            (inset > 0.0).then(|| Contour::Polygon(given.clone()).offset(-inset)).flatten();
+        let mut drawn = offset
+            .map(|contour| contour.corners())
+            .filter(|drawn| drawn.len() == given.len())
+            .unwrap_or(given.clone());
+        let outer = given.iter().map(|corner| corner.x).fold(0.0, f64::max);
+        let Some([start, whole]) = angles else {
+            // In a whole turn the axis is no face.
+            drawn
+                .iter_mut()
+                .zip(&given)
+                .filter(|(_, at)| at.x == 0.0)
+                .for_each(|(at, _)| at.x = 0.0);
+            return Ok(revolved(&drawn, [0.0, TAU], count(outer, TAU)?.next_multiple_of(4), true));
+        };
+        let span = less(whole * outer / 100.0) / (outer / 100.0);
+        Ok::<_, Error>(revolved(
+            &drawn,
+            [start + (whole - span) / 2.0, span],
+            count(outer, span)?,
+            false,
+        ))
+    };
     let mut mesh = match part.shape().solid().ok_or(Error::NoBodies)? {
         Solid::Sector(sector) => round(sector)?,
         Solid::Cuboid(size) => extruded(rectangle(less(size.x), less(size.y)), None, less(size.z))?,
@@ -119,6 +147,12 @@ fn shell(part: &Part, inset: f64, tolerance: f64) -> Result<Mesh, Error> {
             let drawn = (inset > 0.0).then(|| outline.offset(-inset)).flatten();
             extruded(drawn.unwrap_or(outline).corners(), None, less(height))?
         }
+        Solid::Revolved { outline } => turned(outline, None)?,
+        Solid::RevolvedSector { outline, start, span } => turned(outline, Some([start, span]))?,
+        Solid::Polyhedron { vertices, triangles } => Mesh {
+            vertices: inset_vertices(vertices, triangles, inset),
+            triangles: triangles.to_vec(),
+        },
         // A facet of a ball is curved both ways, so its chords have half the tolerance.
         Solid::Ball(radius) => ball(less(2.0 * radius) / 2.0, count(2.0 * radius, TAU)?),
     };

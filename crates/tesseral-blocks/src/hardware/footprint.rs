@@ -88,7 +88,34 @@ impl Footprint {
         };
         let flat = [Vector3::x(), Vector3::y()];
         let (mut site, mut islands) = (part.shape().centroid(), Vec::new());
-        let (rim, height, kind) = match part.shape().solid()? {
+        // A body of revolution takes the pocket of the ring that holds it.
+        let mut middle = pose.translation.z;
+        let mut holding = |outline: &[Point2<f64>], start: f64, span: f64| {
+            let [inner, outer] = range(outline.iter().map(|corner| corner.x));
+            let [low, high] = range(outline.iter().map(|corner| corner.y));
+            middle += up.z * low.midpoint(high);
+            Solid::Sector(Sector { inner, outer, height: high - low, start, span })
+        };
+        let solid = match part.shape().solid()? {
+            Solid::Revolved { outline } if is_upright(2) => holding(outline, 0.0, 2.0 * PI),
+            Solid::RevolvedSector { outline, start, span } if is_upright(2) => {
+                holding(outline, start, span)
+            }
+            other => other,
+        };
+        let (rim, height, kind) = match solid {
+            Solid::Revolved { .. } | Solid::RevolvedSector { .. } => return None,
+            Solid::Polyhedron { vertices, triangles } => {
+                let placed: Vec<_> =
+                    triangles.iter().flatten().map(|&k| pose * vertices[k]).collect();
+                let [low, high] = range(placed.iter().map(|vertex| vertex.z));
+                middle = low.midpoint(high);
+                (
+                    Contour::Polygon(hull(placed.iter().map(Point3::xy).collect())),
+                    high - low,
+                    Kind::Wedge,
+                )
+            }
             Solid::Ball(radius) => (circle(radius), 2.0 * radius, Kind::Disc),
             Solid::Cuboid(size) => {
                 let own = (0..3).find(|&own| is_upright(own))?;
@@ -132,8 +159,8 @@ impl Footprint {
             source,
             above: Vec::new(),
             region: Region::new(rim, islands),
-            low: pose.translation.z - height / 2.0,
-            high: pose.translation.z + height / 2.0,
+            low: middle - height / 2.0,
+            high: middle + height / 2.0,
             site: (pose * site).xy(),
             polarization: pose.rotation * polarization,
             is_uniform: matches!(part.shape().polarization(), Some(Polarization::Uniform(_))),
@@ -162,6 +189,37 @@ impl Footprint {
         let sine = (short + 2.0 * clearance) / short.hypot(long);
         Some(if sine < 1.0 { sine.asin() - short.atan2(long) } else { PI })
     }
+}
+
+fn range(values: impl Iterator<Item = f64>) -> [f64; 2] {
+    values.fold([f64::INFINITY, f64::NEG_INFINITY], |[low, high], x| [low.min(x), high.max(x)])
+}
+
+/// The convex hull, anticlockwise, without corners that only rounding makes.
+fn hull(mut points: Vec<Point2<f64>>) -> Vec<Point2<f64>> {
+    points.sort_by(|a, b| a.x.total_cmp(&b.x).then(a.y.total_cmp(&b.y)));
+    let mut corners: Vec<Point2<f64>> = Vec::new();
+    for _ in 0..2 {
+        let first = corners.len();
+        for point in &points {
+            while let [.., a, b] = &corners[first..]
+                && (b - a).perp(&(point - a)) <= 0.0
+            {
+                corners.pop();
+            }
+            corners.push(*point);
+        }
+        corners.pop();
+        points.reverse();
+    }
+    let size = corners.iter().map(|corner| (corner - corners[0]).norm()).fold(0.0, f64::max);
+    for k in (0..corners.len()).rev() {
+        let [a, b, c] = [corners.len() - 1, 0, 1].map(|step| corners[(k + step) % corners.len()]);
+        if corners.len() > 3 && (b - a).perp(&(c - a)) <= 1e-6 * size * (c - a).norm() {
+            corners.remove(k);
+        }
+    }
+    corners
 }
 
 pub(super) fn rectangle(x: f64, y: f64) -> Vec<Point2<f64>> {

@@ -13,6 +13,7 @@ mod numerals;
 mod options;
 mod plate;
 mod pockets;
+mod revolution;
 
 pub use bodies::{Bodies, bodies};
 pub use contour::Contour;

@@ -55,6 +55,23 @@ impl<'a> Slot<'a> {
                     .chain([height, part.shape().volume()]);
                 (1, with_direction(lengths.collect()))
             }
+            Solid::Revolved { outline } => {
+                let lengths = outline
+                    .iter()
+                    .map(|corner| corner.coords.norm())
+                    .chain([part.shape().volume()]);
+                // The side of the body that the polarization points to tells two poles apart.
+                (if is_aligned && axis == 2 { 4 } else { 1 }, with_direction(lengths.collect()))
+            }
+            Solid::RevolvedSector { outline, start, span } => {
+                let lengths = outline.iter().map(|corner| corner.coords.norm());
+                let rest = [part.shape().volume(), span, 2.0 + start.cos(), 2.0 + start.sin()];
+                (1, with_direction(lengths.chain(rest).collect()))
+            }
+            Solid::Polyhedron { vertices, .. } => {
+                let lengths = vertices.iter().map(|vertex| vertex.coords.norm());
+                (1, with_direction(lengths.chain([part.shape().volume()]).collect()))
+            }
             Solid::Sector(sector) => {
                 let outline = vec![sector.inner, sector.outer, sector.height, sector.span];
                 if sector.is_closed() && is_aligned && axis == 2 {

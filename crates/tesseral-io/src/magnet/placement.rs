@@ -37,6 +37,8 @@ impl Size {
                 let corners = solved.panels().iter().map(|panel| panel.corners().len());
                 corners.sum::<usize>() + 8 * solved.cells().len()
             }
+            Variant::Revolved(body) => body.outline().len(),
+            Variant::Polyhedron(body) => body.vertices().len().max(body.faces().len()),
             Variant::Uniform(_)
             | Variant::Dipole(_)
             | Variant::Cuboid(_)

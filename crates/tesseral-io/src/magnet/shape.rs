@@ -1,18 +1,20 @@
 //! The keys of each shape.
 
+mod polyhedron;
 pub(super) mod solved;
+mod stl;
 
 use nalgebra::{Point2, Vector3};
 use tesseral_sources::geometry::NAMES;
 use tesseral_sources::{
-    Cuboid, Cylinder, Dipole, Loop, MU0, Polarization, Polygon, Prism, Ring, Shape, Solenoid,
-    Sphere, Tile, Uniform, Wire,
+    Cuboid, Cylinder, Dipole, Loop, MU0, Polarization, Polygon, Prism, Revolved, Ring, Shape,
+    Solenoid, Sphere, Tile, Uniform, Wire,
 };
 
 use super::placement::MAX_VERTICES;
-use crate::Result;
 use crate::document::{Section, Value};
 use crate::units::Dimension;
+use crate::{Files, Result};
 
 type Built = Result<Result<Shape, tesseral_sources::Error>>;
 
@@ -48,6 +50,8 @@ const KINDS: [(&str, Kind); NAMES.len()] = [
     ("uniform", kind(&["field"], applied)),
     ("polygon", kind(&["outline", "charge"], polygon)),
     ("solved", kind(&solved::KEYS, solved::read)),
+    ("revolved", kind(&["outline", "start_deg", "end_deg", "polarization"], revolved)),
+    ("polyhedron", kind(&polyhedron::KEYS, polyhedron::listed)),
 ];
 
 /// The shape that `section` describes with the keys of a `[[source]]`. Keys besides the shape's
@@ -65,6 +69,15 @@ const KINDS: [(&str, Kind); NAMES.len()] = [
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub fn read_shape(section: Section<'_>, other_keys: &[&str]) -> Result<Shape> {
+    read_shape_through(&Files::new(), section, other_keys)
+}
+
+/// As [`read_shape`], with any STL file read through `files`, so that no output can replace it.
+pub(crate) fn read_shape_through(
+    files: &Files,
+    section: Section<'_>,
+    other_keys: &[&str],
+) -> Result<Shape> {
     if section.get("shape").is_none() {
         let mut any: Vec<&str> = KINDS.iter().flat_map(|(_, kind)| kind.keys).copied().collect();
         any.sort_unstable();
@@ -73,7 +86,10 @@ pub fn read_shape(section: Section<'_>, other_keys: &[&str]) -> Result<Shape> {
     }
     let kind = section.required("shape")?.choice(&KINDS)?;
     section.allow(&[&["shape"], kind.keys, other_keys].concat())?;
-    (kind.build)(section)?.map_err(|error| section.error(error))
+    // In a `[[table]]`, `file` and `length_unit` are those of the positions.
+    let owns_file = kind.keys.contains(&"file") && !other_keys.contains(&"file");
+    let built = if owns_file { polyhedron::read(files, section) } else { (kind.build)(section) };
+    built?.map_err(|error| section.error(error))
 }
 
 pub(super) fn size(section: Section<'_>, key: &str) -> Result<f64> {
@@ -191,4 +207,14 @@ fn applied(section: Section<'_>) -> Built {
 
 fn polygon(section: Section<'_>) -> Built {
     Ok(Polygon::new(outline(section)?, tesla(section.required("charge")?)?).map(Shape::from))
+}
+
+fn revolved(section: Section<'_>) -> Built {
+    let whole = Revolved::new(outline(section)?, uniform(section)?);
+    if section.get("start_deg").or(section.get("end_deg")).is_none() {
+        return Ok(whole.map(Shape::from));
+    }
+    let (start, end) =
+        (section.required("start_deg")?.angle()?, section.required("end_deg")?.angle()?);
+    Ok(whole.and_then(|whole| whole.with_angles(start, end)).map(Shape::from))
 }

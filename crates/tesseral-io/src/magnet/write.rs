@@ -122,6 +122,16 @@ fn shape_keys(shape: &Shape) -> Option<Keys> {
             ]
         }
         Variant::Solved(solved) => super::shape::solved::keys(solved),
+        Variant::Revolved(body) => {
+            let angles =
+                body.angles().into_iter().flatten().map(|angle| round_trip(degrees(angle)));
+            let outline = ("outline", point_list(body.outline()));
+            [outline].into_iter().chain(["start_deg", "end_deg"].into_iter().zip(angles)).collect()
+        }
+        Variant::Polyhedron(body) => {
+            let faces: String = body.faces().iter().map(|face| format!("  {face:?},\n")).collect();
+            vec![("vertices", point_list(body.vertices())), ("faces", format!("[\n{faces}]"))]
+        }
         Variant::Custom(_) => return None,
     })
 }

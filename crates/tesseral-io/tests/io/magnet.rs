@@ -30,7 +30,7 @@ fn every_shape_is_written_as_it_was_read() {
     let first = read(include_str!("samples/every-shape.toml"));
     let text = magnet::to_toml(&first).unwrap();
     let second = read(&text);
-    assert_eq!(first.len(), 14);
+    assert_eq!(first.len(), 17);
     assert_eq!(magnet::to_toml(&second).unwrap(), text);
     for (a, b) in first.parts().iter().zip(second.parts()) {
         assert_same_field(&a.clone().into(), &b.clone().into());

@@ -9,4 +9,5 @@ mod magnet;
 mod map;
 mod measured;
 mod shim;
+mod stl;
 mod table;

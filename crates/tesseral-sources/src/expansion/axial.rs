@@ -3,12 +3,12 @@
 //! Hugon, Aubert and Sakellariou (2012), eqs 16 and 17. Every such source is made of current
 //! loops or of cylindrical current sheets.
 
-use nalgebra::{Point3, Vector3};
+use nalgebra::{Point3, Vector2, Vector3};
 
-use crate::Part;
 use crate::formulas::legendre_slopes;
 use crate::geometry::Drive;
 use crate::quadrature::{Rule, nodes_in};
+use crate::{Part, Revolved, Shape};
 
 /// `Zₙ Rⁿ` of Bz, summed over loops and sheets. Heights are measured from the centre.
 struct Series<'a> {
@@ -70,6 +70,30 @@ impl Series<'_> {
     }
 }
 
+/// The terms of a body of revolution that is polarized along its axis, about a `center` on that.
+/// Each cone is loops of the current `J dz`.
+fn of_cones(shape: &Revolved, center: &Point3<f64>, mut series: Series<'_>) -> Option<Vec<f64>> {
+    let (body, j) = (&*shape.body, shape.polarization);
+    let rounding = 4.0 * f64::EPSILON * center.z.abs().min(body.clearance(center));
+    if body.ends.is_some()
+        || j.xy().amax() > f64::EPSILON * j.z.abs()
+        || center.xy().coords.amax() > rounding
+    {
+        return None;
+    }
+    for side in body.generators.iter().filter(|side| !side.is_level()) {
+        let ([from, to], length) = (side.ends, (side.ends[1] - side.ends[0]).norm());
+        let (start, tangent) = (Vector2::new(from.x, from.y - center.z), (to - from) / length);
+        for (along, weight) in
+            series.nodes([0.0, length], &|along| (start + tangent * along).norm())
+        {
+            let place = start + tangent * along;
+            series.add_loop(place.x, place.y, j.z * tangent.y * weight);
+        }
+    }
+    Some(series.terms)
+}
+
 /// If the part is axisymmetric and `center` is on its axis: that axis, and `Zₙ radiusⁿ` along it.
 pub(super) fn on_own_axis(
     part: &Part,
@@ -78,6 +102,13 @@ pub(super) fn on_own_axis(
     degree: usize,
     rule: &Rule,
 ) -> Option<(Vector3<f64>, Vec<f64>)> {
+    if let Shape::Revolved(shape) = &part.shape {
+        let series = Series { terms: vec![0.0; degree + 1], radius, rule };
+        return Some((
+            part.pose.rotation * Vector3::z(),
+            of_cones(shape, &part.local(center), series)?,
+        ));
+    }
     let body = part.shape.round_body()?;
     let local = part.local(center);
     let rounding = 4.0 * f64::EPSILON * local.z.abs().min(body.clearance(&local));

@@ -88,7 +88,7 @@ fn needs_projection(part: &Part, clearance: f64) -> bool {
             matches!(part.shape.polarization(), Some(Polarization::Radial(_))) && is_far()
         }
         Nature::Currents(_) => is_far(),
-        Nature::Charges(_) | Nature::Applied(_) => false,
+        Nature::Charges(_) | Nature::Faces { .. } | Nature::Applied(_) => false,
         Nature::FieldOnly => true,
     }
 }
@@ -228,7 +228,8 @@ fn component_of(
                 add_projection(subject, (index, part), center, radius, lies, &mut coefficients)?;
             }
             // Only currents have loose ends.
-            Nature::Dipoles(_) | Nature::Charges(_) | Nature::Applied(_) => {}
+            Nature::Dipoles(_) | Nature::Charges(_) | Nature::Faces { .. } | Nature::Applied(_) => {
+            }
             Nature::Currents(_) => {
                 wires.add_component(
                     part,

@@ -41,7 +41,7 @@ fn check_arguments(center: &Point3<f64>, radius: f64, degree: usize) -> Result<(
 /// a part that has no elements or no potential.
 pub(crate) fn dipole_bound(part: &Part, clearance: f64) -> Option<f64> {
     match part.shape.nature() {
-        Nature::Dipoles(strength) => Some(strength),
+        Nature::Dipoles(strength) | Nature::Faces { dipoles: strength, .. } => Some(strength),
         // The field of a current element falls by one power less than a dipole's.
         Nature::Currents(strength) => (!circuit::is_open(part)).then_some(strength * clearance),
         // So does that of a charge, whose terms lack the dipole's factor of n + 2 as well.

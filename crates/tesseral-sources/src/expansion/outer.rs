@@ -64,9 +64,10 @@ pub(super) fn expand(
                     Lies::Within(reach),
                     &mut coefficients,
                 )?,
-                Nature::Dipoles(_) | Nature::Currents(_) | Nature::Charges(_) => {
-                    potential.add(part, &rule.beyond(reach))
-                }
+                Nature::Dipoles(_)
+                | Nature::Currents(_)
+                | Nature::Charges(_)
+                | Nature::Faces { .. } => potential.add(part, &rule.beyond(reach)),
             }
         }
         potential.finish(radius, &mut coefficients);

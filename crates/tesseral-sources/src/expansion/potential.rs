@@ -91,7 +91,12 @@ impl Potential {
             Nature::Currents(_) => self.add_elements(part, demand, true, |position, direction| {
                 position.cross(&direction) * unit
             }),
-            Nature::Dipoles(_) => self.add_elements(part, demand, false, |_, direction| direction),
+            Nature::Faces { .. } if demand.takes_faces(part.shape.bounding_radius()) => {
+                self.add_charged(part, demand)
+            }
+            Nature::Dipoles(_) | Nature::Faces { .. } => {
+                self.add_elements(part, demand, false, |_, direction| direction)
+            }
             Nature::Charges(_) => self.add_charged(part, demand),
             // They have no elements, and their terms come from their field instead.
             Nature::Applied(_) | Nature::FieldOnly => {}

@@ -77,7 +77,15 @@ impl<'a> Plan<'a> {
                 )
             });
             if let (Some(strength), Some(degree)) = (strength, degree.filter(|&n| n <= most)) {
-                strongest += 2.0 * strength / (clearance - radius).powi(fall);
+                let gap = clearance - radius;
+                // The quadrature's error is a share of the terms, and those of faces cancel.
+                let of_faces = match part.shape.nature() {
+                    Nature::Faces { charges, .. } => {
+                        charges * gap.min(10.0 * part.shape.bounding_radius())
+                    }
+                    _ => 0.0,
+                };
+                strongest += (2.0 * strength).max(of_faces / (4.0 * PI)) / gap.powi(fall);
                 expanded.push((part, degree));
             } else {
                 summed.push(part);

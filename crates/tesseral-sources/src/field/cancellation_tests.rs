@@ -29,13 +29,21 @@ impl Sweep for Precise<'_> {
     fn add_custom(&mut self, _: &dyn Source) {}
 }
 
-fn shapes([a, b, h]: [f64; 3], width: f64, j: Vector3<f64>) -> [Shape; 13] {
+fn shapes([a, b, h]: [f64; 3], width: f64, j: Vector3<f64>) -> [Shape; 15] {
     let outline = [(a, 0.0), (0.3 * a, b), (-a, 0.8 * b), (-0.5 * a, 0.0), (-0.9 * a, -b)];
     let path = [[a, 0.0, 0.0], [0.0, b, h], [-a, 0.0, 0.0], [a, 0.0, 0.0]];
     [
         Cuboid::new(Vector3::new(a, b, h), j).map(Shape::from),
         Prism::new(outline.map(|(x, y)| Point2::new(x, y)).to_vec(), h, j).map(Shape::from),
         Polygon::new(outline.map(|(x, y)| Point2::new(x, y)).to_vec(), 1.0).map(Shape::from),
+        Revolved::new([[a, h / 2.0], [a + b, 0.0], [0.5 * a, -h]].map(Point2::from).to_vec(), j)
+            .map(Shape::from),
+        Polyhedron::new(
+            [path[0], path[1], path[2], [0.0, -b, 0.0]].map(Point3::from).to_vec(),
+            (0..4).map(|k| vec![k, (k + 1) % 4, (k + 2) % 4]).collect(),
+            j,
+        )
+        .map(Shape::from),
         Cylinder::new(a, h, j).map(Shape::from),
         Ring::new(a, a + b, h, j).map(Shape::from),
         Ring::new(a, a + b, h, Polarization::Radial(1.0)).map(Shape::from),

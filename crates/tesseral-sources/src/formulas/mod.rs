@@ -3,11 +3,13 @@
 //! `d` is always the vector from a point of the source to the observer.
 
 mod azimuth;
+mod cones;
 mod cuboid;
 mod cylinder;
 mod dipoles;
 mod elliptic;
 mod extrusion;
+mod facets;
 mod graded;
 mod panels;
 mod polygon;
@@ -19,10 +21,12 @@ mod wire;
 mod zonal;
 
 pub(crate) use azimuth::AzimuthSum;
+pub(crate) use cones::{ConeSector, Cones};
 pub(crate) use cuboid::CuboidOutside;
 pub(crate) use cylinder::EllipticCylinders;
 pub(crate) use dipoles::{Ball, DipoleSum};
 pub(crate) use extrusion::Extrusion;
+pub(crate) use facets::Facets;
 pub(crate) use graded::GradedSum;
 pub(crate) use panels::Panels;
 pub(crate) use polygon::{MeshSheet, Seam, Sheet};

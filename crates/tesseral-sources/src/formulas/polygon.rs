@@ -233,6 +233,14 @@ impl<R: Real> Placed<'_, R> {
     }
 }
 
+/// The integral over `flat`, and its part along the normal, which is the solid angle.
+#[inline(always)]
+pub(super) fn flat_integral<R: Real>(flat: &Flat, point: [R; 3], slack: f64) -> (Estimate<R>, R) {
+    let placed = Placed { flat, like: point[0] };
+    let Estimate { field, scale } = polygon(placed.local(point), &placed, slack);
+    (Estimate { field: placed.turned_back(field), scale }, field[2])
+}
+
 /// A polygon with a uniform `charge`, in tesla.
 pub(crate) struct Sheet<'a> {
     pub(crate) flat: &'a Flat,
@@ -243,9 +251,7 @@ pub(crate) struct Sheet<'a> {
 impl Formula for Sheet<'_> {
     #[inline(always)]
     fn evaluate<R: Real>(&self, point: [R; 3]) -> Estimate<R> {
-        let placed = Placed { flat: self.flat, like: point[0] };
-        let Estimate { field, scale } = polygon(placed.local(point), &placed, self.slack);
-        Estimate { field: placed.turned_back(field), scale }.times(self.charge / FOUR_PI)
+        flat_integral(self.flat, point, self.slack).0.times(self.charge / FOUR_PI)
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use nalgebra::Point3;
+use nalgebra::{Point3, Vector3};
 
 const LEAF: usize = 4;
 
@@ -24,6 +24,17 @@ impl Extent {
 
     pub(crate) fn distance(&self, point: &Point3<f64>) -> f64 {
         (self.low - point).sup(&(point - self.high)).map(|gap| gap.max(0.0)).norm()
+    }
+
+    /// Whether the two come within `slack` along every axis.
+    pub(crate) fn meets(&self, other: &Self, slack: f64) -> bool {
+        (0..3).all(|k| self.low[k] <= other.high[k] + slack && other.low[k] <= self.high[k] + slack)
+    }
+
+    /// Whether a ray passes through it.
+    pub(crate) fn is_hit(&self, from: &Point3<f64>, direction: &Vector3<f64>) -> bool {
+        let [low, high] = [self.low, self.high].map(|side| (side - from).component_div(direction));
+        low.inf(&high).max().max(0.0) <= low.sup(&high).min() * (1.0 + 1e-12)
     }
 
     fn reach(&self, point: &Point3<f64>) -> f64 {

@@ -106,6 +106,12 @@ impl Flat {
         self.origin + self.normal() * self.level.value()
     }
 
+    /// How far `point` is above its plane.
+    pub(crate) fn height(&self, point: &Point3<f64>) -> f64 {
+        let offset = [0, 1, 2].map(|k| Double::of(point[k]) - self.origin[k]);
+        (dot(self.axes[2], offset) - self.level).value()
+    }
+
     /// Where each edge starts.
     pub(crate) fn corners(&self) -> Vec<Point2<f64>> {
         self.edges.iter().map(|edge| edge.ends[0].map(Double::value).into()).collect()

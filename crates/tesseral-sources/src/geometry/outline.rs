@@ -41,7 +41,7 @@ impl Side {
 }
 
 /// The region between two straight lines over a range of x.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Trapezoid {
     pub(crate) x: [f64; 2],
     /// The y of the lower line at each x.
@@ -106,6 +106,19 @@ impl Outline {
         (true_corners(&given).len() >= 3)
             .then(|| Self::unchecked(given))
             .filter(|found| found.area > 0.0)
+    }
+
+    /// Whether two sides pass through each other by more than `slack`. Corners that rounding has
+    /// moved off a straight side do not count as that.
+    pub(crate) fn crosses_itself(corners: &[Point2<f64>], slack: f64) -> bool {
+        let parts = |[a, b]: [Point2<f64>; 2], [c, d]: [Point2<f64>; 2]| {
+            let (first, second, least) = (turn(a, b, c), turn(a, b, d), slack * (b - a).norm());
+            first.min(second) < -least && first.max(second) > least
+        };
+        let sides = || each_edge(corners);
+        sides()
+            .enumerate()
+            .any(|(k, one)| sides().take(k).any(|other| parts(one, other) && parts(other, one)))
     }
 
     pub(crate) fn is_convex(&self) -> bool {

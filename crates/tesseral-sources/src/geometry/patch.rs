@@ -4,7 +4,7 @@ use std::f64::consts::{FRAC_PI_2, FRAC_PI_6};
 
 use nalgebra::{Point2, Point3, Vector3};
 
-use super::{Quadrilateral, Sector, anticlockwise, bilinear, convex_pieces};
+use super::{Quadrilateral, Revolution, Sector, anticlockwise, bilinear, convex_pieces};
 use crate::Polarization;
 
 /// A smooth piece of surface in the shape's frame, over `u` and `v` from 0 to 1.
@@ -20,6 +20,10 @@ pub enum Patch {
     ArcWall { sector: Sector, side: f64 },
     /// The eighth of a sphere whose coordinates have these signs.
     Octant { radius: f64, signs: Vector3<f64> },
+    /// A line in (r, z) that is swept about z, looking to the right of the way from `from` to `to`.
+    Cone { from: Point2<f64>, to: Point2<f64>, start: f64, span: f64 },
+    /// A flat face, anticlockwise from outside. In a triangle two corners are the same.
+    Face { corners: [Point3<f64>; 4] },
 }
 
 /// What sits at one point of a patch, per unit of `u` and `v`.
@@ -87,6 +91,16 @@ impl Patch {
                 let point = Vector3::new(out * cos, out * sin, up).component_mul(signs) * *radius;
                 (point.into(), point * (radius * out * FRAC_PI_2 * FRAC_PI_2))
             }
+            Self::Cone { from, to, start, span } => {
+                let ((sin, cos), at, step) =
+                    ((start + u * span).sin_cos(), from.lerp(to, v), to - from);
+                let normal = Vector3::new(step.y * cos, step.y * sin, -step.x);
+                (Point3::new(at.x * cos, at.x * sin, at.y), normal * (at.x * span))
+            }
+            Self::Face { corners: [a, b, c, d] } => {
+                let (along_u, along_v) = ((b - a).lerp(&(c - d), v), (d - a).lerp(&(c - b), u));
+                (a + (b - a) * u + along_v * v, along_u.cross(&along_v))
+            }
         }
     }
 
@@ -99,6 +113,26 @@ impl Patch {
         let caps =
             |corners| [1.0, -1.0].map(|side| Patch::Cap { corners, z: side * height / 2.0, side });
         walls.chain(convex_pieces(outline).into_iter().flat_map(caps)).collect()
+    }
+
+    pub(crate) fn of_revolution(body: &Revolution) -> Vec<Patch> {
+        let [first, last] = body.span();
+        let arcs = ((last - first) / FRAC_PI_6 - 1e-9).ceil().max(1.0);
+        let (span, mut patches) = ((last - first) / arcs, Vec::new());
+        for start in (0..arcs as usize).map(|k| first + span * k as f64) {
+            let ends = body.generators.iter().map(|side| side.ends);
+            patches.extend(ends.map(|[from, to]| Patch::Cone { from, to, start, span }));
+        }
+        for (end, &angle) in body.angles().iter().flatten().enumerate() {
+            let (sin, cos) = angle.sin_cos();
+            for piece in convex_pieces(&body.outline.corners) {
+                let [a, b, c, d] = piece.map(|at| Point3::new(at.x * cos, at.x * sin, at.y));
+                patches.push(Patch::Face {
+                    corners: if end == 0 { [a, b, c, d] } else { [b, a, d, c] },
+                });
+            }
+        }
+        patches
     }
 
     pub(crate) fn of_sector(whole: &Sector) -> Vec<Patch> {

@@ -4,7 +4,7 @@ use std::f64::consts::{PI, TAU};
 
 use nalgebra::{Point2, Point3, Vector2, Vector3};
 
-use super::{Outline, Sector, Trapezoid};
+use super::{Outline, Quadrilateral, Revolution, Sector, Trapezoid};
 
 pub(crate) enum Piece {
     /// The convex hull of some points.
@@ -21,9 +21,17 @@ pub(crate) struct Slice {
     pub(crate) half_height: f64,
     pub(crate) middle: f64,
     pub(crate) half_span: f64,
+    /// Its section in (r, z), if that is a convex part of the rectangle above and not all of it.
+    pub(crate) section: Option<Quadrilateral>,
 }
 
 impl Slice {
+    /// Its section, anticlockwise.
+    pub(crate) fn corners(&self) -> Quadrilateral {
+        let (low, high) = ([-self.half_height; 2], [self.half_height; 2]);
+        self.section.unwrap_or(Trapezoid { x: [self.inner, self.outer], low, high }.corners())
+    }
+
     pub(crate) fn halves(&self) -> [Piece; 2] {
         let half_span = self.half_span / 2.0;
         let half = |middle| Piece::Slice(Self { middle, half_span, ..*self });
@@ -48,6 +56,15 @@ impl Piece {
                 let wanted =
                     (direction.y.atan2(direction.x) - sector.middle + PI).rem_euclid(TAU) - PI;
                 let offset = wanted.clamp(-sector.half_span, sector.half_span);
+                if let Some(corners) = sector.section {
+                    let (sin, cos) = (sector.middle + offset).sin_cos();
+                    let points = corners.map(|at| Vector3::new(at.x * cos, at.x * sin, at.y));
+                    let along = |point: &Vector3<f64>| point.dot(direction);
+                    return points
+                        .into_iter()
+                        .max_by(|a, b| along(a).total_cmp(&along(b)))
+                        .unwrap_or_default();
+                }
                 let radius =
                     if (wanted - offset).cos() > 0.0 { sector.outer } else { sector.inner };
                 let (sin, cos) = (sector.middle + offset).sin_cos();
@@ -59,6 +76,9 @@ impl Piece {
     /// How far its convex hull may stand out from it.
     pub(crate) fn excess(&self) -> f64 {
         match self {
+            Self::Slice(s) if s.section.is_some() && s.half_span > 1e-5 => {
+                2.0 * s.outer * (s.half_span / 2.0).sin().powi(2)
+            }
             Self::Slice(s) if s.inner == 0.0 && s.half_span >= PI => 0.0,
             Self::Slice(s) if s.half_span > PI / 2.0 => s.outer,
             // A part too thin for rounding to resolve must not be halved for ever.
@@ -77,7 +97,9 @@ impl Piece {
             }
             Self::Ball(_) => Point3::origin(),
             Self::Slice(s) => {
+                let z = s.corners().iter().map(|corner| corner.y).sum::<f64>() / 4.0;
                 Point3::new(s.middle.cos(), s.middle.sin(), 0.0) * (s.inner + s.outer) / 2.0
+                    + Vector3::z() * z
             }
         }
     }
@@ -110,8 +132,41 @@ impl Pieces {
             half_height: height / 2.0 - margin,
             middle: start + span / 2.0,
             half_span: if is_whole { PI } else { span / 2.0 - margin / inner.max(0.01 * outer) },
+            section: None,
         };
         Self { pieces: vec![Piece::Slice(slice)], margin }
+    }
+
+    pub(crate) fn of_revolution(body: &Revolution, tolerance: f64) -> Self {
+        let (outline, [start, end]) = (&body.outline, body.span());
+        let perimeter: f64 = edges(&outline.corners).map(|(a, b)| (b - a).norm()).sum();
+        let margin = tolerance * (4.0 * outline.area / perimeter).min(body.widest * (end - start));
+        let mut corners = inset(&outline.corners, margin);
+        // A side on the axis is no face, and stays there.
+        for (k, _) in
+            edges(&outline.corners).enumerate().filter(|(_, (a, b))| a.x == 0.0 && b.x == 0.0)
+        {
+            let before = (k + corners.len() - 1) % corners.len();
+            (corners[before].x, corners[k].x) = (0.0, 0.0);
+        }
+        let slice = |piece: &Trapezoid| {
+            let ([inner, outer], corners) = (piece.x, piece.corners());
+            let trimmed =
+                body.ends.as_ref().map_or(0.0, |_| margin / inner.max(0.01 * body.widest));
+            Piece::Slice(Slice {
+                inner,
+                outer,
+                half_height: corners.iter().map(|corner| corner.y.abs()).fold(0.0, f64::max),
+                middle: 0.5 * (start + end),
+                half_span: 0.5 * (end - start) - trimmed,
+                section: Some(corners),
+            })
+        };
+        let inset = Outline::new(corners).map(|inset| inset.trapezoids());
+        Self {
+            pieces: inset.as_ref().unwrap_or(&body.trapezoids).iter().map(slice).collect(),
+            margin,
+        }
     }
 
     pub(crate) fn of_prism(outline: &Outline, height: f64, tolerance: f64) -> Self {

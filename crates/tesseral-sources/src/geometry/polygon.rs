@@ -57,3 +57,31 @@ pub fn convex_pieces(outline: &[Point2<f64>]) -> Vec<Quadrilateral> {
     }
     pieces
 }
+
+/// Cuts an anticlockwise simple polygon into triangles of its indices. Every corner is kept, also
+/// on a straight side, so that they meet the faces beside it.
+pub fn triangulated(outline: &[Point2<f64>]) -> Vec<[usize; 3]> {
+    let (mut left, mut triangles, mut next) = (Vec::from_iter(0..outline.len()), Vec::new(), 0);
+    // Not clearly on the right of the way from `a` to `b`.
+    let is_left = |a: &Point2<f64>, b: &Point2<f64>, p: &Point2<f64>| {
+        let (step, offset) = (b - a, p - a);
+        step.perp(&offset) >= -1e-13 * step.abs().dot(&offset.abs().yx())
+    };
+    while left.len() >= 3 {
+        let around = |k: usize| [0, 1, 2].map(|step| left[(k + step) % left.len()]);
+        let is_ear = |&k: &usize| {
+            let [a, b, c] = around(k).map(|index| &outline[index]);
+            let is_held = |&index: &usize| {
+                let p = &outline[index];
+                ![a, b, c].contains(&p) && is_left(a, b, p) && is_left(b, c, p) && is_left(c, a, p)
+            };
+            !is_left(a, c, b) && !left.iter().any(is_held)
+        };
+        let ear = (next..next + left.len()).find(is_ear).unwrap_or(next);
+        triangles.push(around(ear));
+        // Going on past the ear halves the corners in each round, where a fan would make slivers.
+        next = (ear + 1) % left.len();
+        left.remove(next);
+    }
+    triangles
+}

@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use nalgebra::{Point2, Vector3};
+use nalgebra::{Point2, Point3, Vector3};
 
 /// What a drawing, a holder or a sorting needs to know of a shape that has a volume.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -16,6 +16,21 @@ pub enum Solid<'a> {
         height: f64,
     },
     Sector(Sector),
+    /// A whole turn about z of corners (r, z).
+    Revolved {
+        outline: &'a [Point2<f64>],
+    },
+    /// The part of one that covers `span` radians from the azimuth `start`.
+    RevolvedSector {
+        outline: &'a [Point2<f64>],
+        start: f64,
+        span: f64,
+    },
+    /// The triangles are anticlockwise from outside the material. Some vertices may be unused.
+    Polyhedron {
+        vertices: &'a [Point3<f64>],
+        triangles: &'a [[usize; 3]],
+    },
 }
 
 /// A cylinder, a ring, a tile or a winding, as the part of a ring that it is.

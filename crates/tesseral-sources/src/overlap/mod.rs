@@ -2,19 +2,25 @@
 //!
 //! Each solid is shrunk by a millionth of its size, so that touching is not overlap, and cut into
 //! convex pieces. A sector of a ring is not convex: it stands in as its convex hull, and is halved
-//! for as long as that hull meets the other piece and differs from the sector.
+//! for as long as that hull meets the other piece and differs from the sector. A polyhedron
+//! gives only the triangles of its skin, and is then asked whether it holds the other part.
 
 mod boxes;
 mod convex;
 
-use nalgebra::{Isometry3, Point3, Vector3};
+use std::cell::OnceCell;
+
+use nalgebra::{Isometry3, Point2, Point3, Vector3};
 
 use self::boxes::Bounds;
-use crate::geometry::{Piece, Pieces, Slice};
+use crate::geometry::{BoxTree, Extent, Piece, Pieces, Quadrilateral, Slice, each_edge};
 use crate::{Assembly, Part, Shape};
 
 /// How deep two parts may reach into each other, as a fraction of their least dimension.
 const TOLERANCE: f64 = 1e-6;
+
+/// From this many pairs of pieces on, a tree of boxes picks those to try.
+const WORTH_A_TREE: usize = 64;
 
 /// A part, cut up in its own frame.
 struct Body<'a> {
@@ -23,6 +29,7 @@ struct Body<'a> {
     /// How far its surface was moved inwards; zero if it has no volume.
     margin: f64,
     bounds: Bounds,
+    boxes: OnceCell<BoxTree>,
 }
 
 impl Part {
@@ -88,7 +95,7 @@ impl<'a> Body<'a> {
         };
         let low = Vector3::from_fn(|axis, _| -reach(-Vector3::ith(axis, 1.0)));
         let high = Vector3::from_fn(|axis, _| reach(Vector3::ith(axis, 1.0)));
-        Self { part, pieces, margin, bounds: Bounds { low, high } }
+        Self { part, pieces, margin, bounds: Bounds { low, high }, boxes: OnceCell::new() }
     }
 
     fn meets(&self, other: &Self) -> bool {
@@ -102,11 +109,31 @@ impl<'a> Body<'a> {
         }
         let margin = self.margin + other.margin;
         let pose = self.part.pose().inv_mul(other.part.pose());
-        margin > 0.0
-            && self
-                .pieces
-                .iter()
-                .any(|a| other.pieces.iter().any(|b| pieces_meet(a, b, &pose, margin)))
+        let meet = |a: &Piece, b: &Piece| pieces_meet(a, b, &pose, margin);
+        if margin <= 0.0 {
+            false
+        } else if self.holds(other) || other.holds(self) {
+            true
+        } else if self.pieces.len() * other.pieces.len() < WORTH_A_TREE {
+            self.pieces.iter().any(|a| other.pieces.iter().any(|b| meet(a, b)))
+        } else {
+            let own = self.pieces.iter().map(|a| extent(a, &Isometry3::identity()));
+            let boxes = self.boxes.get_or_init(|| BoxTree::new(own));
+            other.pieces.iter().any(|b| {
+                let (around, mut meets) = (extent(b, &pose), false);
+                let is_near = |own: &Extent| own.meets(&around, margin);
+                boxes
+                    .for_each(&is_near, &mut |index| meets = meets || meet(&self.pieces[index], b));
+                meets
+            })
+        }
+    }
+
+    /// Whether it is a polyhedron, and has the middle of a piece of `other` within its skin.
+    fn holds(&self, other: &Self) -> bool {
+        let Shape::Polyhedron(body) = self.part.shape() else { return false };
+        let mut middles = other.pieces.iter().map(|piece| other.part.pose() * piece.middle());
+        middles.any(|middle| body.mesh.signed_distance(&self.part.local(&middle)) < -self.margin)
     }
 
     /// The answer for a sphere or a custom source, which need no convex pieces.
@@ -133,6 +160,18 @@ impl<'a> Body<'a> {
 
 fn support(piece: &Piece, pose: &Isometry3<f64>, direction: &Vector3<f64>) -> Vector3<f64> {
     (pose * Point3::from(piece.support(&pose.inverse_transform_vector(direction)))).coords
+}
+
+fn extent(piece: &Piece, pose: &Isometry3<f64>) -> Extent {
+    let directions = (0..3).flat_map(|axis| [1.0, -1.0].map(|sign| Vector3::ith(axis, sign)));
+    Extent::of(directions.map(|direction| support(piece, pose, &direction).into()))
+}
+
+/// Whether a side of the anticlockwise `section` has all of `other` outside it.
+fn shuts_out(section: &Quadrilateral, other: &Quadrilateral, margin: f64) -> bool {
+    // A side that only rounding has left, as at the tip of a triangle, has no direction.
+    let mut sides = each_edge(section).filter(|[from, to]| (to - from).norm() > 1e-3 * margin);
+    sides.any(|[from, to]| other.iter().all(|corner| (to - from).perp(&(corner - from)) <= 0.0))
 }
 
 /// Whether `a` meets `b`, which has `pose` in the frame of `a`.
@@ -168,11 +207,22 @@ fn coaxial_sectors_meet(a: &Slice, b: &Slice, pose: &Isometry3<f64>, margin: f64
     }
     let middle = pose * Vector3::new(b.middle.cos(), b.middle.sin(), 0.0);
     let apart = (middle.y.atan2(middle.x) - a.middle).rem_euclid(TAU);
+    let sections_meet = || {
+        let (own, mut other) = (
+            a.corners(),
+            b.corners().map(|at| Point2::new(at.x, shift.z + at.y * axis.z.signum())),
+        );
+        if axis.z < 0.0 {
+            other.reverse();
+        }
+        !shuts_out(&own, &other, margin) && !shuts_out(&other, &own, margin)
+    };
     Some(
         shift.z.abs() < a.half_height + b.half_height
             && a.inner < b.outer
             && b.inner < a.outer
-            && apart.min(TAU - apart) < a.half_span + b.half_span,
+            && apart.min(TAU - apart) < a.half_span + b.half_span
+            && (a.section.or(b.section).is_none() || sections_meet()),
     )
 }
 

@@ -3,7 +3,7 @@
 use nalgebra::{Point3, Vector3};
 
 use super::{Demand, nodes_in};
-use crate::geometry::{Drive, Trapezoid};
+use crate::geometry::{Drive, Trapezoid, Triangle};
 
 /// Beyond this the sines and cosines along an arc grow faster than distance gains.
 const WIDEST_STRIP: f64 = 1.5;
@@ -12,6 +12,8 @@ const WIDEST_STRIP: f64 = 1.5;
 pub(crate) enum Base {
     /// u is x, and v runs from -1 on the lower line to 1 on the upper.
     Trapezoid(Trapezoid, Vector3<f64>),
+    /// The same in (r, z), whose nodes will be swept about z.
+    Section(Trapezoid),
     /// u is the radius and v the azimuth.
     Sector(Drive),
     /// u runs from 0 at the start to 1 after the step; the last number is μ₀ times the current.
@@ -59,6 +61,7 @@ impl Base {
                 let (y, half_width) = piece.cut(u);
                 (Point3::new(u, y + v * half_width, 0.0), *polarization, half_width)
             }
+            Self::Section(piece) => Self::Trapezoid(*piece, Vector3::zeros()).place(u, v),
             Self::Sector(drive) => {
                 let (sin, cos) = v.sin_cos();
                 let direction = match *drive {
@@ -81,7 +84,7 @@ impl Base {
     }
 
     /// The cell's greatest half lengths along u and v, and the nodes to add for a varying area.
-    fn measure(&self, [u, v, _]: Cell) -> ([f64; 2], [usize; 2]) {
+    fn measure(&self, cell @ [u, v, _]: Cell) -> ([f64; 2], [usize; 2]) {
         match self {
             Self::Trapezoid(piece, _) => {
                 // The slope of a line of constant v, which a steep far side must not inflate.
@@ -94,6 +97,12 @@ impl Base {
                     [half(u) * (1.0 + rise * rise).sqrt(), half(v) * widest],
                     [usize::from(rise > 0.0), 0],
                 )
+            }
+            Self::Section(piece) => {
+                // The circles grow with u.
+                let (lengths, [along_u, along_v]) =
+                    Self::Trapezoid(*piece, Vector3::zeros()).measure(cell);
+                (lengths, [along_u + 1, along_v])
             }
             Self::Sector(_) => ([half(u), half(v) * u[1]], [1, 1]),
             Self::Segment(_, step, _) => ([half(u) * step.norm(), 0.0], [1, 0]),
@@ -111,6 +120,64 @@ impl Base {
                 )
             }
         }
+    }
+
+    /// The dipoles of a `piece` of a section in (r, z) that is swept over `span`.
+    pub(crate) fn integrate_revolved(
+        piece: Trapezoid,
+        span: [f64; 2],
+        polarization: Vector3<f64>,
+        demand: &Demand<'_>,
+        emit: &mut impl Emit,
+    ) {
+        let mut circles = Vec::new();
+        let mut push = |at: Point3<f64>, _, area: f64| circles.push((at, area));
+        Self::Section(piece).integrate(
+            [piece.x, [-1.0, 1.0], [0.0; 2]],
+            &demand.in_meridian(),
+            &mut push,
+        );
+        for (at, area) in circles {
+            let mut weighted =
+                |position, direction, length: f64| emit(position, direction, length * area);
+            Self::Sector(Drive::Uniform(polarization)).integrate(
+                [[at.x; 2], span, [at.y; 2]],
+                demand,
+                &mut weighted,
+            );
+        }
+    }
+
+    /// The dipoles of the cone from `apex` to `base`. They are negative if the base looks towards
+    /// the apex, so that the cones of a closed surface add up to its body.
+    pub(crate) fn integrate_cone(
+        base: &Triangle,
+        apex: Point3<f64>,
+        polarization: Vector3<f64>,
+        demand: &Demand<'_>,
+        emit: &mut impl Emit,
+    ) {
+        let (demand, depth) = (demand.in_hull(), -base.height(&apex));
+        let longest = base.corners.iter().map(|corner| (corner - apex).norm()).fold(0.0, f64::max);
+        let ratio = 0.5 * longest / demand.distance(&apex, 0.0);
+        let rule = |layers: usize| Some((layers, demand.rule.count(ratio / layers as f64, true)?));
+        let (layers, count) = (1..64).find_map(rule).unwrap_or((64, 24));
+        let layer =
+            |k: usize| nodes_in([k, k + 1].map(|end| end as f64 / layers as f64), count + 1);
+        Self::integrate_convex(
+            &base.corners,
+            depth,
+            &demand,
+            &mut |foot: Point3<f64>, _, weight: f64| {
+                for (fraction, step) in (0..layers).flat_map(layer) {
+                    emit(
+                        apex + (foot - apex) * fraction,
+                        polarization,
+                        weight * step * fraction * fraction,
+                    );
+                }
+            },
+        );
     }
 
     /// The elements of a flat convex polygon with a uniform `charge`.

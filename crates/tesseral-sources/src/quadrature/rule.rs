@@ -81,6 +81,23 @@ pub(crate) struct Demand<'a> {
 }
 
 impl Demand<'_> {
+    /// Whether a polyhedron of this bounding `radius` is better taken as the charges on its faces.
+    /// They are the only way to observers within its hull, and they cancel from afar.
+    pub(crate) fn takes_faces(&self, radius: f64) -> bool {
+        self.sphere.is_some() && self.least < 10.0 * radius
+    }
+
+    /// The demand anywhere in the hull of a shape from which the observers keep twice its radius.
+    pub(super) fn in_hull(&self) -> Self {
+        Self { rule: self.rule, least: 0.85 * self.least, sphere: None }
+    }
+
+    /// The demand on circles about z, each taken as the point (r, z, 0).
+    pub(super) fn in_meridian(&self) -> Self {
+        let turned = |center: Point3<f64>| Point3::new(center.x.hypot(center.y), center.z, 0.0);
+        Self { sphere: self.sphere.map(|(center, radius)| (turned(center), radius)), ..*self }
+    }
+
     /// A lower bound on the distance to the observers from a piece within `size` of `middle`.
     pub(crate) fn distance(&self, middle: &Point3<f64>, size: f64) -> f64 {
         self.sphere.map_or(self.least, |(center, radius)| {

@@ -17,6 +17,9 @@ pub(crate) enum Nature {
     Currents(f64),
     /// With `∫ |σ| dA` in T·m². Their potential starts at degree 0.
     Charges(f64),
+    /// Dipoles, which may stray within its hull, unless the demand
+    /// [takes its faces](Demand::takes_faces): then they are the charges on those.
+    Faces { dipoles: f64, charges: f64 },
     /// It has none, and this field everywhere.
     Applied(Vector3<f64>),
     /// It has none, so its expansions are projected from its field.

@@ -4,7 +4,7 @@ use proptest::prelude::*;
 use tesseral_sources::nalgebra::{Point2, Point3, Vector3};
 use tesseral_sources::*;
 
-use crate::samples::{seeded, solved};
+use crate::samples::{dented, pole, seeded, solved};
 
 #[track_caller]
 fn assert_says<T: std::fmt::Debug>(result: Result<T, Error>, text: &str) {
@@ -86,6 +86,8 @@ proptest! {
             Uniform::new(j).map(Shape::from),
             Polygon::new(vec![Point2::new(n[0], 0.0), Point2::new(n[4], n[1]), Point2::new(-n[5], 0.0)], n[3]).map(Shape::from),
             solved([n[0], n[1], n[2]], j),
+            pole([n[0], n[1], n[2]], j).map(Shape::from),
+            dented([n[0], n[1], n[2]], j),
         ];
         prop_assert!(!is_ordinary || shapes.iter().all(Result::is_ok), "{shapes:?}");
         for part in shapes.into_iter().flatten().filter_map(|shape| Part::new(shape).at(Point3::new(n[9], 0.0, 0.0)).ok()) {

@@ -2,6 +2,7 @@
 #![allow(clippy::unwrap_used, clippy::panic)]
 
 mod bad_input;
+mod bodies;
 mod charges;
 mod composition;
 mod every_shape;

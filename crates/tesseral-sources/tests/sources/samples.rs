@@ -4,7 +4,7 @@ use proptest::prelude::*;
 use tesseral_sources::nalgebra::{Isometry3, Matrix3, Point2, Point3, Vector3};
 use tesseral_sources::*;
 
-pub(crate) const KINDS: usize = 16;
+pub(crate) const KINDS: usize = 19;
 /// The kind that fills all space.
 pub(crate) const APPLIED: usize = 13;
 
@@ -48,7 +48,12 @@ impl Sizes {
             14 => {
                 Polygon::new(outline.map(|(x, y)| Point2::new(x, y)).to_vec(), j.x).map(Shape::from)
             }
-            _ => solved([a, b, h], j),
+            15 => solved([a, b, h], j),
+            16 => pole([a, b, h], j).map(Shape::from),
+            17 => {
+                pole([a, b, h], j).and_then(|whole| whole.with_angles(start, end)).map(Shape::from)
+            }
+            _ => dented([a, b, h], j),
         }
         .unwrap()
     }
@@ -56,6 +61,20 @@ impl Sizes {
     pub(crate) fn parts(&self, pose: Isometry3<f64>) -> impl Iterator<Item = Part> {
         (0..KINDS).map(move |kind| Part::new(self.shape(kind, 1.0)).with_pose(pose).unwrap())
     }
+}
+
+/// A pole with a pointed back and a hollow face.
+pub(crate) fn pole([a, b, h]: [f64; 3], j: Vector3<f64>) -> Result<Revolved, Error> {
+    let outline = [[0.0, -h], [0.5 * (a + b), -0.2 * h], [0.5 * a, 0.5 * h], [0.0, 0.3 * h]];
+    Revolved::new(outline.map(Point2::from).to_vec(), j)
+}
+
+/// A pyramid with a shallow dent in its base.
+pub(crate) fn dented([a, b, h]: [f64; 3], j: Vector3<f64>) -> Result<Shape, Error> {
+    let vertices =
+        [[a, 0.0, 0.0], [0.0, b, 0.0], [-a, -0.5 * b, 0.0], [0.1 * a, 0.0, h], [0.0, 0.0, 0.1 * h]];
+    let faces = (0..6).map(|k| vec![k % 3, (k + 1) % 3, 3 + k / 3]).collect();
+    Polyhedron::new(vertices.map(Point3::from).to_vec(), faces, j).map(Shape::from)
 }
 
 /// A block with a slanted panel in it, and its image in a slanted mirror.

@@ -54,6 +54,24 @@ fn part(source: &Value) -> Result<Part, Error> {
             }
         },
         "wire" => Wire::new(list("points").map(Point3::from).collect(), number("current"))?.into(),
+        "polygon" => {
+            Polygon::new(list("outline").map(|v| v.xy().into()).collect(), number("charge"))?.into()
+        }
+        "revolved" => {
+            let whole = Revolved::new(list("outline").map(|v| v.xy().into()).collect(), j)?;
+            match source["start_deg"].as_f64() {
+                Some(start) => {
+                    whole.with_angles(start.to_radians(), number("end_deg").to_radians())?.into()
+                }
+                None => whole.into(),
+            }
+        }
+        "polyhedron" => {
+            let faces =
+                list("faces").map(|face| face.iter().map(|&index| index as usize).collect());
+            Polyhedron::new(list("vertices").map(Point3::from).collect(), faces.collect(), j)?
+                .into()
+        }
         other => panic!("unknown shape {other}"),
     };
     Part::new(shape).at(vector(&source["position"]).into())
@@ -130,4 +148,9 @@ fn other_shapes_and_gradients_hold() {
 #[test]
 fn inputs_that_break_other_libraries_hold() {
     assert_eq!(check(include_str!("../reference/hard_inputs.json")).0, 487);
+}
+
+#[test]
+fn polygons_polyhedra_and_bodies_of_revolution_hold() {
+    assert_eq!(check(include_str!("../reference/faces.json")), (100, 29));
 }
