@@ -22,6 +22,8 @@ use crate::Error;
 
 /// The centre is shielded if less than this share of the drive is left there.
 const SHIELDED: f64 = 0.3;
+/// As for [`assemble`]; a wall has few panels, so this may be generous.
+const DISTANT: f64 = 12.0;
 const RAYS: usize = 70;
 /// How far along each ray, from the centre to the wall, the points are.
 const STATIONS: [f64; 5] = [0.2, 0.4, 0.58, 0.73, 0.85];
@@ -64,7 +66,7 @@ pub(super) fn quieten(
     let held: Assembly = drive.parts().iter().filter(is_held).cloned().collect();
 
     let own: Vec<Quad> = wall.panels.iter().map(|&k| quads[k]).collect();
-    let layer = Cholesky::new(assemble(&own, group, &|_| Ok(()))?)?;
+    let layer = Cholesky::new(assemble(&own, group, DISTANT, &|_| Ok(()))?)?;
     let known = (total - drive::on_panels(&held, problem, on, progress)?).select_rows(&wall.panels);
     let mut exact = layer.solve(&known)?;
     // A constant on a closed wall has no field, but that of its charges is not quite 0.
@@ -172,8 +174,8 @@ fn wall(problem: &Problem, on: &Discretisation, center: &Point3<f64>) -> Option<
 
 /// The panels that face the air, in connected sets.
 fn surfaces(problem: &Problem, on: &Discretisation) -> Vec<Vec<usize>> {
-    let (group, is_covered) = (&on.mesh.group, on.covered());
-    let mut left: Vec<usize> = (0..on.panels.len()).filter(|&k| !is_covered[k]).collect();
+    let (group, beyond) = (&on.mesh.group, on.beyond());
+    let mut left: Vec<usize> = (0..on.panels.len()).filter(|&k| beyond[k].is_none()).collect();
     let balls: Vec<_> =
         on.panels.iter().map(|panel| (panel.quad.middle(), panel.quad.radius())).collect();
     let meets = |a: &Quad, b: &Quad| {

@@ -80,16 +80,11 @@ pub(super) fn contacts(mesh: &Mesh, faces: &[Face], slack: f64) -> Option<Vec<Co
                 let before = contacts.len();
                 for &over in &smaller.faces {
                     let quad = faces[over].quad.map(|at| mesh.group.map(map, at));
-                    let (walls, middle) = (walls(&quad), quad.middle());
+                    let middle = quad.middle();
                     let is_near =
                         |&&k: &&usize| (balls[k].0 - middle).norm() < balls[k].1 + balls[over].1;
                     for &under in larger.faces.iter().filter(is_near) {
-                        let clip = |left: Vec<_>, (origin, ahead): &(_, _)| {
-                            clipped(&left, origin, ahead, 0.1 * slack)
-                        };
-                        let shared = walls.iter().fold(faces[under].quad.outline(), clip);
-                        let pieces: Vec<Quad> =
-                            Quad::fan(&shared).filter(|piece| piece.area() > 0.0).collect();
+                        let pieces = faces[under].quad.shared_with(&quad, 0.1 * slack);
                         contacts.extend((!pieces.is_empty()).then_some(Contact {
                             over,
                             under,

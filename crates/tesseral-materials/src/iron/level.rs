@@ -14,6 +14,7 @@ use super::newton::Energy;
 use super::panels::{Panel, panels};
 use super::problem::Problem;
 use super::quad::{Quad, walls};
+use super::single_layer::distant_for;
 use super::symmetry::Symmetry;
 use super::topology::Topology;
 use super::{cavity, drive, single_layer};
@@ -49,12 +50,12 @@ impl Discretisation {
         Ok(Self { mesh, topology, contacts, panels })
     }
 
-    /// For each panel, whether it lies between two materials and not in the air.
-    pub(super) fn covered(&self) -> Vec<bool> {
+    /// For each panel the body across it; none if it faces the air.
+    pub(super) fn beyond(&self) -> Vec<Option<usize>> {
         let (group, faces) = (&self.mesh.group, &self.topology.boundary);
         let mut lying_on = vec![Vec::new(); faces.len()];
         self.contacts.iter().for_each(|contact| lying_on[contact.over].push(contact));
-        let is_covered = |panel: &Panel| {
+        let beyond = |panel: &Panel| {
             let holds = |contact: &&Contact| {
                 let at = group.map(&group.images[contact.image], &panel.quad.middle());
                 let slack = 1e-9 * panel.quad.radius();
@@ -62,9 +63,18 @@ impl Discretisation {
                     .iter()
                     .all(|(origin, ahead)| ahead.dot(&(at - origin)) > -slack)
             };
-            faces[panel.face].beyond.is_some() || lying_on[panel.face].iter().any(holds)
+            let under = || lying_on[panel.face].iter().copied().find(holds).map(|contact| self.partners(contact)[0]);
+            faces[panel.face].beyond.or_else(under)
         };
-        self.panels.iter().map(is_covered).collect()
+        self.panels.iter().map(beyond).collect()
+    }
+
+    /// The body across the face that is over, and that across the face that is under.
+    pub(super) fn partners(&self, contact: &Contact) -> [usize; 2] {
+        let twins = &self.mesh.group.images[contact.image].twins;
+        let body = |face: usize| self.mesh.elements[self.topology.boundary[face].element].body;
+        let under = twins.iter().position(|&twin| twin == body(contact.under));
+        [under.unwrap_or(body(contact.under)), twins[body(contact.over)]]
     }
 
     pub(super) fn quads(&self) -> Vec<Quad> {
@@ -105,11 +115,12 @@ impl<'a> Solver<'a> {
     pub(super) fn new(
         problem: &'a Problem,
         on: &'a Discretisation,
+        accuracy: f64,
         (progress, stage): (Progress<'a>, &'a str),
     ) -> Result<Self, Error> {
         let report = |done: f64| Ok(progress.report(stage, 0.3 * done)?);
         let single_layer =
-            Cholesky::new(single_layer::assemble(&on.quads(), &on.mesh.group, &report)?)?;
+            Cholesky::new(single_layer::assemble(&on.quads(), &on.mesh.group, distant_for(accuracy), &report)?)?;
         progress.report(stage, 0.45)?;
         let energy = Energy::new(problem, on, single_layer)?;
         Ok(Self {

@@ -11,6 +11,7 @@ use tesseral_sources::{Assembly, FieldOptions, MU0, Part, Polygon};
 
 use super::basis::corner_weights;
 use super::level::{Discretisation, State};
+use super::panels::Panel;
 use super::problem::Problem;
 use super::quad::{Quad, gauss};
 use super::refine::Level;
@@ -81,58 +82,52 @@ impl Charged {
 
 /// The charges of one image of the mesh.
 struct Layers {
-    bare: Vec<Charged>,
-    /// The panels between materials, with the charge of both sides.
-    covered: Vec<Charged>,
-    /// Each side of each contact.
+    /// The panels. One between two materials counts for the stronger.
+    panels: Vec<Charged>,
+    /// Pairs of opposite charges, which give the weaker side of each contact its own.
     parted: Vec<Charged>,
 }
 
 impl Layers {
-    fn new(on: &Discretisation, state: &State) -> Self {
-        let (faces, mut layers) = (
-            &on.topology.boundary,
-            Self { bare: Vec::new(), covered: Vec::new(), parted: Vec::new() },
-        );
-        let on_face = |face: &Face, quad: Quad, density: f64| Charged {
-            quad,
-            outward: face.normal,
-            density,
-            body: on.mesh.elements[face.element].body,
+    fn new(problem: &Problem, on: &Discretisation, state: &State) -> Self {
+        let (faces, mut parted) = (&on.topology.boundary, Vec::new());
+        let strength = |body: usize| problem.bodies[body].material.highest();
+        let on_face = |face: &Face, quad: Quad, density: f64| {
+            Charged { quad, outward: face.normal, density, body: on.mesh.elements[face.element].body }
         };
-        for ((panel, charge), is_covered) in on.panels.iter().zip(&state.charges).zip(on.covered())
-        {
-            let list = if is_covered { &mut layers.covered } else { &mut layers.bare };
-            list.push(on_face(&faces[panel.face], panel.quad, charge / panel.quad.area()));
-        }
-        let parted = |face: &Face, quad: Quad| {
+        let panel = |((panel, charge), beyond): ((&Panel, &f64), Option<usize>)| {
+            let own = on_face(&faces[panel.face], panel.quad, charge / panel.quad.area());
+            match beyond.filter(|&body| strength(body) > strength(own.body)) {
+                Some(body) => Charged { outward: -own.outward, body, ..own },
+                None => own,
+            }
+        };
+        let panels = on.panels.iter().zip(&state.charges).zip(on.beyond()).map(panel).collect();
+        // The polarization of the weaker side is the smoother, so it is the better known.
+        let mut part = |face: &Face, quad: Quad, beyond: usize| {
             let mut place = face.quad.locate(&quad.middle()).to_vec();
             place.insert(face.axis, face.end as f64);
-            let (inside, weights) =
-                (&state.inside[face.element], corner_weights([place[0], place[1], place[2]]));
-            let flux: Vector3<f64> =
-                (0..8).map(|k| (inside.polarization[k] + inside.field[k]) * weights[k]).sum();
-            on_face(face, quad, flux.dot(&face.normal))
+            let (inside, weights) = (&state.inside[face.element], corner_weights([place[0], place[1], place[2]]));
+            let flux: Vector3<f64> = (0..8).map(|k| (inside.polarization[k] + inside.field[k]) * weights[k]).sum();
+            let own = on_face(face, quad, flux.dot(&face.normal));
+            if strength(own.body) <= strength(beyond) {
+                let density = own.density * if strength(own.body) == strength(beyond) { 0.5 } else { 1.0 };
+                parted.push(Charged { density, ..own });
+                parted.push(Charged { quad, outward: -own.outward, density: -density, body: beyond });
+            }
         };
-        for face in &on.topology.joints {
+        for (face, beyond) in on.topology.joints.iter().filter_map(|face| Some((face, face.beyond?))) {
             let halves = [[0.0, 0.5], [0.5, 1.0]];
-            layers
-                .parted
-                .extend((0..4).map(|k| parted(face, face.quad.part(halves[k % 2], halves[k / 2]))));
+            (0..4).for_each(|k| part(face, face.quad.part(halves[k % 2], halves[k / 2]), beyond));
         }
         for contact in &on.contacts {
-            let image = &on.mesh.group.images[contact.image];
-            for &piece in
-                contact.pieces.iter().filter(|piece| piece.area() > 1e-6 * piece.radius().powi(2))
-            {
-                layers.parted.push(parted(&faces[contact.under], piece));
-                layers.parted.push(parted(
-                    &faces[contact.over],
-                    piece.map(|at| on.mesh.group.map_back(image, at)),
-                ));
+            let (image, [under, over]) = (&on.mesh.group.images[contact.image], on.partners(contact));
+            for &piece in contact.pieces.iter().filter(|piece| piece.area() > 1e-6 * piece.radius().powi(2)) {
+                part(&faces[contact.under], piece, over);
+                part(&faces[contact.over], piece.map(|at| on.mesh.group.map_back(image, at)), under);
             }
         }
-        layers
+        Self { panels, parted }
     }
 }
 
@@ -175,7 +170,7 @@ fn on_bodies(
     let mut loads = vec![[Vector3::zeros(); 2]; problem.bodies.len()];
     for body in 0..problem.bodies.len() {
         progress.report(STAGE, body as f64 / problem.bodies.len() as f64)?;
-        let own = layers.bare.iter().chain(&layers.parted).filter(|piece| piece.body == body);
+        let own = layers.panels.iter().chain(&layers.parted).filter(|piece| piece.body == body);
         let nodes: Vec<Node> = own.flat_map(|piece| piece.nodes(3, INSET * problem.size)).collect();
         if nodes.is_empty() {
             continue;
@@ -183,11 +178,7 @@ fn on_bodies(
         let mut others = Assembly::new();
         for image in &group.images {
             let is_own = |piece: &&Charged| image.twins[piece.body] == body;
-            let added = layers
-                .bare
-                .iter()
-                .filter(|piece| !is_own(piece))
-                .chain(&layers.covered)
+            let added = layers.panels.iter().filter(|piece| !is_own(piece))
                 .map(|piece| (piece, 1.0));
             for (piece, sign) in
                 added.chain(layers.parted.iter().filter(is_own).map(|piece| (piece, -1.0)))
@@ -223,13 +214,13 @@ fn of_level(
     let (Some(problem), Some((on, state))) = (&record.problem, &level.iron) else {
         return Ok(Vec::new());
     };
-    let layers = Layers::new(on, state);
+    let layers = Layers::new(problem, on, state);
     let bodies = on_bodies(problem, (on, &layers), &record.weak.drive(&level.recoil), progress)?;
     let mut loads: Vec<_> = problem.bodies.iter().map(|body| body.source).zip(bodies).collect();
 
     // What a source does to all the panels, they do to it.
     let all = on.mesh.group.images.iter().flat_map(|image| {
-        layers.bare.iter().chain(&layers.covered).map(move |piece| piece.image(on, image))
+        layers.panels.iter().map(move |piece| piece.image(on, image))
     });
     let count = if problem.drive.len() > 50 { 2 } else { 3 };
     let nodes: Vec<Node> =

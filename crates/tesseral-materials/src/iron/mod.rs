@@ -258,3 +258,5 @@ fn check_bodies(magnet: &Assembly, materials: &[Option<Material>]) -> Result<(),
         _ => Ok(()),
     }
 }
+
+fn knob(name: &str, default: f64) -> f64 { std::env::var(name).map_or(default, |x| x.parse().unwrap()) }

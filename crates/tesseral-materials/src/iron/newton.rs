@@ -52,7 +52,7 @@ impl<'a> Energy<'a> {
         single_layer: Cholesky,
     ) -> Result<Self, Error> {
         let interior = Interior::new(problem, on);
-        let (means, ties) = (traces::of_panels(on), traces::of_contacts(problem, on));
+        let (means, ties) = (traces::of_panels(problem, on), traces::of_contacts(problem, on));
         let cliques = interior
             .unknowns
             .iter()

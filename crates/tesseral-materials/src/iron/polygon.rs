@@ -7,10 +7,11 @@
 
 use std::f64::consts::PI;
 
-use nalgebra::{Matrix3, Point3, Vector2};
+use nalgebra::{Matrix3, Point3, Vector2, Vector3};
 use tesseral_lanes::{Kernel, Lanes, MAX_LANES};
 
 use super::quad::Quad;
+use super::symmetry::{Group, Image};
 
 /// A quadrilateral in its own plane, with x along its longer direction.
 #[derive(Debug, Clone)]
@@ -32,29 +33,49 @@ impl Sheet {
         let corners = [0, 1, 3, 2].map(|k| (axes * (quad.0[k] - origin)).xy());
         Self { origin, axes, corners, area: quad.area() }
     }
-}
 
-/// Points in the frame of a sheet, and afterwards the potential there of a unit charge on it.
-#[derive(Debug, Default)]
-pub(super) struct Observers {
-    coordinates: [Vec<f64>; 3],
-}
-
-impl Observers {
-    pub(super) fn clear(&mut self) {
-        self.coordinates.iter_mut().for_each(Vec::clear);
+    pub(super) fn image(&self, group: &Group, image: &Image) -> Self {
+        Self { origin: group.map(image, &self.origin), axes: self.axes * image.matrix.transpose(), ..*self }
     }
 
-    pub(super) fn push(&mut self, local: [f64; 3]) {
-        self.coordinates.iter_mut().zip(local).for_each(|(list, x)| list.push(x));
+    /// How far `quad` is at least from the rectangle that holds the sheet.
+    pub(super) fn gap(&self, quad: &Quad) -> f64 {
+        let bounds = |corners: [Vector3<f64>; 4]| corners.iter().fold([corners[0]; 2], |[a, b], at| [a.inf(at), b.sup(at)]);
+        let [low, high] = bounds(self.corners.map(|corner| corner.push(0.0)));
+        let [least, most] = bounds(quad.0.map(|at| self.axes * (at - self.origin)));
+        (least - high).sup(&(low - most)).sup(&Vector3::zeros()).norm()
+    }
+}
+
+/// Points with weights, and afterwards the weighted potential there of a unit charge on a sheet.
+#[derive(Debug, Default, Clone)]
+pub(super) struct Observers([Vec<f64>; 4]);
+
+impl Observers {
+    pub(super) fn len(&self) -> usize {
+        self.0[0].len()
+    }
+
+    pub(super) fn clear(&mut self) {
+        self.0.iter_mut().for_each(Vec::clear);
+    }
+
+    pub(super) fn push(&mut self, at: Point3<f64>, weight: f64) {
+        self.0.iter_mut().zip([at.x, at.y, at.z, weight]).for_each(|(list, x)| list.push(x));
+    }
+
+    pub(super) fn extend(&mut self, rows: &[[f64; 4]]) {
+        for (k, list) in self.0.iter_mut().enumerate() {
+            list.extend(rows.iter().map(|row| row[k]));
+        }
     }
 
     /// Uses up the points. The result may go on past the last.
     pub(super) fn potentials(&mut self, sheet: &Sheet) -> &[f64] {
-        let padded = self.coordinates[0].len().next_multiple_of(MAX_LANES);
-        self.coordinates.iter_mut().for_each(|list| list.resize(padded, 1.0));
+        let padded = self.len().next_multiple_of(MAX_LANES);
+        self.0.iter_mut().for_each(|list| list.resize(padded, 1.0));
         tesseral_lanes::run(Pass(sheet, self));
-        &self.coordinates[0]
+        &self.0[0]
     }
 }
 
@@ -65,14 +86,18 @@ impl Kernel for Pass<'_> {
 
     #[inline(always)]
     fn run<V: Lanes>(self, zero: V) {
-        let Self(Sheet { corners, area, .. }, Observers { coordinates: [xs, ys, zs] }) = self;
+        let Self(Sheet { corners, area, origin, axes }, Observers([xs, ys, zs, weights])) = self;
         let steps = [0, 1, 2, 3].map(|k| corners[(k + 1) % 4] - corners[k]);
         let lengths = steps.map(|step| step.norm());
         let tangents = steps.map(|step| step.try_normalize(0.0).unwrap_or(Vector2::x()));
         let (one, least) = (zero + 1.0, zero + 1e-30 * area * area);
         for at in (0..xs.len()).step_by(V::LEN) {
-            let (x, y, z) =
-                (zero.load(&xs[at..]), zero.load(&ys[at..]), zero.load(&zs[at..]).abs());
+            let from = [zero.load(&xs[at..]) - origin.x, zero.load(&ys[at..]) - origin.y, zero.load(&zs[at..]) - origin.z];
+            let mut local = [zero; 3];
+            for (k, local) in local.iter_mut().enumerate() {
+                *local = from[0] * axes[(k, 0)] + from[1] * axes[(k, 1)] + from[2] * axes[(k, 2)];
+            }
+            let (x, y, z) = (local[0], local[1], local[2].abs());
             let (mut offsets, mut distances) = ([[zero; 2]; 4], [zero; 4]);
             for k in 0..4 {
                 let (dx, dy) = (x - corners[k].x, y - corners[k].y);
@@ -98,7 +123,7 @@ impl Kernel for Pass<'_> {
                 sum =
                     sum - z * 2.0 * a.0.mul_add(b.1, a.1 * b.0).atan2(a.1.mul_sub(b.1, a.0 * b.0));
             }
-            (sum * (0.25 / (PI * area))).store(&mut xs[at..]);
+            (sum * zero.load(&weights[at..]) * (0.25 / (PI * area))).store(&mut xs[at..]);
         }
     }
 }

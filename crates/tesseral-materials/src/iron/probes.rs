@@ -15,6 +15,13 @@ const LEAST_CLEARANCE: f64 = 1e-3;
 /// A field below this share of the largest at the probes vanishes, as in a quadrupole.
 const VANISHING: f64 = 0.2;
 
+/// The shape of a field is wanted to the accuracy times this multiple of its own variation, and at
+/// the finest to this share of the accuracy.
+const SHAPE_SHARE: f64 = 10.0;
+const FINEST_SHAPE: f64 = 0.025;
+/// The field in a body is wanted to this many times the accuracy.
+const INSIDE: f64 = 3.0;
+
 #[derive(Debug, Clone, Copy)]
 pub(super) enum Focus {
     /// A ball of air. Errors are shares of the field there.
@@ -49,26 +56,39 @@ impl Focus {
         }
     }
 
-    /// The largest difference between the fields of two solutions, as a share of the first's.
-    pub(super) fn difference(&self, [fine, coarse]: [&Assembly; 2], drive: &Assembly) -> f64 {
+    /// How two solutions differ.
+    pub(super) fn compare(&self, [fine, coarse]: [&Assembly; 2], drive: &Assembly) -> Difference {
         let (&Self::Near(center, radius) | &Self::Around(center, radius)) = self;
-        let directions =
-            [Vector3::x(), Vector3::y(), Vector3::z()].into_iter().chain(SKEW.map(Vector3::from));
-        let mut points: Vec<_> = directions
-            .flat_map(|along| [center + along * radius, center - along * radius])
-            .collect();
-        points.extend(self.center());
+        let directions = [Vector3::x(), Vector3::y(), Vector3::z()].into_iter().chain(SKEW.map(Vector3::from));
+        let mut points = Vec::from_iter(self.center());
+        points.extend(directions.flat_map(|along| [center + along * radius, center - along * radius]));
         let mut own = fine.fields(&points);
-        let differences =
-            own.iter().zip(coarse.fields(&points)).map(|(own, other)| (own - other).norm());
-        // A probe on a wire or an edge has no field, and `max` passes over it.
-        let difference = differences.fold(0.0, f64::max);
+        let changes: Vec<_> = own.iter().zip(coarse.fields(&points)).map(|(own, other)| own - other).collect();
         if self.center().is_none() {
             own.iter_mut().zip(drive.fields(&points)).for_each(|(own, drive)| *own -= drive);
         }
-        let largest = own.iter().map(Vector3::norm).fold(0.0, f64::max);
-        let central = self.center().map(|_| own[own.len() - 1].norm());
-        let reference = central.filter(|&field| field > VANISHING * largest).unwrap_or(largest);
-        if difference == 0.0 { 0.0 } else { difference / reference }
+        // A probe on a wire or an edge has no field, and `max` passes over it.
+        let largest = |of: &[Vector3<f64>], from: Vector3<f64>| of.iter().map(|b| (b - from).norm()).fold(0.0, f64::max);
+        let peak = largest(&own, Vector3::zeros());
+        let reference = self.center().map(|_| own[0].norm()).filter(|&field| field > VANISHING * peak);
+        let share = |size: f64| if size == 0.0 { 0.0 } else { size / reference.unwrap_or(peak) };
+        let strictness = (SHAPE_SHARE * share(largest(&own, own[0]))).clamp(FINEST_SHAPE, 1.0);
+        let shape = match self {
+            Self::Near(..) => reference.map_or(0.0, |_| share(largest(&changes, changes[0])) / strictness),
+            Self::Around(..) => {
+                let inside = fine.field(&center);
+                ((inside - coarse.field(&center)).norm() / inside.norm().max(peak) / INSIDE).max(0.0)
+            }
+        };
+        Difference { field: share(largest(&changes, Vector3::zeros())), shape }
     }
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Difference {
+    /// The largest, as a share of the field.
+    pub(super) field: f64,
+    /// The same without what is uniform, and enlarged as far as the field itself is homogeneous. Round
+    /// the bodies, it stands for the field at their middle.
+    pub(super) shape: f64,
 }

@@ -112,6 +112,13 @@ impl Quad {
         place.into()
     }
 
+    /// Its overlap with another in the same plane, in pieces; none if that is narrower than `slack`.
+    pub(super) fn shared_with(&self, other: &Self, slack: f64) -> Vec<Self> {
+        let clip = |left: Vec<_>, (origin, ahead): &(_, _)| clipped(&left, origin, ahead, slack);
+        let shared = walls(other).iter().fold(self.outline(), clip);
+        Self::fan(&shared).filter(|piece| piece.area() > slack * piece.radius()).collect()
+    }
+
     /// A convex polygon as a fan of quadrilaterals, of which the last may be a triangle.
     pub(super) fn fan(outline: &[Point3<f64>]) -> impl Iterator<Item = Self> {
         let last = outline.len().saturating_sub(1);

@@ -14,12 +14,15 @@ use super::symmetry::Symmetry;
 use super::weak::{Recoil, WeakBodies};
 use crate::Error;
 
-pub(super) const COARSEST: f64 = 1.4;
+pub(super) const COARSEST: f64 = 1.0;
 /// The dense factor of this many panels takes 1.6 GB.
 const MOST_PANELS: usize = 14_000;
+/// Once the field is within the accuracy, meshes of up to this many are spent on its homogeneity,
+/// or on the field in the iron.
+const MOST_FOR_SHAPE: usize = 5000;
 const MOST_UNKNOWNS: usize = 400_000;
 /// The least and the greatest step in resolution.
-const STEPS: [f64; 2] = [1.25, 1.5];
+const STEPS: [f64; 2] = [1.3, 1.55];
 /// The order that the estimate takes, with panels and with uniform cells.
 const ORDERS: [f64; 2] = [2.5, 1.5];
 /// The fastest that an error is believed to fall.
@@ -95,7 +98,7 @@ impl Refiner<'_> {
         let problem = self.iron.as_ref().map(|(mesher, _)| mesher.problem);
         let solver = problem
             .zip(on.as_ref())
-            .map(|(problem, on)| Solver::new(problem, on, (self.progress, &stage)));
+            .map(|(problem, on)| Solver::new(problem, on, self.accuracy, (self.progress, &stage)));
         let (mut solver, mut recoil) = (solver.transpose()?, Recoil::default());
         let (mut state, mut source, mut last, mut change) =
             (None, None, None::<Assembly>, f64::INFINITY);
@@ -117,7 +120,7 @@ impl Refiner<'_> {
             let assembly = self.weak.assembly(&recoil, source.clone())?;
             let parties = self.weak.kinds() + usize::from(solver.is_some());
             change =
-                last.map_or(change, |last| self.focus.difference([&assembly, &last], self.drive));
+                last.map_or(change, |last| self.focus.compare([&assembly, &last], self.drive).field);
             if parties == 1 || change <= 0.3 * self.accuracy {
                 drop(solver);
                 return Ok(Level { resolution, iron: on.zip(state), recoil, assembly });
@@ -148,35 +151,37 @@ impl Refiner<'_> {
         let order = ORDERS[usize::from(self.weak.kinds() > 0)];
         // Start so that a second mesh fits too.
         let fits = |&resolution: &f64| self.discretise(resolution * STEPS[0]).is_ok();
-        let first = [COARSEST, 1.0].into_iter().find(fits).unwrap_or(0.7);
-        let (mut fine, mut last) =
-            (self.solve(first, self.discretise(first)?, 1)?, None::<(Level, [f64; 3])>);
-        let mut meshes = 1;
+        let first = Some(COARSEST).filter(fits).unwrap_or(0.7 * COARSEST);
+        let mut fine = self.solve(first, self.discretise(first)?, 1)?;
+        let (mut coarse, mut meshes) = (None, 1);
+        let (mut factor, mut floor, mut error, mut shape) = (0.0, 0.0, f64::INFINITY, f64::INFINITY);
         while meshes < MOST_MESHES {
-            let error = last.as_ref().map_or(f64::INFINITY, |(_, [.., error])| *error);
-            if error <= self.accuracy && meshes >= LEAST_MESHES {
+            let is_met = error <= self.accuracy && meshes >= LEAST_MESHES;
+            if is_met && shape <= self.accuracy {
                 break;
             }
             // Even steps that just reach the accuracy.
-            let needed = (error / (0.85 * self.accuracy)).powf(1.0 / 3.0).clamp(1.0, 1e3);
-            let step =
-                needed.powf(1.0 / (needed.ln() / STEPS[1].ln()).ceil().max(1.0)).max(STEPS[0]);
+            let needed = (error.max(shape) / (0.8 * self.accuracy)).cbrt().clamp(1.0, STEPS[1].powi(8));
+            let step = needed.powf(1.0 / (needed.ln() / STEPS[1].ln()).ceil().max(1.0)).max(STEPS[0]);
             let (resolution, on) = match self.next(fine.resolution, step) {
-                Err(Error::TooMany { .. } | Error::MeshFailed) if last.is_some() => break,
+                Err(Error::TooMany { .. } | Error::MeshFailed) if coarse.is_some() => break,
                 next => next?,
             };
+            if is_met && on.as_ref().is_none_or(|on| on.panels.len() > MOST_FOR_SHAPE || self.weak.kinds() > 0) {
+                break;
+            }
             meshes += 1;
             let finer = self.solve(resolution, on, meshes)?;
             let step = resolution / fine.resolution;
-            let factor = 1.0 / (step.powf(order) - 1.0);
-            let difference = self.focus.difference([&finer.assembly, &fine.assembly], self.drive);
-            let floor = if last.is_some() { error / step.powf(STEEPEST) } else { 0.0 };
-            last = Some((
-                std::mem::replace(&mut fine, finer),
-                [factor, floor, floor.max(factor * difference)],
-            ));
+            let difference = self.focus.compare([&finer.assembly, &fine.assembly], self.drive);
+            if super::knob("T", 0.0) > 0.0 { let o = nalgebra::Point3::origin(); let z = finer.assembly.axial_coefficients(0.0, 0.01, 4).unwrap_or(vec![1.0; 5]); let (on, _) = finer.iron.as_ref().unwrap();
+              println!("   n {resolution:.2} panels {} dofs {} diff {:.1e} {:.1e} B {:.7} Z2 {:.2} Z4 {:.2}", on.panels.len(), on.topology.unknowns, difference.field, difference.shape, finer.assembly.field(&o).norm(), z[2] / z[0] * 1e6, z[4] / z[0] * 1e6); }
+            factor = 1.0 / (step.powf(order) - 1.0);
+            let at_least = |before: f64| if coarse.is_some() { before / step.powf(STEEPEST) } else { 0.0 };
+            floor = at_least(error);
+            (error, shape) = (floor.max(factor * difference.field), at_least(shape).max(factor * difference.shape));
+            coarse = Some(std::mem::replace(&mut fine, finer));
         }
-        let (coarse, [factor, floor, error]) = last.ok_or(Error::MeshFailed)?;
-        Ok(Refined { fine, coarse, factor, floor, error, meshes })
+        Ok(Refined { fine, coarse: coarse.ok_or(Error::MeshFailed)?, factor, floor, error, meshes })
     }
 }

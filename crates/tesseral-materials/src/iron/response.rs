@@ -153,7 +153,7 @@ impl IronResponse {
         let both = [&refined.fine.assembly, &refined.coarse.assembly];
         refined
             .floor
-            .max(refined.factor * Focus::Near(center, radius).difference(both, &Assembly::new()))
+            .max(refined.factor * Focus::Near(center, radius).compare(both, &Assembly::new()).field)
     }
 
     /// What the user should know: a missed accuracy, and magnets past their coercivity.

@@ -7,7 +7,7 @@ use std::f64::consts::PI;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use nalgebra::{DMatrix, Matrix3, Point3, Vector2, Vector3};
+use nalgebra::{DMatrix, Matrix3, Point3, Vector3};
 use rayon::prelude::*;
 use tesseral_lanes::{Kernel, Lanes, MAX_LANES, Mask};
 
@@ -16,11 +16,15 @@ use super::quad::{Quad, gauss};
 use super::symmetry::Group;
 use crate::Error;
 
-/// Pairs are distant beyond this many times the sum of their radii.
-const DISTANT: f64 = 7.0;
 /// Each number of Gauss nodes from 1 on serves up to this length over distance, to about 10⁻⁷.
 const SERVED: [f64; 7] = [1.2e-3, 0.07, 0.27, 0.55, 0.85, 1.15, 1.5];
 const TOUCHING_NODES: usize = 10;
+
+/// How many times the sum of their radii panels have to be apart to act through their moments. The
+/// error falls as the fourth power of that.
+pub(super) fn distant_for(accuracy: f64) -> f64 {
+    (8.0 * (1e-4 / accuracy).powf(0.25)).clamp(7.0, 25.0)
+}
 
 /// The rule for a side that is `ratio` times as long as it is far from the other panel.
 fn rule(ratio: f64) -> &'static [(f64, f64)] {
@@ -61,6 +65,7 @@ impl Moments {
 struct FarPass<'a> {
     source: [f64; 10],
     factor: f64,
+    distant: f64,
     targets: [&'a [f64]; 10],
     sums: &'a mut [f64],
     near: &'a mut Vec<usize>,
@@ -79,7 +84,7 @@ impl Kernel for FarPass<'_> {
             }
             let [x, y, z, radii, xx, yy, zz, xy, xz, yz] = row;
             let square = x.mul_add(x, y.mul_add(y, z * z));
-            let is_near = square.less(radii * radii * (DISTANT * DISTANT));
+            let is_near = square.less(radii * radii * (self.distant * self.distant));
             let form = x.mul_add(
                 x.mul_add(xx, y.mul_add(xy, z * xz)),
                 y.mul_add(y.mul_add(yy, z * yz), z * z * zz),
@@ -98,29 +103,44 @@ impl Kernel for FarPass<'_> {
     }
 }
 
-/// How far a quadrilateral in the frame of a sheet is at least from the sheet's `bounds`.
-fn gap(local: &Quad, [low, high]: [Vector2<f64>; 2]) -> f64 {
-    let first = local.0[0].coords;
-    let [least, most] =
-        local.0.iter().fold([first; 2], |[a, b], at| [a.inf(&at.coords), b.sup(&at.coords)]);
-    (least - high.push(0.0)).sup(&(low.push(0.0) - most)).sup(&Vector3::zeros()).norm()
+/// A panel as the smaller of a near pair.
+struct Observer {
+    lengths: [f64; 2],
+    /// The least ratio to take a rule for. Where the area of an element varies, one node is too few.
+    least: f64,
+    /// Ready-made points and weights, each with the least distance that they serve; the farthest first.
+    tiers: [(f64, Vec<[f64; 4]>); 4],
 }
 
-/// The lower triangle of V, for `panels` from the largest to the smallest.
+impl Observer {
+    fn new(quad: &Quad, moments: &Moments) -> Self {
+        let is_even = (quad.middle() - moments.centroid).norm() < 1e-6 * moments.radius;
+        let (lengths, least) = (quad.lengths(), if is_even { 0.0 } else { SERVED[1] });
+        let mut observer = Self { lengths, least, tiers: Default::default() };
+        observer.tiers = [1, 2, 3, 5].map(|tier| {
+            let apart = 1.000_001 * lengths[0].max(lengths[1]) / SERVED[tier];
+            let nodes = quad.nodes(observer.rules(apart));
+            (apart, nodes.map(|(at, share)| [at.x, at.y, at.z, share]).collect())
+        });
+        observer
+    }
+
+    fn rules(&self, apart: f64) -> [&'static [(f64, f64)]; 2] {
+        self.lengths.map(|length| rule(self.least.max(length / apart)))
+    }
+}
+
+/// The lower triangle of V, for `panels` from the largest to the smallest. Pairs are distant beyond
+/// `distant` times the sum of their radii.
 pub(super) fn assemble(
     panels: &[Quad],
     group: &Group,
+    distant: f64,
     report: &(impl Fn(f64) -> Result<(), Error> + Sync),
 ) -> Result<DMatrix<f64>, Error> {
     let (count, done) = (panels.len(), AtomicUsize::new(0));
     let moments: Vec<Moments> = panels.iter().map(Moments::of).collect();
-    let lengths: Vec<[f64; 2]> = panels.iter().map(Quad::lengths).collect();
-    // Beyond a first-order rule, the area of an element that varies needs a node of its own.
-    let is_even: Vec<bool> = panels
-        .iter()
-        .zip(&moments)
-        .map(|(quad, own)| (quad.middle() - own.centroid).norm() < 1e-6 * own.radius)
-        .collect();
+    let smallers: Vec<Observer> = panels.iter().zip(&moments).map(|(quad, own)| Observer::new(quad, own)).collect();
     let rows: Vec<[f64; 10]> = moments.iter().map(Moments::row).collect();
     let columns: [Vec<f64>; 10] =
         std::array::from_fn(|k| rows.iter().map(|row| row[k]).chain([0.0; MAX_LANES]).collect());
@@ -128,40 +148,32 @@ pub(super) fn assemble(
     let fill = |(larger, column): (usize, &mut [f64])| {
         let mut sums = vec![0.0; (count - larger).next_multiple_of(MAX_LANES)];
         let (sheet, own) = (Sheet::new(&panels[larger]), &moments[larger]);
-        let bounds =
-            sheet.corners.iter().fold([sheet.corners[0]; 2], |[a, b], at| [a.inf(at), b.sup(at)]);
-        let (mut observers, mut shares, mut near) = (Observers::default(), Vec::new(), Vec::new());
+        let (mut observers, mut ends, mut near) = (Observers::default(), Vec::new(), Vec::new());
         for image in &group.images {
-            let second = image.matrix * own.second * image.matrix.transpose();
-            let source =
-                Moments { centroid: group.map(image, &own.centroid), second, radius: own.radius }
-                    .row();
-            let targets = columns.each_ref().map(|column| &column[larger..]);
-            let factor = image.sign / (4.0 * PI);
-            tesseral_lanes::run(FarPass {
-                source,
-                factor,
-                targets,
-                sums: &mut sums,
-                near: &mut near,
-            });
-
-            let (axes, origin) =
-                (sheet.axes * image.matrix.transpose(), group.map(image, &sheet.origin));
-            for smaller in near.drain(..).map(|offset| larger + offset).filter(|&k| k < count) {
-                let local = panels[smaller].map(|at| (axes * (at - origin)).into());
-                let apart = (local.middle().coords.norm() - own.radius - moments[smaller].radius)
-                    .max(gap(&local, bounds));
-                let least = if is_even[smaller] { 0.0 } else { SERVED[1] };
-                for (at, share) in
-                    local.nodes(lengths[smaller].map(|length| rule(least.max(length / apart))))
-                {
-                    observers.push(at.into());
-                    shares.push((smaller - larger, share * image.sign));
-                }
+            let (centroid, second) = (group.map(image, &own.centroid), image.matrix * own.second * image.matrix.transpose());
+            let source = Moments { centroid, second, radius: own.radius }.row();
+            let (targets, factor) = (columns.each_ref().map(|column| &column[larger..]), image.sign / (4.0 * PI));
+            tesseral_lanes::run(FarPass { source, factor, distant, targets, sums: &mut sums, near: &mut near });
+            if near.is_empty() {
+                continue;
             }
-            for ((offset, share), potential) in shares.drain(..).zip(observers.potentials(&sheet)) {
-                sums[offset] += share * potential;
+            let sheet = sheet.image(group, image);
+            for smaller in near.drain(..).map(|offset| larger + offset).filter(|&k| k < count) {
+                let (other, observer) = (&moments[smaller], &smallers[smaller]);
+                let mut apart = (other.centroid - centroid).norm() - own.radius - other.radius;
+                if apart < observer.tiers[1].0 {
+                    apart = apart.max(sheet.gap(&panels[smaller]));
+                }
+                match observer.tiers.iter().find(|tier| apart >= tier.0) {
+                    Some((_, nodes)) => observers.extend(nodes),
+                    None => panels[smaller].nodes(observer.rules(apart)).for_each(|(at, share)| observers.push(at, share)),
+                }
+                ends.push((smaller - larger, observers.len()));
+            }
+            let (potentials, mut start) = (observers.potentials(&sheet), 0);
+            for (offset, end) in ends.drain(..) {
+                sums[offset] += image.sign * potentials[start..end].iter().sum::<f64>();
+                start = end;
             }
             observers.clear();
         }
@@ -175,21 +187,17 @@ pub(super) fn assemble(
 
 /// The potential at each point, in rows, of a unit charge on each panel and its images.
 pub(super) fn at_points(panels: &[Quad], group: &Group, points: &[Point3<f64>]) -> DMatrix<f64> {
+    let rows: Vec<[f64; 4]> = points.iter().map(|at| [at.x, at.y, at.z, 1.0]).collect();
+    let fill = |(column, panel): (&mut [f64], &Quad)| {
+        let (sheet, mut observers) = (Sheet::new(panel), Observers::default());
+        for image in &group.images {
+            observers.extend(&rows);
+            let shares = observers.potentials(&sheet.image(group, image));
+            column.iter_mut().zip(shares).for_each(|(sum, share)| *sum += image.sign * share);
+            observers.clear();
+        }
+    };
     let mut matrix = DMatrix::zeros(points.len(), panels.len());
-    matrix.as_mut_slice().par_chunks_mut(points.len().max(1)).zip(panels).for_each(
-        |(column, panel)| {
-            let (sheet, mut observers) = (Sheet::new(panel), Observers::default());
-            for image in &group.images {
-                let (axes, origin) =
-                    (sheet.axes * image.matrix.transpose(), group.map(image, &sheet.origin));
-                points.iter().for_each(|at| observers.push((axes * (at - origin)).into()));
-                column
-                    .iter_mut()
-                    .zip(observers.potentials(&sheet))
-                    .for_each(|(sum, share)| *sum += image.sign * share);
-                observers.clear();
-            }
-        },
-    );
+    matrix.as_mut_slice().par_chunks_mut(points.len().max(1)).zip(panels).for_each(fill);
     matrix
 }

@@ -45,7 +45,7 @@ pub(super) struct Face {
     pub(super) nodes: [usize; 9],
     /// At both ends of u, then of v.
     pub(super) sides: [[Side; 2]; 2],
-    /// The element across it, if the mesh goes on there.
+    /// The body across it, if the mesh goes on there.
     pub(super) beyond: Option<usize>,
 }
 
@@ -127,9 +127,10 @@ impl Topology {
             if twin(first) == twin(second) {
                 continue;
             }
-            let across =
-                |(own, other): (&Face, &Face)| Face { beyond: Some(other.element), ..own.clone() };
-            let both = [(first.0, second.0), (second.0, first.0)].map(across);
+            let both = [(first, second), (second, first)].map(|(own, other)| Face {
+                beyond: own.1.twins.iter().position(|&body| body == twin(other)),
+                ..own.0.clone()
+            });
             let is_alike = body(first).material.acts_as(&body(second).material)
                 && (remanence(first) - remanence(second)).norm() < 1e-9;
             if alike.len() == 2 && !is_alike {

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use super::basis::on_face;
 use super::level::Discretisation;
+use super::panels::Panel;
 use super::problem::Problem;
 use super::quad::{Quad, gauss};
 use super::topology::FIXED;
@@ -55,12 +56,29 @@ fn mean(on: &Discretisation, face: usize, piece: &Quad, weight: f64) -> [(usize,
     })
 }
 
-/// The matrix C, with a row for each panel.
-pub(super) fn of_panels(on: &Discretisation) -> Vec<Row> {
-    on.panels
-        .iter()
-        .map(|panel| Row::of(mean(on, panel.face, &panel.quad, 1.0).into_iter()))
-        .collect()
+/// The matrix C, with a row for each panel. One that lies on a stronger material takes the potential
+/// of that, which is the smoother.
+pub(super) fn of_panels(problem: &Problem, on: &Discretisation) -> Vec<Row> {
+    let (group, faces) = (&on.mesh.group, &on.topology.boundary);
+    let strength = |face: usize| problem.bodies[on.mesh.elements[faces[face].element].body].material.highest();
+    let mut on_stronger = vec![Vec::new(); faces.len()];
+    for contact in on.contacts.iter().filter(|contact| strength(contact.under) > strength(contact.over)) {
+        on_stronger[contact.over].push(contact);
+    }
+    let row = |panel: &Panel| {
+        let mut entries = mean(on, panel.face, &panel.quad, 1.0).to_vec();
+        for contact in &on_stronger[panel.face] {
+            let image = &group.images[contact.image];
+            let there = panel.quad.map(|at| group.map(image, at));
+            for piece in there.shared_with(&faces[contact.under].quad, 1e-9 * panel.quad.radius()) {
+                let share = piece.area() / panel.quad.area();
+                entries.extend(mean(on, contact.under, &piece, image.sign * share));
+                entries.extend(mean(on, panel.face, &piece.map(|at| group.map_back(image, at)), -share));
+            }
+        }
+        Row::of(entries.into_iter())
+    };
+    on.panels.iter().map(row).collect()
 }
 
 /// For each face that lies over another mesh, the mean step of the potential, and the permeance

@@ -19,16 +19,17 @@ use super::profile::{Region, Sweep};
 use super::symmetry::{Group, Symmetry};
 use action::Action;
 use cluster::Cluster;
+pub(super) use grading::divide;
 use grading::{Mark, grid};
 use marks::{Marks, apart};
 
 /// The weight of an edge of iron.
-pub(super) const EDGE_WEIGHT: f64 = 0.5;
+const EDGE_WEIGHT: f64 = 0.4;
 /// Faces that meet at more than this angle make an edge; others belong to one curved face.
 pub(super) const SHARP: f64 = 0.44;
 /// Facets in a full turn at a resolution of 1, and where only one of them has to be solved.
 const FACETS: f64 = 12.0;
-const SECTORS: f64 = 24.0;
+const SECTORS: f64 = 16.0;
 const LEAST_FACETS: f64 = 16.0;
 
 #[derive(Debug, Clone)]
@@ -72,7 +73,7 @@ impl<'a> Mesher<'a> {
 
     /// None if the mesh cannot follow the symmetry, or an outline cannot be triangulated.
     pub(super) fn mesh(&self, symmetry: &Symmetry, resolution: f64) -> Option<Mesh> {
-        let sectors = symmetry.axis.map(|_| 4 * (0.25 * SECTORS * resolution).ceil() as usize);
+        let sectors = symmetry.axis.map(|_| 4 * (0.25 * SECTORS * (1.0 + resolution)).ceil() as usize);
         let (group, mut elements) = (symmetry.group(sectors.unwrap_or(1)), Vec::new());
         let mut is_covered = vec![false; self.problem.bodies.len()];
         for (index, (cluster, marks)) in self.clusters.iter().enumerate() {
@@ -98,11 +99,13 @@ impl<'a> Mesher<'a> {
                 triangles::cells(cluster, &marks, &action, resolution, slack)?
             };
             let layers = layers(cluster, &marks, resolution, slack);
+            let leads = |pair: &&[(f64, f64)]| action.leads_in_sweep(0.5 * (pair[0].0 + pair[1].0));
+            let layers: Vec<&[(f64, f64)]> = layers.windows(2).filter(leads).collect();
             for cell in cells {
                 let middle =
                     cell.corners.iter().fold(Point2::origin(), |sum, at| sum + at.coords / 4.0);
                 if action.leads_in_section(&middle)? {
-                    sweep_cell((index, cluster), &cell, &layers, &action, &mut elements);
+                    sweep_cell((index, cluster), &cell, &layers, &mut elements);
                 }
             }
         }
@@ -126,8 +129,8 @@ fn grid_cells(
         let others = marks.corners.iter().chain(is_moved.then_some(&action.pivot));
         let inner = others.map(|at| at[axis]).filter(|&at| low < at && at < high);
         let density = |at: f64| {
-            let each = marks.section.iter().map(|mark| mark.density_cubed(mark.at[axis] - at));
-            resolution * each.fold(0.0, f64::max).cbrt()
+            let each = marks.section.iter().map(|mark| mark.demand(mark.at[axis] - at));
+            resolution * each.fold(0.0, f64::max).sqrt().sqrt()
         };
         grid(own().map(|at| at[axis]).chain(inner).collect(), slack, density)
     });
@@ -148,9 +151,9 @@ fn layers(cluster: &Cluster, marks: &Marks, resolution: f64, slack: f64) -> Vec<
     let sweep = cluster.sweep;
     let density = |at: f64| {
         let wanted = |mark: &Mark<(f64, f64)>| {
-            mark.at.1.powi(3) * mark.density_cubed(apart(sweep, mark.at, at))
+            mark.at.1.powi(4) * mark.demand(apart(sweep, mark.at, at))
         };
-        resolution * marks.along.iter().map(wanted).fold(0.0, f64::max).cbrt()
+        resolution * marks.along.iter().map(wanted).fold(0.0, f64::max).sqrt().sqrt()
     };
     if sweep == Sweep::Straight {
         let own = || cluster.regions().flat_map(|region| region.range);
@@ -175,16 +178,14 @@ fn layers(cluster: &Cluster, marks: &Marks, resolution: f64, slack: f64) -> Vec<
 fn sweep_cell(
     (index, cluster): (usize, &Cluster),
     cell: &Cell,
-    layers: &[(f64, f64)],
-    action: &Action,
+    layers: &[&[(f64, f64)]],
     elements: &mut Vec<Element>,
 ) {
     let sweep = cluster.sweep;
-    for pair in layers.windows(2) {
+    for pair in layers {
         let middle = 0.5 * (pair[0].0 + pair[1].0);
         let mut members = cell.members.iter().map(|&member| &cluster.members[member]);
-        if action.leads_in_sweep(middle)
-            && let Some(&(body, _)) = members.find(|(_, region)| region.spans(sweep, middle))
+        if let Some(&(body, _)) = members.find(|(_, region)| region.spans(sweep, middle))
         {
             let corner = |k: usize| {
                 let (at, (along, factor)) = (cell.corners[k % 4], pair[k / 4]);

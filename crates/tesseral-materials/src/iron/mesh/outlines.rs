@@ -6,7 +6,7 @@ use nalgebra::{Point2, Vector2};
 
 use super::SHARP;
 use super::cluster::Cluster;
-use super::grading::divide;
+use super::grading::{SAMPLES, divide};
 use crate::iron::profile::sides;
 
 /// The angle that a curve turns through in one element, at a resolution of 1.
@@ -179,7 +179,7 @@ pub(super) fn nodes(
     let mut nodes = vec![points[0]];
     for pair in kept.windows(2) {
         let [from, to] = [path.lengths[pair[0]], path.lengths[pair[1]]];
-        let mut inner = divide(to - from, |step| wanted(from + step));
+        let mut inner = divide(to - from, SAMPLES, |step| wanted(from + step));
         if inner.is_empty() && path.bulge(from, to).abs() > 1e-9 * (to - from).powi(2) {
             inner.push(0.5 * (to - from));
         }

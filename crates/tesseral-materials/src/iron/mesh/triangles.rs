@@ -44,8 +44,8 @@ pub(super) fn cells(
         cluster.regions().map(|region| region.bounds()).map(|[low, high]| (high - low).max());
     let longest = LONGEST * sizes.fold(0.0, f64::max) / resolution;
     let density = |at: &Point2<f64>| {
-        let each = marks.section.iter().map(|mark| mark.density_cubed((mark.at - at).norm()));
-        (resolution * each.fold(0.0, f64::max).cbrt()).max(1.0 / longest)
+        let each = marks.section.iter().map(|mark| mark.demand((mark.at - at).norm()));
+        (resolution * each.fold(0.0, f64::max).sqrt().sqrt()).max(1.0 / longest)
     };
 
     let mut delaunay = Delaunay::new();
