@@ -25,6 +25,7 @@
 //! # Features
 //! - `serde`: results can be serialised, in SI units.
 
+pub mod board;
 mod coil;
 mod conductor;
 mod contour;

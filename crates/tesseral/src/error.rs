@@ -86,6 +86,10 @@ pub enum Error {
     /// From the system, as when a stream is written.
     #[error(transparent)]
     System(#[from] std::io::Error),
+    /// From `coils::board`.
+    #[cfg(feature = "coils")]
+    #[error(transparent)]
+    Board(tesseral_coils::board::Error),
 }
 
 #[cfg(feature = "sources")]
@@ -134,6 +138,16 @@ impl From<tesseral_shim::Error> for Error {
 impl From<tesseral_coils::Error> for Error {
     fn from(error: tesseral_coils::Error) -> Self {
         cancellation::in_coils(&error).map_or(Self::Coils(error), Self::Cancelled)
+    }
+}
+
+#[cfg(feature = "coils")]
+impl From<tesseral_coils::board::Error> for Error {
+    fn from(error: tesseral_coils::board::Error) -> Self {
+        match error {
+            tesseral_coils::board::Error::Cancelled(cancelled) => Self::Cancelled(cancelled),
+            _ => Self::Board(error),
+        }
     }
 }
 

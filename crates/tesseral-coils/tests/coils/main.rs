@@ -2,6 +2,7 @@
 
 #![cfg(test)]
 
+mod board;
 mod finishing;
 mod hostile;
 mod inductance;

@@ -21,6 +21,7 @@
 //! # Ok::<(), tesseral_io::Error>(())
 //! ```
 
+pub mod gerber;
 mod problem;
 mod workshop;
 

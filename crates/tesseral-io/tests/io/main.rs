@@ -5,6 +5,7 @@ mod arrays;
 mod damaged;
 mod dialects;
 mod every_shape;
+mod gerber;
 mod magnet;
 mod map;
 mod measured;
