@@ -12,9 +12,8 @@
 //! The azimuth is left to quadrature. It is measured from each observer's own, so that one graded
 //! rule serves all the lanes, and each side takes the rule that its own distance calls for.
 
-use tesseral_lanes::{Double, Mask, Real, Scalar};
-
 use nalgebra::Vector3;
+use tesseral_lanes::{Double, Mask, Real, Scalar};
 
 use super::polygon::Sheet;
 use super::segment::Segment;
@@ -158,7 +157,7 @@ impl Cones<'_> {
     ) -> Estimate<R> {
         let (x, is_precise) = (point[0], R::EPSILON < f64::EPSILON);
         let j = Estimate::exact(constants(x, &self.polarization)).turned(-sin, cos).field;
-        let (mut total, rules) = (Estimate::zero(x), TurnRule::all(is_precise));
+        let (mut total, mut squares, rules) = (Estimate::zero(x), x.constant(0.0), TurnRule::all());
         for side in self.body.generators.iter().filter(|side| !side.is_level()) {
             let view = View::new(side, point, self.slack);
             let (remoteness, mut rule) = (view.beside(side, 1.0).remoteness(side, x), 0);
@@ -167,14 +166,18 @@ impl Cones<'_> {
             }
             let nodes = nodes.unwrap_or_else(|| rules[rule].nodes(is_precise));
             let shares: &[f64] = if view.is_on_face.any() { &[0.5, -0.5] } else { &[1.0] };
+            let mut cone = Estimate::zero(x);
             for &share in shares {
-                total.add(
+                cone.add(
                     view.beside(side, 2.0 * share).sum(side, point, j, nodes),
                     x.constant(share.abs()),
                 );
             }
+            total.add(cone, x.constant(1.0));
+            squares = cone.scale.mul_add(cone.scale, squares);
         }
-        Estimate { scale: total.scale * self.polarization.norm(), ..total }.turned(sin, cos)
+        let scale = total.independent(squares).scale * self.polarization.norm();
+        Estimate { scale, ..total }.turned(sin, cos)
     }
 
     /// What the rims do to an estimate at a point in the plane y = 0. Near one the rounding of ρ

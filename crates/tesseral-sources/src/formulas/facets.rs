@@ -9,10 +9,6 @@ use super::polygon::flat_integral;
 use super::{Estimate, FOUR_PI, Formula, constants, dot};
 use crate::geometry::Facet;
 
-/// The roundings of facets are independent, so many add up as the root of their squares. This
-/// many times that root bounds them as well as the plain sum bounds a few.
-const ROOTS: f64 = 2.5;
-
 pub(crate) struct Facets<'a> {
     pub(crate) facets: &'a [Facet],
     pub(crate) polarization: Vector3<f64>,
@@ -52,7 +48,7 @@ impl Formula for Facets<'_> {
             let scale = share.scale * charge;
             (angle, squares) = (angle + solid_angle, scale.mul_add(scale, squares));
         }
-        total.scale = total.scale.min(squares.sqrt() * ROOTS);
+        total = total.independent(squares);
         total.add(Estimate::exact(j), fill(angle) * x.precise(Double::PI) * 4.0);
         total.times(1.0 / FOUR_PI)
     }

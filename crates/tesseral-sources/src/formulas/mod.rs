@@ -69,6 +69,13 @@ impl<R: Real> Estimate<R> {
         Self { field: [x * factor, y * factor, z * factor], scale: self.scale * factor.abs() }
     }
 
+    /// The same for a sum of faces whose scales have these `squares` in all. Their roundings are
+    /// independent, so many add up as a root; the factor keeps the plain sum for up to six.
+    #[inline(always)]
+    fn independent(self, squares: R) -> Self {
+        Self { scale: self.scale.min(squares.sqrt() * 2.5), ..self }
+    }
+
     /// Turned about z.
     #[inline(always)]
     fn turned(self, sin: R, cos: R) -> Self {

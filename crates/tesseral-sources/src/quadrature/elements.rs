@@ -3,23 +3,26 @@
 use nalgebra::{Point3, Vector3};
 
 use super::{Demand, nodes_in};
-use crate::geometry::{Drive, Trapezoid, Triangle};
+use crate::geometry::{Drive, Extent, Trapezoid, Triangle, each_edge};
 
 /// Beyond this the sines and cosines along an arc grow faster than distance gains.
 const WIDEST_STRIP: f64 = 1.5;
+/// A polygon whose radius is more than this many times its distance is cut in two.
+const LONGEST_STRIP: f64 = 4.0;
+const UNIT_SQUARE: Cell = [[0.0, 1.0], [0.0, 1.0], [0.0; 2]];
 
 /// A surface with the coordinates (u, v), which is swept along z to make the shape.
 pub(crate) enum Base {
     /// u is x, and v runs from -1 on the lower line to 1 on the upper.
     Trapezoid(Trapezoid, Vector3<f64>),
-    /// The same in (r, z), whose nodes will be swept about z.
-    Section(Trapezoid),
     /// u is the radius and v the azimuth.
     Sector(Drive),
     /// u runs from 0 at the start to 1 after the step; the last number is μ₀ times the current.
     Segment(Point3<f64>, Vector3<f64>, f64),
     /// A flat convex quadrilateral with its charge. u and v are bilinear, from 0 to 1.
     Quadrilateral([Point3<f64>; 4], f64),
+    /// The same at (r, z, 0), whose nodes will be swept about z.
+    Section([Point3<f64>; 4]),
 }
 
 /// Takes an element's position, direction and weight, in the shape's frame. The product of the
@@ -44,6 +47,33 @@ fn middle(range: [f64; 2]) -> f64 {
     0.5 * (range[0] + range[1])
 }
 
+/// A convex polygon as quadrilaterals between corners that face each other, from its shortest side
+/// on. The last may be a triangle.
+fn strips(corners: &[Point3<f64>]) -> impl Iterator<Item = [Point3<f64>; 4]> {
+    let lengths = each_edge(corners).map(|[from, to]| (to - from).norm_squared()).enumerate();
+    let first = lengths.min_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |(side, _)| side + 1);
+    let last = corners.len().saturating_sub(1);
+    (0..last / 2).map(move |k| {
+        [k, k + 1, last - k - 1, last - k].map(|index| corners[(first + index) % corners.len()])
+    })
+}
+
+/// The part of a convex polygon on one `side` of the plane at `level` along `axis`.
+fn clipped(corners: &[Point3<f64>], axis: usize, level: f64, side: f64) -> Vec<Point3<f64>> {
+    let mut kept = Vec::with_capacity(corners.len() + 1);
+    for [from, to] in each_edge(corners) {
+        let [first, second] = [from, to].map(|end| side * (end[axis] - level));
+        kept.extend((first >= 0.0).then_some(from));
+        if first * second < 0.0 {
+            let mut crossing = from + (to - from) * (first / (first - second));
+            crossing[axis] = level;
+            // Rounding must not carry it past an end, or the cuts might never finish.
+            kept.push(crossing.sup(&from.inf(&to)).inf(&from.sup(&to)));
+        }
+    }
+    kept
+}
+
 impl Trapezoid {
     /// The middle and the half length of the cut at `x`.
     fn cut(&self, x: f64) -> (f64, f64) {
@@ -61,7 +91,7 @@ impl Base {
                 let (y, half_width) = piece.cut(u);
                 (Point3::new(u, y + v * half_width, 0.0), *polarization, half_width)
             }
-            Self::Section(piece) => Self::Trapezoid(*piece, Vector3::zeros()).place(u, v),
+            Self::Section(corners) => Self::Quadrilateral(*corners, 1.0).place(u, v),
             Self::Sector(drive) => {
                 let (sin, cos) = v.sin_cos();
                 let direction = match *drive {
@@ -98,11 +128,12 @@ impl Base {
                     [usize::from(rise > 0.0), 0],
                 )
             }
-            Self::Section(piece) => {
-                // The circles grow with u.
+            Self::Section(corners @ [a, b, c, d]) => {
+                // The circles grow with r.
                 let (lengths, [along_u, along_v]) =
-                    Self::Trapezoid(*piece, Vector3::zeros()).measure(cell);
-                (lengths, [along_u + 1, along_v])
+                    Self::Quadrilateral(*corners, 1.0).measure(cell);
+                let grows = [a.x != b.x || d.x != c.x, a.x != d.x || b.x != c.x].map(usize::from);
+                (lengths, [along_u + grows[0], along_v + grows[1]])
             }
             Self::Sector(_) => ([half(u), half(v) * u[1]], [1, 1]),
             Self::Segment(_, step, _) => ([half(u) * step.norm(), 0.0], [1, 0]),
@@ -130,22 +161,23 @@ impl Base {
         demand: &Demand<'_>,
         emit: &mut impl Emit,
     ) {
-        let mut circles = Vec::new();
-        let mut push = |at: Point3<f64>, _, area: f64| circles.push((at, area));
-        Self::Section(piece).integrate(
-            [piece.x, [-1.0, 1.0], [0.0; 2]],
-            &demand.in_meridian(),
-            &mut push,
-        );
-        for (at, area) in circles {
-            let mut weighted =
-                |position, direction, length: f64| emit(position, direction, length * area);
-            Self::Sector(Drive::Uniform(polarization)).integrate(
-                [[at.x; 2], span, [at.y; 2]],
-                demand,
-                &mut weighted,
+        let corners = piece.corners().map(|corner| Point3::new(corner.x, corner.y, 0.0));
+        Self::for_each_strip(&corners, false, &demand.in_meridian(), &mut |strip, in_section| {
+            Self::Section(strip).integrate(
+                UNIT_SQUARE,
+                in_section,
+                &mut |at: Point3<f64>, _, area: f64| {
+                    let mut weighted =
+                        |position, direction, length: f64| emit(position, direction, length * area);
+                    let circle = [[at.x; 2], span, [at.y; 2]];
+                    Self::Sector(Drive::Uniform(polarization)).integrate(
+                        circle,
+                        &demand.no_nearer_than(in_section.distance(&at, 0.0)),
+                        &mut weighted,
+                    );
+                },
             );
-        }
+        });
     }
 
     /// The dipoles of the cone from `apex` to `base`. They are negative if the base looks towards
@@ -187,12 +219,48 @@ impl Base {
         demand: &Demand<'_>,
         emit: &mut impl Emit,
     ) {
-        let last = corners.len() - 1;
-        // Strips between corners that face each other; the last may be a triangle.
-        for k in 0..last / 2 {
-            let strip = [k, k + 1, last - k - 1, last - k].map(|index| corners[index]);
-            let cell = [[0.0, 1.0], [0.0, 1.0], [0.0; 2]];
-            Self::Quadrilateral(strip, charge).integrate(cell, demand, emit);
+        Self::for_each_strip(corners, false, demand, &mut |strip, demand| {
+            Self::Quadrilateral(strip, charge).integrate(UNIT_SQUARE, demand, emit);
+        });
+    }
+
+    /// Cuts a flat convex polygon into quadrilaterals that are not long beside their distance.
+    ///
+    /// The cuts are made in space. In a sheared sliver u and v run almost the same way, and halving
+    /// those would take as many cells as its length is times its distance.
+    fn for_each_strip(
+        corners: &[Point3<f64>],
+        is_cut: bool,
+        demand: &Demand<'_>,
+        visit: &mut impl FnMut([Point3<f64>; 4], &Demand<'_>),
+    ) {
+        let Extent { low, high } = Extent::of(corners.iter().copied());
+        let (center, radius) = (nalgebra::center(&low, &high), 0.5 * (high - low).norm());
+        let axis = (high - low).imax();
+        let can_halve = low[axis] < center[axis] && center[axis] < high[axis];
+        if radius > LONGEST_STRIP * demand.distance(&center, radius) && can_halve {
+            for side in [1.0, -1.0] {
+                Self::for_each_strip(
+                    &clipped(corners, axis, center[axis], side),
+                    true,
+                    demand,
+                    visit,
+                );
+            }
+            return;
+        }
+        // Where rounding has stopped the cuts, finer nodes would gain nothing.
+        let demand = demand.no_nearer_than(radius / LONGEST_STRIP);
+        if !is_cut {
+            return strips(corners).for_each(|strip| visit(strip, &demand));
+        }
+        // Cut across at every corner, a sliver is short in one of u and v.
+        let mut levels: Vec<f64> = corners.iter().map(|corner| corner[axis]).collect();
+        levels.sort_by(f64::total_cmp);
+        levels.dedup();
+        for ends in levels.windows(2) {
+            let slab = clipped(&clipped(corners, axis, ends[0], 1.0), axis, ends[1], -1.0);
+            strips(&slab).for_each(|strip| visit(strip, &demand));
         }
     }
 

@@ -92,6 +92,10 @@ impl Demand<'_> {
         Self { rule: self.rule, least: 0.85 * self.least, sphere: None }
     }
 
+    pub(super) fn no_nearer_than(&self, distance: f64) -> Self {
+        Self { least: self.least.max(distance), ..*self }
+    }
+
     /// The demand on circles about z, each taken as the point (r, z, 0).
     pub(super) fn in_meridian(&self) -> Self {
         let turned = |center: Point3<f64>| Point3::new(center.x.hypot(center.y), center.z, 0.0);

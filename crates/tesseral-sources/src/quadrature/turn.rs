@@ -10,7 +10,7 @@ use super::panel_rule;
 /// The sine, the versine and the weight. The versine keeps the digits of small distances.
 pub(crate) type TurnNode = [Double; 3];
 
-/// The numbers of nodes of the trapezoid rules, which serve wide strips in `f64`.
+/// The numbers of nodes of the trapezoid rules, which serve wide strips. 31 digits take twice as many.
 const EVEN: [usize; 8] = [8, 12, 16, 22, 30, 42, 60, 84];
 /// The graded rules. The innermost panel of each is a third of that of the one before.
 const LEVELS: usize = 42;
@@ -63,10 +63,10 @@ pub(crate) fn graded_nodes(
 }
 
 impl TurnRule {
-    /// The rules for `f64` or for 31 digits, from the cheapest.
-    pub(crate) fn all(is_precise: bool) -> &'static [Self] {
+    /// The rules, from the cheapest.
+    pub(crate) fn all() -> &'static [Self] {
         static RULES: OnceLock<Vec<TurnRule>> = OnceLock::new();
-        let rules = RULES.get_or_init(|| {
+        RULES.get_or_init(|| {
             // The sines and cosines of the integrand use up three harmonics.
             let even = EVEN.map(|count| (DECAY / (count - 3) as f64, Some(count)));
             let graded = (0..LEVELS as i32).map(|level| (3_f64.powi(-level), None));
@@ -75,13 +75,13 @@ impl TurnRule {
                 Self { least, strip, even_count, nodes: Default::default() }
             };
             even.into_iter().chain(graded).map(rule).collect()
-        });
-        &rules[if is_precise { EVEN.len() } else { 0 }..]
+        })
     }
 
     pub(crate) fn nodes(&self, is_precise: bool) -> &[TurnNode] {
         self.nodes[usize::from(is_precise)].get_or_init(|| match self.even_count {
             Some(count) => {
+                let count = if is_precise { 2 * count } else { count };
                 let step = Double::PI * 2.0 / Double::of(count as f64);
                 (0..count).map(|k| node(step * k as f64, step, |x| x)).collect()
             }

@@ -21,7 +21,7 @@ def azimuths(source, point, gap):
     start, end = (mp.radians(source.get(key, turn)) for key, turn in (("start_deg", 0), ("end_deg", 360)))
     phi = mp.atan2(point[1], point[0])
     steps = [sign * mpf(3) ** -k for k in range(40) for sign in (-1, 1) if 3.0**-k > gap / 6]
-    cuts = {start + (end - start) * k / 6 for k in range(7)}
+    cuts = {start + (end - start) * k / 6 for k in range(6)} | {end}
     cuts |= {phi + step + 2 * mp.pi * k for step in [0, *steps] for k in (-1, 0, 1)}
     cuts = sorted(cut for cut in cuts if start <= cut <= end)
     panels = zip(cuts, cuts[1:])

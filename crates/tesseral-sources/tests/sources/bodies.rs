@@ -80,7 +80,8 @@ proptest! {
     fn a_polyhedron_is_the_cuboid_or_the_prism_of_its_faces(sizes in sizes(), pose in pose(), p in point(5.0)) {
         let (sizes, h) = (Sizes { j: J, ..sizes }, sizes.lengths[2]);
         let (vertices, faces) = boxes(&[([0.0; 3], sizes.lengths)]);
-        let (turned, block) = (polyhedron((vertices.iter().map(|at| pose * at).collect(), faces)), Part::new(sizes.shape(1, 1.0)));
+        let turned = Polyhedron::new(vertices.iter().map(|at| pose * at).collect(), faces, pose * J);
+        let (turned, block) = (Part::new(turned.unwrap()), Part::new(sizes.shape(1, 1.0)));
         assert_near(turned.field(&(pose * p)), pose * block.field(&p), 2e-12 * block.field(&p).norm(), &block);
         // The middle of a face is on the diagonal between its triangles.
         let middle = Point3::new(0.0, 0.0, h / 2.0);

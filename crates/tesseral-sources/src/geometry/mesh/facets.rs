@@ -19,7 +19,7 @@ fn rounding(points: impl Iterator<Item = Point3<f64>>, normal: &Vector3<f64>) ->
     let extent = points
         .fold(Vector3::zeros(), |extent: Vector3<f64>, point| extent.sup(&point.coords.abs()));
     let is_oblique = normal.iter().filter(|part| part.abs() > 1e-25).count() > 1;
-    f64::EPSILON * extent.dot(&normal.abs()) * if is_oblique { 32.0 } else { 2.0 }
+    f64::EPSILON * extent.dot(&normal.abs()) * if is_oblique { 16.0 } else { 2.0 }
 }
 
 /// The `edges` with each after the one at whose end it starts, where there is one.
@@ -61,7 +61,7 @@ pub(super) fn facets(vertices: &[Point3<f64>], triangles: &[[usize; 3]]) -> Vec<
         let normal = plane.normal();
         let is_in_plane = |index: usize| {
             let corners = triangles[index].map(|corner| vertices[corner]);
-            let slack = 0.25 * rounding(corners.into_iter(), &normal);
+            let slack = 0.5 * rounding(corners.into_iter(), &normal);
             flats[index].as_ref().is_none_or(|flat| flat.normal().dot(&normal) > 0.5)
                 && corners.iter().all(|corner| plane.height(corner).abs() <= slack)
         };

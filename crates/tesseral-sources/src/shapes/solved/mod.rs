@@ -157,7 +157,11 @@ impl Solved {
     /// The points whose images `point` is. Repeats, as on an axis or a mirror, are mostly left out.
     fn originals(&self, point: &Point3<f64>) -> impl Iterator<Item = Point3<f64>> {
         let (mut recent, mut count) = ([None; 4], 0);
-        self.images().iter().map(|image| image.original(point)).filter(move |&original| {
+        // In their own order each of many turns would beat the last, and none could be passed over.
+        let (images, size) = (self.images(), self.images().len().next_power_of_two());
+        let scattered =
+            (0..size).filter_map(move |k| images.get(k * ((size * 618 / 1000) | 1) % size));
+        scattered.map(|image| image.original(point)).filter(move |&original| {
             let is_new = !recent.contains(&Some(original));
             if is_new {
                 (recent[count % 4], count) = (Some(original), count + 1);
