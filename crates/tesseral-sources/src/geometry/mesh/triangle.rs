@@ -12,8 +12,17 @@ pub(crate) struct Triangle {
     pub(crate) area: f64,
 }
 
+/// The corners from that with the widest angle on. Its two sides give the normal most precisely.
+fn from_widest(mut corners: [Point3<f64>; 3]) -> [Point3<f64>; 3] {
+    let opposite = |k: usize| (corners[(k + 1) % 3] - corners[(k + 2) % 3]).norm_squared();
+    let widest = (0..3).max_by(|&a, &b| opposite(a).total_cmp(&opposite(b))).unwrap_or(0);
+    corners.rotate_left(widest);
+    corners
+}
+
 impl Triangle {
-    pub(crate) fn new(corners @ [a, b, c]: [Point3<f64>; 3]) -> Self {
+    pub(crate) fn new(corners: [Point3<f64>; 3]) -> Self {
+        let [a, b, c] = from_widest(corners);
         let doubled = (b - a).cross(&(c - a));
         // Below this the direction of the product is rounding.
         let least =
@@ -67,13 +76,22 @@ impl Triangle {
         })
     }
 
+    /// How far rounding may turn its normal, in radians.
+    fn wobble(&self) -> f64 {
+        let [a, b, c] = from_widest(self.corners);
+        4.0 * f64::EPSILON * (b - a).norm() * (c - a).norm() / self.area
+    }
+
     /// Whether the two pass through or lie on each other, by more than `slack`.
     pub(super) fn crosses(&self, other: &Self, slack: f64) -> bool {
         let own = self.corners.map(|corner| other.height(&corner));
         let theirs = other.corners.map(|corner| self.height(&corner));
         if self.area == 0.0 || other.area == 0.0 {
             return false;
-        } else if own.iter().chain(&theirs).all(|height| height.abs() <= slack) {
+        }
+        let Extent { low, high } = Extent::of(self.corners.into_iter().chain(other.corners));
+        let slack = slack + (self.wobble() + other.wobble()) * (high - low).norm();
+        if own.iter().chain(&theirs).all(|height| height.abs() <= slack) {
             return !self.shuts_out(other, slack) && !other.shuts_out(self, slack);
         }
         let straddles = |heights: [f64; 3]| {
