@@ -61,7 +61,7 @@ pub use sort::{Placement, SortOptions, Sorted, sort};
 pub use statistics::{Distribution, Histogram};
 pub use tesseral_harmonics::{self as harmonics, Axis, FieldExpansion, Term};
 pub use tesseral_legendre as legendre;
-pub use tesseral_materials::{BlockResponse, Error, Permeability, Response};
+pub use tesseral_materials::{self as materials, BlockResponse, Error, Permeability, Response};
 pub use tesseral_progress::{Cancelled, Progress};
 pub use tesseral_sources::{self as sources, Assembly, Part};
 pub use tolerance::{CauseEffect, TermSpread, Tolerance, ToleranceOptions, as_built, tolerance};

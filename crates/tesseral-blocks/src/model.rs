@@ -2,14 +2,15 @@
 
 use std::sync::OnceLock;
 
+use tesseral_materials::{Iron, IronResponse};
 use tesseral_progress::Progress;
 use tesseral_sources::{Assembly, Part};
 
 use crate::{Error, Permeability, Response};
 
-/// The blocks of a magnet and their permeability, kept together so that neither is forgotten.
+/// The blocks of a magnet, their permeability and its iron, kept together so that none is forgotten.
 ///
-/// The field is that of the [`sources`](Self::sources). The permeability is solved for when they are
+/// The field is that of the [`sources`](Self::sources). The materials are solved for when they are
 /// first asked for, and only then.
 ///
 /// # Example
@@ -33,11 +34,16 @@ pub struct MagnetModel {
     permeability: Option<Permeability>,
     #[cfg_attr(feature = "serde", serde(skip))]
     response: OnceLock<Response>,
+    #[cfg_attr(feature = "serde", serde(skip_serializing_if = "Option::is_none"))]
+    iron: Option<Iron>,
+    #[cfg_attr(feature = "serde", serde(skip))]
+    iron_response: OnceLock<Option<IronResponse>>,
 }
 
 impl From<Assembly> for MagnetModel {
     fn from(blocks: Assembly) -> Self {
-        Self { blocks, permeability: None, response: OnceLock::new() }
+        let (response, iron_response) = Default::default();
+        Self { blocks, permeability: None, response, iron: None, iron_response }
     }
 }
 
@@ -51,7 +57,51 @@ impl MagnetModel {
     /// The same blocks in this material, or rigid with `None`. Their polarizations are remanences.
     #[must_use]
     pub fn with_permeability(self, permeability: impl Into<Option<Permeability>>) -> Self {
-        Self { permeability: permeability.into(), ..self.blocks.into() }
+        Self { permeability: permeability.into(), iron: self.iron, ..self.blocks.into() }
+    }
+
+    /// The same blocks, of which some have materials of their own. The others follow the permeability.
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_blocks::materials::{Iron, Material};
+    /// use tesseral_blocks::nalgebra::{Point3, Vector3};
+    /// use tesseral_blocks::{MagnetModel, Progress};
+    /// use tesseral_sources::{Assembly, Part, Sphere, Uniform};
+    ///
+    /// // In a ball B is 3μ / (μ + 2) times the applied field.
+    /// let parts = vec![Part::new(Sphere::new(0.01, Vector3::zeros())?), Part::new(Uniform::new(Vector3::z())?)];
+    /// let ball = MagnetModel::from(Assembly::from(parts)).with_iron(Iron::new().with_body(0, Material::linear(10.0)?));
+    /// assert!((ball.sources(Progress::none())?.field(&Point3::origin()).z - 2.5).abs() < 1e-3);
+    /// assert!(ball.iron_response(Progress::none())?.is_some_and(|response| response.estimated_error < 1e-4));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    #[must_use]
+    pub fn with_iron(self, iron: impl Into<Option<Iron>>) -> Self {
+        let iron = iron.into().filter(|iron| iron.bodies().next().is_some());
+        Self { permeability: self.permeability, iron, ..self.blocks.into() }
+    }
+
+    /// The materials of single bodies; none if no body has one.
+    pub fn iron(&self) -> Option<&Iron> {
+        self.iron.as_ref()
+    }
+
+    /// How all bodies respond, in a magnet with [`iron`](Self::iron). [`with_iron`](Self::with_iron) has an example.
+    ///
+    /// # Errors
+    /// Those of [`Iron::solve`].
+    pub fn iron_response(&self, progress: Progress<'_>) -> Result<Option<&IronResponse>, Error> {
+        let Some(iron) = &self.iron else { return Ok(None) };
+        if let Some(known) = self.iron_response.get() {
+            return Ok(known.as_ref());
+        }
+        let own = self.permeability.into_iter().fold(iron.clone(), Iron::with_permeability);
+        let response = match own.solve(&self.blocks, progress) {
+            Err(Error::NoIron) => None,
+            response => Some(response?),
+        };
+        Ok(self.iron_response.get_or_init(|| response).as_ref())
     }
 
     /// The sources as they are bought and placed. Their field leaves the permeability out.
@@ -64,7 +114,7 @@ impl MagnetModel {
         self.permeability
     }
 
-    /// How the blocks respond to each other; none if they are rigid.
+    /// How the blocks respond to each other; none if they are rigid, or if there is [`iron`](Self::iron).
     ///
     /// # Errors
     /// Those of [`Permeability::solve`].
@@ -79,7 +129,9 @@ impl MagnetModel {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn response(&self, progress: Progress<'_>) -> Result<Option<&Response>, Error> {
-        let Some(material) = &self.permeability else { return Ok(None) };
+        let Some(material) = self.permeability.filter(|_| self.iron.is_none()) else {
+            return Ok(None);
+        };
         if let Some(known) = self.response.get() {
             return Ok(Some(known));
         }
@@ -87,12 +139,15 @@ impl MagnetModel {
         Ok(Some(self.response.get_or_init(|| response)))
     }
 
-    /// What makes the magnet's field: the solved cells, or the blocks if they are rigid.
+    /// What makes the magnet's field: the solved cells or iron, or the blocks if they are rigid.
     /// [`MagnetModel`] has an example.
     ///
     /// # Errors
-    /// Those of [`Permeability::solve`].
+    /// Those of [`Permeability::solve`] and [`Iron::solve`].
     pub fn sources(&self, progress: Progress<'_>) -> Result<&Assembly, Error> {
+        if let Some(response) = self.iron_response(progress)? {
+            return Ok(&response.assembly);
+        }
         Ok(self.response(progress)?.map_or(&self.blocks, |response| &response.assembly))
     }
 }

@@ -2,25 +2,24 @@
 
 use std::path::Path;
 
-use tesseral::blocks::{MagnetModel, Response};
+use tesseral::blocks::MagnetModel;
 use tesseral::io::document;
 use tesseral::io::magnet::{self, MagnetFile};
+use tesseral::jobs;
 use tesseral::sources::Assembly;
 
-use crate::Result;
 use crate::context::Context;
+use crate::{Result, wording};
 
-/// The sources that make the field of a file, with its permeability solved for.
+/// The sources that make the field of a file, with its materials solved for.
 pub(crate) fn load(context: &Context, path: &Path) -> Result<Assembly> {
     let magnet = read(context, path)?;
-    context.with_progress(|progress| {
-        let warning = magnet.response(progress)?.and_then(Response::warning);
-        warning.into_iter().for_each(|warning| context.warn(warning));
-        Ok(magnet.sources(progress)?.clone())
-    })
+    let (sources, warnings) = context.with_progress(|progress| jobs::solved(&magnet, progress))?;
+    wording::tell(context, &warnings);
+    Ok(sources.clone())
 }
 
-/// The blocks of a file and their permeability.
+/// The blocks of a file and their materials.
 pub(crate) fn read(context: &Context, path: &Path) -> Result<MagnetModel> {
     let file = MagnetFile::read(context.files(), path)?;
     file.notes.iter().for_each(|note| context.note(note));

@@ -53,6 +53,9 @@ pub(crate) fn explain(error: Error) -> String {
         Refusal::TwoPermeabilities => {
             "the magnet file has a [permeability] table; leave out --relative".into()
         }
+        Refusal::HasIron => {
+            "the magnet file has materials; leave out --relative and --cells, and set `accuracy` under [mesh]".into()
+        }
         other => other.to_string(),
     }
 }

@@ -1,6 +1,6 @@
 use nalgebra::{Point3, Vector3};
 use tesseral_harmonics::FieldExpansion;
-use tesseral_materials::Permeability;
+use tesseral_materials::{Iron, Permeability};
 use tesseral_progress::Progress;
 use tesseral_sources::Assembly;
 
@@ -8,6 +8,7 @@ use crate::{Error, Region, Twist};
 
 /// The density of sintered neodymium-iron-boron, in kg/m³.
 pub const NEODYMIUM_DENSITY: f64 = 7500.0;
+const STEEL_DENSITY: f64 = 7850.0;
 
 /// A magnet, and how it stands against its targets.
 #[derive(Debug, Clone)]
@@ -18,6 +19,9 @@ pub struct Design {
     pub assembly: Assembly,
     /// The material that it was designed for; none if it is rigid. All figures here are for it.
     pub permeability: Option<Permeability>,
+    /// The materials of the bodies that are soft iron, if there are any.
+    #[cfg_attr(feature = "serde", serde(skip_serializing_if = "Option::is_none"))]
+    pub iron: Option<Iron>,
     /// The field over the [`region`](Self::region).
     pub field: FieldExpansion,
     /// The order of a multipole, such as 2 for a quadrupole; 1 for any other magnet.
@@ -165,6 +169,11 @@ impl Design {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn ppm_of(&self, magnet: &Assembly, progress: Progress<'_>) -> Result<f64, Error> {
+        if let Some(iron) = &self.iron {
+            return self.measure(
+                &self.region.expand(&iron.solve(magnet, progress)?.assembly, self.center)?,
+            );
+        }
         let solved =
             self.permeability.map(|material| material.solve(magnet, progress)).transpose()?;
         let sources = solved.as_ref().map_or(magnet, |response| &response.assembly);
@@ -216,6 +225,23 @@ impl Design {
 
     pub(crate) fn measure(&self, field: &FieldExpansion) -> Result<f64, Error> {
         self.region.measure(field, self.order)
+    }
+
+    /// The mass in kg, for magnets of this `density` and iron of 7850 kg/m³.
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_design::*;
+    /// let rings = RingPairs::new(Pattern::Aubert, Blocks::Cubes { count: 12, side: 0.01 }, 0.035, 1.38);
+    /// let design = rings.solve(&SearchOptions::default().with_starts(4), Progress::none())?;
+    /// assert!((design.mass(7500.0) - 24.0 * 0.0075).abs() < 1e-12);
+    /// # Ok::<(), Error>(())
+    /// ```
+    pub fn mass(&self, density: f64) -> f64 {
+        let bodies = self.iron.iter().flat_map(Iron::bodies);
+        let iron = bodies
+            .fold(0.0, |sum, (source, _)| sum + self.assembly.parts()[source].shape().volume());
+        (self.volume() - iron) * density + iron * STEEL_DENSITY
     }
 
     pub(crate) fn meets_targets(&self) -> bool {

@@ -83,6 +83,15 @@ impl Design {
             neodymium_field: None,
             warnings: Vec::new(),
         };
+        if self.iron.is_some() {
+            forecast.rigid_ppm = self.measure(&self.region.expand(&self.assembly, self.center)?)?;
+            forecast.warnings.push(
+                "the figures are those of exact parts and of the stated iron; errors of building are not estimated \
+                 for a magnet with iron"
+                    .to_owned(),
+            );
+            return Ok(forecast);
+        }
         match self.median_as_built(scatter, seed, progress) {
             Ok(median) => forecast.as_built_ppm = Some(median),
             Err(error) => or_warn("the figure as built", error)?,

@@ -2,7 +2,8 @@
 //!
 //! [`Problem`] takes any function from parameters to an assembly. The ready-made families are
 //! [`RingPairs`] (Aubert, axial and Halbach rings that null terms), [`SingleSided`], [`Halbach`]
-//! (an option for each ring, for the least ppm) and [`Tilted`] (a field at an angle to the bore).
+//! (an option for each ring, for the least ppm), [`Tilted`] (a field at an angle to the bore)
+//! and [`Poles`] (iron poles in a yoke).
 //! Each takes a [`Permeability`], and [`Design::forecast`] gives the figures to expect once built.
 //!
 //! Helmholtz's spacing, found by nulling Z₂:
@@ -37,6 +38,7 @@ mod halbach;
 mod options;
 mod parameter;
 mod permeable;
+mod poles;
 mod problem;
 mod range;
 mod region;
@@ -54,6 +56,7 @@ pub use halbach::{Halbach, Layer, Twist};
 pub use nalgebra;
 pub use options::SearchOptions;
 pub use parameter::Parameter;
+pub use poles::Poles;
 pub use problem::Problem;
 pub use region::Region;
 pub use ring_pairs::{Blocks, Pattern, RingPairs};

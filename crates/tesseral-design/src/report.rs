@@ -61,6 +61,7 @@ impl Search<'_> {
             choices: Vec::new(),
             twists: Vec::new(),
             warnings: response.and_then(Response::warning).into_iter().collect(),
+            iron: None,
             hint: None,
         })
     }

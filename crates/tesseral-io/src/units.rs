@@ -98,9 +98,10 @@ const UNITS: &[Unit] = {
         unit(&["T/m", "mT/mm"], Gradient, 1.0, 0),
         unit(&["mT/m"], Gradient, 1.0, -3),
         unit(&["G/cm"], Gradient, 1.0, -2),
-        unit(&["A/m"], FieldStrength, 1.0, 0),
+        Unit::AMPERE_PER_METRE,
+        unit(&["A/cm"], FieldStrength, 1.0, 2),
         unit(&["kA/m"], FieldStrength, 1.0, 3),
-        unit(&["Oe"], FieldStrength, 0.25 / PI, 3),
+        unit(&["Oe", "oersted"], FieldStrength, 0.25 / PI, 3),
         unit(&["kOe"], FieldStrength, 0.25 / PI, 6),
         unit(&["Am2", "J/T"], Moment, 1.0, 0),
         unit(&["mAm2", "emu"], Moment, 1.0, -3),
@@ -127,6 +128,8 @@ impl Unit {
     /// The tesla.
     pub const TESLA: Self =
         unit(&["T", "tesla", "V.s/m2", "Vs/m2", "Wb/m2"], Dimension::Field, 1.0, 0);
+    pub(crate) const AMPERE_PER_METRE: Self =
+        unit(&["A/m", "At/m"], Dimension::FieldStrength, 1.0, 0);
     /// The millitesla.
     pub const MILLITESLA: Self = unit(&["mT", "millitesla"], Dimension::Field, 1.0, -3);
     /// One part in a million.

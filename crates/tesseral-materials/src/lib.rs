@@ -25,7 +25,7 @@ mod material;
 mod permeability;
 
 pub use error::Error;
-pub use iron::{BodyLoad, BodyResponse, Iron, IronResponse};
+pub use iron::{BodyLoad, BodyResponse, InBody, Iron, IronResponse};
 pub use material::Material;
 pub use nalgebra;
 pub use permeability::{BlockResponse, Permeability, Response};

@@ -139,6 +139,8 @@ pub struct Forces {
     pub blocks: Vec<BlockLoad>,
     /// The loops, solenoids and wires, in the magnet's order.
     pub currents: Vec<CurrentLoad>,
+    /// Why that list is empty, if a current enters a magnet or its load is infinite. The blocks' loads hold.
+    pub currents_refused: Option<String>,
     /// The rings of blocks, from the lowest to the highest.
     pub rings: Vec<RingLoad>,
     /// Whether every block's error is within the tolerance of the sum of the moduli of the loads on it,
@@ -217,12 +219,22 @@ pub fn forces(
     let rings = options.stacking.rings_of(magnet, sources.clone())?;
     Error::unless_at_most(MAX_RINGS, "rings", rings.len())?;
 
-    let (currents, converged) = match has_currents {
-        true => currents::loads(magnet, options.tolerance, progress)?,
-        false => (Vec::new(), true),
-    };
+    let ((currents, converged), currents_refused) =
+        match has_currents.then(|| currents::loads(magnet, options.tolerance, progress)) {
+            Some(Err(cause @ (Error::Overlap { .. } | Error::SingularField { .. })))
+                if !sources.is_empty() =>
+            {
+                ((Vec::new(), true), Some(cause.to_string()))
+            }
+            found => (found.transpose()?.unwrap_or((Vec::new(), true)), None),
+        };
     let on_blocks = on_blocks(parts, &sources, &rings, options, progress)?;
-    Ok(Forces { currents, converged: converged && on_blocks.converged, ..on_blocks })
+    Ok(Forces {
+        currents,
+        currents_refused,
+        converged: converged && on_blocks.converged,
+        ..on_blocks
+    })
 }
 
 /// Only the `blocks` are tested, since a long wire is slow to test and is checked where it is loaded.
@@ -288,6 +300,7 @@ fn on_blocks(
     let mut result = Forces {
         blocks: Vec::new(),
         currents: Vec::new(),
+        currents_refused: None,
         rings: rings.iter().map(unloaded).collect(),
         converged: true,
     };
@@ -327,16 +340,18 @@ impl Forces {
     /// Adds a load from outside the magnet to the block or current that is `source`, and to the total
     /// of a block's ring. The `torque` is about the centre of that source. Other sources bear no load.
     #[doc(hidden)]
-    pub fn add_outside(&mut self, source: usize, force: Vector3<f64>, torque: Vector3<f64>) {
+    pub fn add_outside(&mut self, source: usize, [force, torque]: [Vector3<f64>; 2], error: f64) {
         let load = Load { force, torque };
         if let Ok(index) = self.blocks.binary_search_by_key(&source, |block| block.source) {
             let block = &mut self.blocks[index];
             block.load.add(&load, Vector3::zeros());
+            block.error += error;
             if let Some(ring) = self.rings.get_mut(block.ring) {
                 ring.record(None, &load, block.center);
             }
         } else if let Ok(index) = self.currents.binary_search_by_key(&source, |own| own.source) {
             self.currents[index].load.add(&load, Vector3::zeros());
+            self.currents[index].error += error;
         }
     }
 

@@ -256,15 +256,23 @@ fn an_infinite_load_is_refused() {
     ];
     for (number, case) in cases.iter().enumerate() {
         for found in [attempt(case), attempt(&askew(case))] {
-            assert!(matches!(found, Err(Error::SingularField { .. })), "{number}: {found:?}");
+            let is_left_out = matches!(&found, Ok(Forces { currents_refused: Some(_), blocks, .. }) if !blocks.is_empty());
+            assert!(
+                is_left_out || matches!(found, Err(Error::SingularField { .. })),
+                "{number}: {found:?}"
+            );
         }
     }
 }
 
 #[test]
-fn a_current_inside_a_magnet_is_refused_unless_it_is_left_out() {
+fn a_current_inside_a_magnet_gets_no_load_but_the_magnet_does() {
     let parts = [wire(&[[-0.1, 0.001, 0.0], [0.2, 0.001, 0.0]], 1.0), cube([0.0; 3])];
-    assert!(matches!(attempt(&parts), Err(Error::Overlap { first: 0, second: 1 })));
+    let found = attempt(&parts).unwrap();
+    assert!(
+        found.currents_refused.unwrap().contains("sources 1 and 2 overlap")
+            && found.blocks.len() == 1
+    );
     let options = ForceOptions::default().with_currents(false);
     let found = forces(&parts.to_vec().into(), &options, Progress::none()).unwrap();
     assert_eq!((found.blocks.len(), found.currents.len()), (1, 0));
@@ -311,7 +319,7 @@ fn a_load_from_outside_reaches_its_source_and_the_ring() {
     let magnet = Assembly::from(vec![cube([-0.02, 0.0, 0.0]), turn, cube([0.02, 0.0, 0.0])]);
     let before = loads(magnet.parts());
     let mut after = before.clone();
-    (1..4).for_each(|source| after.add_outside(source, Vector3::y(), Vector3::x()));
+    (1..4).for_each(|source| after.add_outside(source, [Vector3::y(), Vector3::x()], 0.0));
     assert_eq!(after.blocks[0], before.blocks[0]);
     assert_eq!(after.blocks[1].load.force, before.blocks[1].load.force + Vector3::y());
     assert_eq!(after.currents[0].load.torque, before.currents[0].load.torque + Vector3::x());

@@ -77,6 +77,7 @@ fn inner(args: &Args, magnet: &MagnetModel, context: &Context, report: &mut Repo
         format!("{}  (Bx {x}, By {y}, Bz {z})", tesla(shown.norm()))
     });
     report.set("central_field", xyz(&central));
+    estimate(found.estimated_error, report);
     match &found.extremes {
         Some(extremes) => homogeneity(args, extremes, found.peak_to_peak_ppm, report),
         None => _ = report.set("peak_to_peak_ppm", f64::NAN),
@@ -100,6 +101,14 @@ fn inner(args: &Args, magnet: &MagnetModel, context: &Context, report: &mut Repo
             .row(planes)
             .row([expansion::term_bars(&[("", &terms)], args.convention)]))
     })
+}
+
+fn estimate(error: Option<f64>, report: &mut Report) {
+    if let Some(error) = error {
+        report
+            .fact("Estimated error", format!("{error:.1e} of the field"))
+            .set("estimated_error", error);
+    }
 }
 
 fn judged(args: &Args) -> String {
@@ -133,6 +142,7 @@ fn outer(args: &Args, magnet: &MagnetModel, context: &Context, report: &mut Repo
     })?;
     wording::tell(context, &stray.warnings);
     introduce(args, stray.sources, report);
+    estimate(stray.estimated_error, report);
     let outer = &stray.terms;
     let (convention, radius) = (args.convention, millimetres(args.radius));
     let value = |term| outer.coefficient(term, convention);

@@ -16,6 +16,7 @@ mod export;
 mod field;
 mod fit;
 mod forces;
+mod iron;
 mod line;
 mod permeability;
 mod plan;

@@ -5,9 +5,10 @@ use std::path::PathBuf;
 use serde_json::json;
 use tesseral::blocks::{BlockResponse, Permeability, Response};
 use tesseral::io::blocks::sheets;
-use tesseral::jobs::{self, PermeabilityOptions};
+use tesseral::jobs::{self, IronOptions, MagnetModel, PermeabilityOptions};
 use tesseral::nalgebra::Point3;
 
+use super::iron;
 use crate::context::Context;
 use crate::plot::{Figure, Panel};
 use crate::report::{Report, ppm, significant, tesla, xyz};
@@ -15,7 +16,7 @@ use crate::{Result, arguments, wording};
 
 const LISTED_BLOCKS: usize = 10;
 
-/// Report how blocks weaken each other, and the reverse field in each
+/// Report how blocks weaken each other, and the flux density and saturation of iron
 #[derive(Debug, clap::Args)]
 pub(crate) struct Args {
     /// The magnet file
@@ -37,7 +38,7 @@ pub(crate) struct Args {
     #[arg(long, value_name = "X,Y,Z", default_value = "0,0,0", value_parser = arguments::point, allow_hyphen_values = true)]
     center: Point3<f64>,
 
-    /// Write the solved cells as a rigid magnet, which other commands read without solving again
+    /// Write the solved cells or iron as a rigid magnet, which other commands read without solving again
     #[arg(long, value_name = "MAGNET")]
     output: Option<PathBuf>,
 
@@ -49,6 +50,9 @@ pub(crate) struct Args {
 pub(crate) fn run(args: Args, context: &Context) -> Result<Report> {
     let magnet = crate::magnet::read(context, &args.magnet)?;
     args.output.iter().chain(&args.sheet).try_for_each(|path| context.reserve(path))?;
+    if magnet.iron().is_some() && args.relative.is_none() && args.cells.is_none() {
+        return with_iron(&args, &magnet, context);
+    }
     let options = PermeabilityOptions::default()
         .with_relative(args.relative)
         .with_cells(args.cells)
@@ -89,6 +93,22 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<Report> {
     }
     describe_blocks(&mut report, &response, &material);
     Ok(report)
+}
+
+fn with_iron(args: &Args, magnet: &MagnetModel, context: &Context) -> Result<Report> {
+    let options = IronOptions::default().with_center(args.center).with_radius(args.radius);
+    let found = context.with_progress(|progress| jobs::iron(magnet, &options, progress))?;
+    wording::tell(context, &found.warnings);
+    if let Some(path) = &args.output {
+        let comment =
+            format!("Solved to an estimated error of {:.1e}.", found.response.estimated_error);
+        crate::magnet::save(context, path, &found.response.assembly, &comment)?;
+    }
+    if let Some(path) = &args.sheet {
+        context.write(path, sheets::bodies(&found.response, magnet.blocks()))?;
+    }
+    context.plot(|| iron::figure(&found.response, magnet, args.center))?;
+    Ok(iron::report(&found, magnet))
 }
 
 fn describe_blocks(report: &mut Report, response: &Response, material: &Permeability) {

@@ -14,7 +14,7 @@ use crate::context::Context;
 use crate::plot::{Figure, Panel};
 use crate::report::{Report, millimetres, place, ppm, tesla, xyz};
 use crate::rings::RingArgs;
-use crate::{Result, arguments};
+use crate::{Result, arguments, wording};
 
 /// Larger magnets leave their sheet to `--sheet`.
 const LISTED_SLOTS: usize = 100;
@@ -86,14 +86,16 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<Report> {
     let sorted = context.with_progress(|progress| {
         jobs::sort(&design, &batch, args.center, args.radius, &options, progress)
     });
-    let SortReport { magnet: built, sorted, .. } = sorted.map_err(|error| match &error {
-        tesseral::Error::Materials(Error::ImplausibleBlock { id, .. }) => table
-            .row_error(batch.iter().position(|block| block.id() == id).unwrap_or(0), &error)
-            .to_string(),
-        tesseral::Error::Materials(Error::MixedSlots { .. }) => format!("{error} with --slots"),
-        _ => error.to_string(),
-    })?;
+    let SortReport { magnet: built, sorted, warnings, .. } =
+        sorted.map_err(|error| match &error {
+            tesseral::Error::Materials(Error::ImplausibleBlock { id, .. }) => table
+                .row_error(batch.iter().position(|block| block.id() == id).unwrap_or(0), &error)
+                .to_string(),
+            tesseral::Error::Materials(Error::MixedSlots { .. }) => format!("{error} with --slots"),
+            _ => error.to_string(),
+        })?;
 
+    wording::tell(context, &warnings);
     let heading = document::comment(&format!(
         "Sorted to {} within {}.",
         ppm(sorted.ppm),

@@ -72,6 +72,7 @@ impl Halbach {
             permeability: self.permeability,
             field,
             order: 1,
+            iron: None,
             hint: None,
             warnings,
         })

@@ -104,6 +104,44 @@ pub fn loads(forces: &Forces, magnet: &Assembly) -> String {
     csv.finish()
 }
 
+/// The mean polarization, flux density and saturation of each body of `magnet` that responds.
+///
+/// # Example
+/// ```
+/// # use tesseral_io::{document::*, table::Table, units::*, *};
+/// let text = "format = 1\nmaterial.iron.relative = 10\n[[source]]\nshape = 'sphere'\nradius = 1\nmaterial = 'iron'\n\
+///             [[source]]\nshape = 'uniform'\nfield = [0, 0, 1]";
+/// let ball = magnet::MagnetFile::parse(&Files::new(), text, "ball.toml")?.magnet;
+/// let response = ball.iron_response(Progress::none())?.ok_or("rigid")?;
+/// let sheet = Table::parse(blocks::sheets::bodies(response, ball.blocks()), "bodies.csv")?;
+/// assert!((sheet.numbers(sheet.require(&["jz"])?)?[0] - 2.25).abs() < 1e-3);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn bodies(response: &tesseral_blocks::materials::IronResponse, magnet: &Assembly) -> String {
+    let mut csv = Csv::new(&[
+        "source",
+        "label",
+        "jx",
+        "jy",
+        "jz",
+        "mean_flux_density",
+        "peak_flux_density",
+        "saturated_fraction",
+        "reverse_field",
+    ]);
+    for body in &response.bodies {
+        let mut row = vec![(body.source + 1).into(), label(magnet, body.source)];
+        row.extend(cells(body.polarization));
+        row.extend(
+            [body.mean_flux_density, body.peak_flux_density, body.saturated_fraction]
+                .map(Into::into),
+        );
+        row.push(body.reverse_field.map(Into::into).unwrap_or_default());
+        csv.row(row);
+    }
+    csv.finish()
+}
+
 /// Each block's mean polarization and worst reverse field.
 ///
 /// # Example

@@ -42,6 +42,13 @@ impl<'a> Block<'a> {
                 annulus(t.inner_radius(), t.outer_radius(), Some((t.start(), t.end()))),
                 t.height(),
             ),
+            // It is listed and drawn as the blank that it is turned from.
+            Shape::Revolved(body) if is_upright => {
+                let [(inner, outer), (low, high)] = [0, 1].map(|k| {
+                    tesseral_harmonics::statistics::extremes(body.outline().iter().map(|at| at[k]))
+                });
+                (annulus(inner, outer, None), high - low)
+            }
             other => {
                 let what = format!(
                     "a {} in a ring design: only cuboids, cylinders, rings and tiles that stand \

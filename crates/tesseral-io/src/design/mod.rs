@@ -22,7 +22,7 @@ pub use drawing::ring_drawing;
 pub use parts::parts_list;
 pub use problem::{DesignProblem, Family};
 
-/// The magnet file of `design`: its blocks, and the `[permeability]` that it was designed for.
+/// The magnet file of `design`: its blocks, and the materials that it was designed for.
 ///
 /// # Errors
 /// As [`magnet::to_toml`](crate::magnet::to_toml).
@@ -37,6 +37,8 @@ pub use problem::{DesignProblem, Family};
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub fn magnet_file(design: &tesseral_design::Design) -> crate::Result<String> {
-    let material = design.permeability.as_ref().map(crate::blocks::permeability::to_toml);
-    Ok(crate::magnet::to_toml(&design.assembly)? + &material.unwrap_or_default())
+    let magnet = tesseral_blocks::MagnetModel::from(design.assembly.clone());
+    crate::magnet::model_to_toml(
+        &magnet.with_permeability(design.permeability).with_iron(design.iron.clone()),
+    )
 }

@@ -2,10 +2,11 @@ use std::path::Path;
 
 use tesseral_design::{
     Blocks, Design, Halbach, Layer, MAGIC_ANGLE, MAX_TARGET_DEGREE, NEODYMIUM_DENSITY, Pattern,
-    Permeability, Profile, Progress, RingPairs, SearchOptions, SingleSided, Tilted,
+    Permeability, Poles, Profile, Progress, RingPairs, SearchOptions, SingleSided, Tilted,
 };
 
 use crate::document::{Document, Section, Value};
+use crate::magnet::materials::Catalogue;
 use crate::units::Dimension;
 use crate::{Files, Result};
 
@@ -19,6 +20,8 @@ pub struct DesignProblem {
     pub density: f64,
     /// The step that a single-sided magnet's dimensions would be rounded to, in metres.
     pub rounding: Option<f64>,
+    /// What was assumed or ignored in the tables that it names. Show these to the user.
+    pub notes: Vec<String>,
 }
 
 /// The family that a file's `kind` names.
@@ -33,6 +36,8 @@ pub enum Family {
     Halbach(Halbach),
     /// `tilted`.
     Tilted(Box<Tilted>),
+    /// `kind = "poles"`.
+    Poles(Box<Poles>),
 }
 
 impl Family {
@@ -43,6 +48,7 @@ impl Family {
             Self::RingPairs(family) => Self::RingPairs(family.with_permeability(material)),
             Self::SingleSided(family) => Self::SingleSided(family.with_permeability(material)),
             Self::Halbach(family) => Self::Halbach(family.with_permeability(material)),
+            Self::Poles(family) => Self::Poles(Box::new(family.with_permeability(material))),
             Self::Tilted(family) => Self::Tilted(Box::new(family.with_permeability(material))),
         }
     }
@@ -71,6 +77,7 @@ impl Family {
             Self::SingleSided(family) => family.solve(options, progress),
             Self::Halbach(family) => family.solve(options, progress),
             Self::Tilted(family) => family.solve(options, progress),
+            Self::Poles(family) => family.solve(progress),
         }
     }
 }
@@ -81,15 +88,17 @@ enum Kind {
     SingleSided,
     Halbach,
     Tilted,
+    Poles,
 }
 
-const KINDS: [(&str, Kind); 6] = [
+const KINDS: [(&str, Kind); 7] = [
     ("aubert", Kind::Pairs(Pattern::Aubert)),
     ("axial", Kind::Pairs(Pattern::Axial)),
     ("halbach-pairs", Kind::Pairs(Pattern::Halbach)),
     ("single-sided", Kind::SingleSided),
     ("halbach", Kind::Halbach),
     ("tilted", Kind::Tilted),
+    ("poles", Kind::Poles),
 ];
 
 impl DesignProblem {
@@ -109,7 +118,7 @@ impl DesignProblem {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn read(files: &Files, path: impl AsRef<Path>) -> Result<Self> {
-        Self::from_document(&Document::read(files, path)?)
+        Self::with_tables(files, &Document::read(files, path)?)
     }
 
     /// The problem in a parsed file.
@@ -126,12 +135,17 @@ impl DesignProblem {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn from_document(document: &Document) -> Result<Self> {
-        let root = document.root();
+        Self::with_tables(&Files::new(), document)
+    }
+
+    fn with_tables(files: &Files, document: &Document) -> Result<Self> {
+        let (root, mut notes) = (document.root(), Vec::new());
         let family = match root.required("kind")?.choice(&KINDS)? {
             Kind::Pairs(pattern) => Family::RingPairs(whole_pairs(root, pattern)?),
             Kind::SingleSided => Family::SingleSided(single_sided(root)?),
             Kind::Halbach => Family::Halbach(halbach(root)?),
             Kind::Tilted => Family::Tilted(Box::new(tilted(root)?)),
+            Kind::Poles => Family::Poles(Box::new(poles(files, root, &mut notes)?)),
         };
         let material = root.optional("permeability", |table| {
             crate::blocks::permeability::read(table.section()?)
@@ -144,6 +158,7 @@ impl DesignProblem {
             family,
             density: density.unwrap_or(NEODYMIUM_DENSITY),
             rounding: root.optional("rounding", size)?.or(usual_rounding),
+            notes,
         })
     }
 }
@@ -234,6 +249,41 @@ fn pairs(section: Section<'_>, pattern: Pattern) -> Result<RingPairs> {
         .key("degree", |v| v.count(2..=MAX_TARGET_DEGREE), RingPairs::with_degree)?
         .key("min_gap", gap, RingPairs::with_min_gap)?
         .key("max_length", size, RingPairs::with_max_length)?
+        .1)
+}
+
+fn poles(files: &Files, root: Section<'_>, notes: &mut Vec<String>) -> Result<Poles> {
+    const SIZES: [&str; 4] = ["gap", "pole_radius", "pole_thickness", "magnet_height"];
+    let others = [
+        "kind",
+        "density",
+        "permeability",
+        "material",
+        "polarization",
+        "iron",
+        "pole_iron",
+        "magnet_radius",
+        "rim_width",
+        "yoke_radius",
+        "wall",
+        "plate",
+        "reference_radius",
+        "accuracy",
+    ];
+    root.allow(&[&SIZES[..], &others].concat())?;
+    let catalogue = Catalogue::read(files, root, notes)?;
+    let [gap, radius, thickness, height] = SIZES.map(|key| size(root.required(key)?));
+    let (polarization, iron) =
+        (strength(root.required("polarization")?)?, catalogue.find(root.required("iron")?)?);
+    Ok(Optional(root, Poles::new(gap?, radius?, thickness?, height?, polarization, iron))
+        .key("pole_iron", |name| catalogue.find(name), Poles::with_pole_iron)?
+        .key("magnet_radius", size, Poles::with_magnet_radius)?
+        .key("rim_width", size, Poles::with_rim_width)?
+        .key("yoke_radius", size, Poles::with_yoke_radius)?
+        .key("wall", size, Poles::with_wall)?
+        .key("plate", size, Poles::with_plate)?
+        .key("reference_radius", size, Poles::with_reference_radius)?
+        .key("accuracy", Value::number, Poles::with_accuracy)?
         .1)
 }
 

@@ -23,16 +23,19 @@
 
 mod halbach;
 mod layout;
+pub(crate) mod materials;
 mod placement;
 mod shape;
 mod write;
 
 use std::path::Path;
 
+use tesseral_blocks::materials::Material;
 use tesseral_blocks::{MagnetModel, Permeability};
 use tesseral_progress::Progress;
 use tesseral_sources::{Assembly, Part};
 
+use self::materials::Catalogue;
 pub use self::shape::read_shape;
 pub use self::write::{model_to_toml, to_toml};
 use crate::document::{Document, Section, Value};
@@ -44,11 +47,11 @@ pub const MAX_SOURCES: usize = 1_000_000;
 const MAX_DEPTH: usize = 16;
 const ENTRIES: [&str; 4] = ["source", "group", "halbach", "table"];
 
-/// What a magnet file says: its blocks and their permeability, not yet solved for.
+/// What a magnet file says: its blocks and their materials, not yet solved for.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct MagnetFile {
-    /// Its sources, in the order of the file, with its `[permeability]`.
+    /// Its sources, in the order of the file, with its `[permeability]` and their materials.
     pub magnet: MagnetModel,
     /// What was assumed or ignored in the tables that it names. Show these to the user.
     pub notes: Vec<String>,
@@ -99,7 +102,12 @@ impl MagnetFile {
         let Self { magnet, mut notes } = self;
         let solve = || {
             let response = magnet.response(Progress::none())?;
+            let cells = magnet.permeability().filter(|_| response.is_some());
+            notes.extend(cells.and_then(|material| material.warning(magnet.blocks())));
             notes.extend(response.and_then(|response| response.warning()));
+            notes.extend(
+                magnet.iron_response(Progress::none())?.iter().flat_map(|iron| iron.warnings()),
+            );
             let inert =
                 |material: Permeability| material.with_relative(1.0, 1.0)?.with_cells([1; 3]);
             let permeability = magnet.permeability().map(inert).transpose()?;
@@ -115,7 +123,7 @@ impl MagnetFile {
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Magnet {
-    /// The sources in the order of the file; with a `[permeability]`, their solved cells.
+    /// The sources in the order of the file; with a `[permeability]` or materials, as solved.
     pub assembly: Assembly,
     /// What is left to apply to the assembly. For a file with a `[permeability]` that is a
     /// permeability of 1, so that a program which solves for it gets the same field.
@@ -128,7 +136,7 @@ pub struct Magnet {
     pub notes: Vec<String>,
 }
 
-/// Reads the magnet file at `path`, and solves for its `[permeability]` if it has one.
+/// Reads the magnet file at `path`, and solves for its `[permeability]` and materials.
 ///
 /// # Errors
 /// As [`MagnetFile::read`] and [`Permeability::solve`].
@@ -171,31 +179,46 @@ pub fn parse(files: &Files, text: &str, path: impl AsRef<Path>) -> Result<Magnet
 
 fn from_document(files: &Files, document: &Document) -> Result<MagnetFile> {
     let root = document.root();
-    root.allow(&[&ENTRIES[..], &["permeability"]].concat())?;
+    root.allow(&[&ENTRIES[..], &["permeability", "material", "mesh"]].concat())?;
     let permeability =
         root.optional("permeability", |table| crate::blocks::permeability::read(table.section()?))?;
-    let mut reader = Reader { files, notes: Vec::new() };
-    let assembly = reader.entries(root, 0, placement::Size::default())?;
+    let mut notes = Vec::new();
+    let catalogue = Catalogue::read(files, root, &mut notes)?;
+    let mut reader = Reader { files, catalogue: &catalogue, notes };
+    let (assembly, materials) = reader.entries(root, 0, placement::Size::default())?;
+    let bodies = materials.into_iter().enumerate().filter_map(|(source, own)| Some((source, own?)));
+    let iron =
+        bodies.fold(materials::mesh(root)?, |iron, (source, own)| iron.with_body(source, own));
+    for name in catalogue.unused(&iron) {
+        reader.notes.push(format!("{}: no source has the material `{name}`", root.place()));
+    }
+    if root.get("mesh").is_some() && iron.bodies().next().is_none() {
+        reader.notes.push(format!(
+            "{}: [mesh] does nothing, since no source has a `material`",
+            root.place()
+        ));
+    }
     if assembly.is_empty() {
         reader.notes.push(format!("{}: there is no source, so the field is zero", root.place()));
     }
-    let magnet = MagnetModel::from(assembly).with_permeability(permeability);
+    let magnet = MagnetModel::from(assembly).with_permeability(permeability).with_iron(iron);
     Ok(MagnetFile { magnet, notes: reader.notes })
 }
 
 struct Reader<'a> {
     files: &'a Files,
+    catalogue: &'a Catalogue,
     notes: Vec<String>,
 }
 
 impl Reader<'_> {
-    /// Everything in the file, or in one group. `size` is that of what stands before it.
+    /// Everything in the file, or in one group, and the material of each source. `size` is that of what stands before it.
     fn entries(
         &mut self,
         parent: Section<'_>,
         depth: usize,
         mut size: placement::Size,
-    ) -> Result<Assembly> {
+    ) -> Result<(Assembly, Vec<Option<Material>>)> {
         if depth > MAX_DEPTH {
             return Err(parent.error(format!("groups nest deeper than the limit of {MAX_DEPTH}")));
         }
@@ -215,19 +238,36 @@ impl Reader<'_> {
             entries.extend(list.list(|entry| Ok((list.key(), entry.section()?)))?);
         }
         entries.sort_by_cached_key(|(_, entry)| entry.place().line());
-        let mut assembly = Assembly::new();
+        let (mut assembly, mut materials) = (Assembly::new(), Vec::new());
         for (kind, entry) in entries {
+            let mut inner = Vec::new();
             let unplaced = match kind {
                 "source" => Part::new(read_shape(entry, &placement::KEYS)?).into(),
                 "halbach" => halbach::read(entry)?,
                 "table" => layout::read(self.files, entry, &mut self.notes)?,
                 _ => {
                     entry.allow(&[&ENTRIES[..], &placement::KEYS].concat())?;
-                    self.entries(entry, depth + 1, size)?
+                    let group;
+                    (group, inner) = self.entries(entry, depth + 1, size)?;
+                    group
                 }
             };
-            assembly.append(placement::apply(entry, unplaced, &mut size)?);
+            inner.resize(unplaced.len(), None);
+            if let Some(name) = entry.get("material") {
+                let material = self.catalogue.find(name)?;
+                let is_body = |part: &Part| part.shape().polarization().is_some();
+                if let Some(part) = unplaced.parts().iter().find(|part| !is_body(part)) {
+                    return Err(
+                        name.error(format!("a {} cannot have a material", part.shape().name()))
+                    );
+                }
+                inner.iter_mut().for_each(|own| _ = own.get_or_insert_with(|| material.clone()));
+            }
+            // Each repeat and each image is a copy of all that came before it.
+            let placed = placement::apply(entry, unplaced, &mut size)?;
+            materials.extend(inner.iter().cycle().take(placed.len()).cloned());
+            assembly.append(placed);
         }
-        Ok(assembly)
+        Ok((assembly, materials))
     }
 }

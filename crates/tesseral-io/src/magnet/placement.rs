@@ -9,8 +9,16 @@ use super::MAX_SOURCES;
 use crate::Result;
 use crate::document::{Section, Value};
 
-pub(super) const KEYS: [&str; 7] =
-    ["position", "rotation_deg", "label", "repeat", "turns", "polarization_turns", "mirror"];
+pub(super) const KEYS: [&str; 8] = [
+    "position",
+    "rotation_deg",
+    "label",
+    "repeat",
+    "turns",
+    "polarization_turns",
+    "mirror",
+    "material",
+];
 
 pub(super) const MAX_VERTICES: usize = 10_000_000;
 const MAX_LABEL_BYTES: usize = 1000;

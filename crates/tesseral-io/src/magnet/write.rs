@@ -1,8 +1,10 @@
 use nalgebra::{Point, UnitQuaternion, Vector3};
 use tesseral_blocks::MagnetModel;
+use tesseral_blocks::materials::Iron;
 use tesseral_sources::geometry::Variant;
 use tesseral_sources::{Assembly, Part, Polarization, Shape};
 
+use super::materials::Names;
 use crate::document::{number_list, quoted};
 use crate::text::round_trip;
 use crate::{Error, Result};
@@ -22,6 +24,11 @@ use crate::{Error, Result};
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub fn to_toml(assembly: &Assembly) -> Result<String> {
+    with_iron(assembly, None)
+}
+
+fn with_iron(assembly: &Assembly, iron: Option<&Iron>) -> Result<String> {
+    let mut names = Names::default();
     let mut text = String::from("format = 1\n");
     if assembly.is_empty() {
         text += "source = []\n";
@@ -36,13 +43,17 @@ pub fn to_toml(assembly: &Assembly) -> Result<String> {
         })?;
         text += "\n[[source]]\n";
         text.extend(keys.iter().flat_map(|(key, value)| [*key, " = ", value, "\n"]));
+        if let Some(material) = iron.and_then(|iron| iron.material(index)) {
+            text += &format!("material = {}\n", quoted(names.of(material)));
+        }
     }
+    text.extend(iron.map(|iron| names.to_toml(iron)));
     // Growing may have doubled it, and callers copy it.
     text.shrink_to_fit();
     Ok(text)
 }
 
-/// As [`to_toml`], for the blocks of `magnet` and its `[permeability]`.
+/// As [`to_toml`], for the blocks of `magnet`, their materials and its `[permeability]`.
 ///
 /// # Errors
 /// As [`to_toml`].
@@ -58,7 +69,7 @@ pub fn to_toml(assembly: &Assembly) -> Result<String> {
 /// ```
 pub fn model_to_toml(magnet: &MagnetModel) -> Result<String> {
     let material = magnet.permeability().as_ref().map(crate::blocks::permeability::to_toml);
-    Ok(to_toml(magnet.blocks())? + &material.unwrap_or_default())
+    Ok(with_iron(magnet.blocks(), magnet.iron())? + &material.unwrap_or_default())
 }
 
 type Keys = Vec<(&'static str, String)>;

@@ -39,8 +39,12 @@ pub(super) fn sliders(files: &Files, root: Section<'_>) -> Result<MovingTray> {
 
 pub(super) fn parts(files: &Files, root: Section<'_>) -> Result<MovingTray> {
     root.allow(PART_KEYS)?;
-    let magnet =
-        magnet::MagnetFile::read(files, root.required("magnet")?.path()?)?.magnet.blocks().clone();
+    let file = root.required("magnet")?;
+    let model = magnet::MagnetFile::read(files, file.path()?)?.magnet;
+    if model.iron().is_some() {
+        return Err(file.error("moving its parts would ignore the response of its iron; leave out the materials to take that risk"));
+    }
+    let magnet = model.blocks().clone();
     let list = root.required("part")?;
     let mut taken = vec![false; magnet.len()];
     let mut movers = Vec::new();

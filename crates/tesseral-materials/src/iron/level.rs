@@ -63,7 +63,13 @@ impl Discretisation {
                     .iter()
                     .all(|(origin, ahead)| ahead.dot(&(at - origin)) > -slack)
             };
-            let under = || lying_on[panel.face].iter().copied().find(holds).map(|contact| self.partners(contact)[0]);
+            let under = || {
+                lying_on[panel.face]
+                    .iter()
+                    .copied()
+                    .find(holds)
+                    .map(|contact| self.partners(contact)[0])
+            };
             faces[panel.face].beyond.or_else(under)
         };
         self.panels.iter().map(beyond).collect()
@@ -119,8 +125,12 @@ impl<'a> Solver<'a> {
         (progress, stage): (Progress<'a>, &'a str),
     ) -> Result<Self, Error> {
         let report = |done: f64| Ok(progress.report(stage, 0.3 * done)?);
-        let single_layer =
-            Cholesky::new(single_layer::assemble(&on.quads(), &on.mesh.group, distant_for(accuracy), &report)?)?;
+        let single_layer = Cholesky::new(single_layer::assemble(
+            &on.quads(),
+            &on.mesh.group,
+            distant_for(accuracy),
+            &report,
+        )?)?;
         progress.report(stage, 0.45)?;
         let energy = Energy::new(problem, on, single_layer)?;
         Ok(Self {

@@ -92,8 +92,11 @@ impl Layers {
     fn new(problem: &Problem, on: &Discretisation, state: &State) -> Self {
         let (faces, mut parted) = (&on.topology.boundary, Vec::new());
         let strength = |body: usize| problem.bodies[body].material.highest();
-        let on_face = |face: &Face, quad: Quad, density: f64| {
-            Charged { quad, outward: face.normal, density, body: on.mesh.elements[face.element].body }
+        let on_face = |face: &Face, quad: Quad, density: f64| Charged {
+            quad,
+            outward: face.normal,
+            density,
+            body: on.mesh.elements[face.element].body,
         };
         let panel = |((panel, charge), beyond): ((&Panel, &f64), Option<usize>)| {
             let own = on_face(&faces[panel.face], panel.quad, charge / panel.quad.area());
@@ -107,24 +110,41 @@ impl Layers {
         let mut part = |face: &Face, quad: Quad, beyond: usize| {
             let mut place = face.quad.locate(&quad.middle()).to_vec();
             place.insert(face.axis, face.end as f64);
-            let (inside, weights) = (&state.inside[face.element], corner_weights([place[0], place[1], place[2]]));
-            let flux: Vector3<f64> = (0..8).map(|k| (inside.polarization[k] + inside.field[k]) * weights[k]).sum();
+            let (inside, weights) =
+                (&state.inside[face.element], corner_weights([place[0], place[1], place[2]]));
+            let flux: Vector3<f64> =
+                (0..8).map(|k| (inside.polarization[k] + inside.field[k]) * weights[k]).sum();
             let own = on_face(face, quad, flux.dot(&face.normal));
             if strength(own.body) <= strength(beyond) {
-                let density = own.density * if strength(own.body) == strength(beyond) { 0.5 } else { 1.0 };
+                let density =
+                    own.density * if strength(own.body) == strength(beyond) { 0.5 } else { 1.0 };
                 parted.push(Charged { density, ..own });
-                parted.push(Charged { quad, outward: -own.outward, density: -density, body: beyond });
+                parted.push(Charged {
+                    quad,
+                    outward: -own.outward,
+                    density: -density,
+                    body: beyond,
+                });
             }
         };
-        for (face, beyond) in on.topology.joints.iter().filter_map(|face| Some((face, face.beyond?))) {
+        for (face, beyond) in
+            on.topology.joints.iter().filter_map(|face| Some((face, face.beyond?)))
+        {
             let halves = [[0.0, 0.5], [0.5, 1.0]];
             (0..4).for_each(|k| part(face, face.quad.part(halves[k % 2], halves[k / 2]), beyond));
         }
         for contact in &on.contacts {
-            let (image, [under, over]) = (&on.mesh.group.images[contact.image], on.partners(contact));
-            for &piece in contact.pieces.iter().filter(|piece| piece.area() > 1e-6 * piece.radius().powi(2)) {
+            let (image, [under, over]) =
+                (&on.mesh.group.images[contact.image], on.partners(contact));
+            for &piece in
+                contact.pieces.iter().filter(|piece| piece.area() > 1e-6 * piece.radius().powi(2))
+            {
                 part(&faces[contact.under], piece, over);
-                part(&faces[contact.over], piece.map(|at| on.mesh.group.map_back(image, at)), under);
+                part(
+                    &faces[contact.over],
+                    piece.map(|at| on.mesh.group.map_back(image, at)),
+                    under,
+                );
             }
         }
         Self { panels, parted }
@@ -178,8 +198,8 @@ fn on_bodies(
         let mut others = Assembly::new();
         for image in &group.images {
             let is_own = |piece: &&Charged| image.twins[piece.body] == body;
-            let added = layers.panels.iter().filter(|piece| !is_own(piece))
-                .map(|piece| (piece, 1.0));
+            let added =
+                layers.panels.iter().filter(|piece| !is_own(piece)).map(|piece| (piece, 1.0));
             for (piece, sign) in
                 added.chain(layers.parted.iter().filter(is_own).map(|piece| (piece, -1.0)))
             {
@@ -219,9 +239,12 @@ fn of_level(
     let mut loads: Vec<_> = problem.bodies.iter().map(|body| body.source).zip(bodies).collect();
 
     // What a source does to all the panels, they do to it.
-    let all = on.mesh.group.images.iter().flat_map(|image| {
-        layers.panels.iter().map(move |piece| piece.image(on, image))
-    });
+    let all = on
+        .mesh
+        .group
+        .images
+        .iter()
+        .flat_map(|image| layers.panels.iter().map(move |piece| piece.image(on, image)));
     let count = if problem.drive.len() > 50 { 2 } else { 3 };
     let nodes: Vec<Node> =
         all.flat_map(|piece| Vec::from_iter(piece.nodes(count, INSET * problem.size))).collect();

@@ -26,6 +26,7 @@ mod symmetry;
 mod topology;
 mod traces;
 mod weak;
+mod working_points;
 
 use std::collections::BTreeMap;
 
@@ -39,7 +40,8 @@ use probes::Focus;
 use problem::Problem;
 use profile::Profile;
 use refine::Refiner;
-pub use response::{BodyResponse, IronResponse};
+pub use response::{BodyResponse, InBody, IronResponse};
+pub(crate) use weak::WEAK;
 use weak::{Role, WeakBodies};
 
 /// Weak magnets are meshed like iron up to this many, or this many for each image of the magnet.
@@ -234,7 +236,7 @@ impl Iron {
             Refiner { iron, weak: &weak, focus, drive: &drive, accuracy: self.accuracy, progress };
         let refined = refiner.run()?;
         drop(refiner);
-        IronResponse::new(self, problem, weak, refined).map(Some)
+        IronResponse::new(self, problem, weak, (refined, focus)).map(Some)
     }
 }
 
@@ -258,5 +260,3 @@ fn check_bodies(magnet: &Assembly, materials: &[Option<Material>]) -> Result<(),
         _ => Ok(()),
     }
 }
-
-fn knob(name: &str, default: f64) -> f64 { std::env::var(name).map_or(default, |x| x.parse().unwrap()) }

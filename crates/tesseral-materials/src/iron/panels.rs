@@ -49,7 +49,8 @@ impl Edge {
     fn demand(&self, point: &Point3<f64>, direction: &Vector3<f64>) -> f64 {
         let offset = self.offset(point);
         let distance = offset.norm().max(1e-12 * self.size);
-        (offset.dot(direction).abs() / distance).powi(3) / (distance * distance * self.size.max(distance))
+        (offset.dot(direction).abs() / distance).powi(3)
+            / (distance * distance * self.size.max(distance))
     }
 }
 
@@ -65,7 +66,9 @@ pub(super) fn panels(
     let cluster = |face: &Face| mesh.elements[face.element].cluster;
     // A weak material follows the potential of its elements, and finer panels would see only that.
     let mut is_fine: Vec<bool> = faces.iter().map(|face| body(face).is_iron()).collect();
-    contacts.iter().for_each(|contact| is_fine[contact.over] |= body(&faces[contact.under]).is_iron());
+    contacts
+        .iter()
+        .for_each(|contact| is_fine[contact.over] |= body(&faces[contact.under]).is_iron());
     let mut edges = Vec::new();
     for (face, _) in faces.iter().zip(&is_fine).filter(|(_, is_fine)| **is_fine) {
         let sharp = (0..4).filter(|k| face.sides[k / 2][k % 2] == Side::Sharp);
@@ -75,18 +78,25 @@ pub(super) fn panels(
     let images = |center| mesh.group.images.iter().map(move |image| mesh.group.map(image, &center));
     let mut centers: Vec<Point3<f64>> = center.into_iter().flat_map(images).collect();
     centers.dedup_by(|a, b| (*a - *b).norm() <= problem.slack());
-    let distance = |at: &Point3<f64>| centers.iter().map(|center| (center - at).norm()).fold(f64::INFINITY, f64::min);
+    let distance = |at: &Point3<f64>| {
+        centers.iter().map(|center| (center - at).norm()).fold(f64::INFINITY, f64::min)
+    };
     let nearest = center.map(|center| problem.clearance(&center));
     let nearness = |face: &Face| {
-        nearest.map_or(1.0, |nearest| (nearest / distance(&face.quad.middle())).min(1.0).powf(NEARNESS_POWER))
+        nearest.map_or(1.0, |nearest| {
+            (nearest / distance(&face.quad.middle())).min(1.0).powf(NEARNESS_POWER)
+        })
     };
-    let total = |of: &dyn Fn(&Face) -> f64| faces.iter().map(|face| of(face) * face.quad.area()).sum::<f64>();
+    let total = |of: &dyn Fn(&Face) -> f64| {
+        faces.iter().map(|face| of(face) * face.quad.area()).sum::<f64>()
+    };
     let scale = (MEAN_IMPORTANCE * total(&|_| 1.0) / total(&nearness)).min(1.0);
 
     let cut = |(index, (face, cover)): (usize, (&Face, Cover))| {
         let middle = face.quad.middle();
         let own = edges.iter().filter(|edge| edge.cluster == cluster(face));
-        let mut near: Vec<(f64, &Edge)> = own.map(|edge| (edge.offset(&middle).norm(), edge)).collect();
+        let mut near: Vec<(f64, &Edge)> =
+            own.map(|edge| (edge.offset(&middle).norm(), edge)).collect();
         near.sort_by(|a, b| a.0.total_cmp(&b.0));
         // A face's own sides may be farther from its middle than others are.
         let reach = 1.001 * face.quad.radius();
@@ -103,13 +113,22 @@ pub(super) fn panels(
             let (length, unit) = (along.norm(), along.normalize());
             let density = |step: f64| {
                 let at = middle + unit * (step - 0.5 * length);
-                let demand = near.iter().map(|(_, edge)| edge.demand(&at, &unit)).fold(0.0, f64::max);
-                let wanted = resolution * (NEAR_EDGE * importance * demand.cbrt()).max(scale * NEAR_CENTER / distance(&at));
+                let demand =
+                    near.iter().map(|(_, edge)| edge.demand(&at, &unit)).fold(0.0, f64::max);
+                let wanted = resolution
+                    * (NEAR_EDGE * importance * demand.cbrt())
+                        .max(scale * NEAR_CENTER / distance(&at));
                 wanted.max(2.0 * importance / length)
             };
-            [0.0].into_iter().chain(divide(length, 40, density).into_iter().map(|step| step / length)).chain([1.0]).collect()
+            [0.0]
+                .into_iter()
+                .chain(divide(length, 40, density).into_iter().map(|step| step / length))
+                .chain([1.0])
+                .collect()
         });
-        let parts = us.windows(2).flat_map(|u| vs.windows(2).map(|v| face.quad.part([u[0], u[1]], [v[0], v[1]])));
+        let parts = us
+            .windows(2)
+            .flat_map(|u| vs.windows(2).map(|v| face.quad.part([u[0], u[1]], [v[0], v[1]])));
         let bare = parts.flat_map(|whole| cover.bare(whole, problem.slack()));
         bare.map(|quad| Panel { quad, face: index }).collect::<Vec<_>>()
     };

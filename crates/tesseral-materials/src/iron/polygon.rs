@@ -35,12 +35,18 @@ impl Sheet {
     }
 
     pub(super) fn image(&self, group: &Group, image: &Image) -> Self {
-        Self { origin: group.map(image, &self.origin), axes: self.axes * image.matrix.transpose(), ..*self }
+        Self {
+            origin: group.map(image, &self.origin),
+            axes: self.axes * image.matrix.transpose(),
+            ..*self
+        }
     }
 
     /// How far `quad` is at least from the rectangle that holds the sheet.
     pub(super) fn gap(&self, quad: &Quad) -> f64 {
-        let bounds = |corners: [Vector3<f64>; 4]| corners.iter().fold([corners[0]; 2], |[a, b], at| [a.inf(at), b.sup(at)]);
+        let bounds = |corners: [Vector3<f64>; 4]| {
+            corners.iter().fold([corners[0]; 2], |[a, b], at| [a.inf(at), b.sup(at)])
+        };
         let [low, high] = bounds(self.corners.map(|corner| corner.push(0.0)));
         let [least, most] = bounds(quad.0.map(|at| self.axes * (at - self.origin)));
         (least - high).sup(&(low - most)).sup(&Vector3::zeros()).norm()
@@ -92,7 +98,11 @@ impl Kernel for Pass<'_> {
         let tangents = steps.map(|step| step.try_normalize(0.0).unwrap_or(Vector2::x()));
         let (one, least) = (zero + 1.0, zero + 1e-30 * area * area);
         for at in (0..xs.len()).step_by(V::LEN) {
-            let from = [zero.load(&xs[at..]) - origin.x, zero.load(&ys[at..]) - origin.y, zero.load(&zs[at..]) - origin.z];
+            let from = [
+                zero.load(&xs[at..]) - origin.x,
+                zero.load(&ys[at..]) - origin.y,
+                zero.load(&zs[at..]) - origin.z,
+            ];
             let mut local = [zero; 3];
             for (k, local) in local.iter_mut().enumerate() {
                 *local = from[0] * axes[(k, 0)] + from[1] * axes[(k, 1)] + from[2] * axes[(k, 2)];

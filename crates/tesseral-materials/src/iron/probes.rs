@@ -59,25 +59,35 @@ impl Focus {
     /// How two solutions differ.
     pub(super) fn compare(&self, [fine, coarse]: [&Assembly; 2], drive: &Assembly) -> Difference {
         let (&Self::Near(center, radius) | &Self::Around(center, radius)) = self;
-        let directions = [Vector3::x(), Vector3::y(), Vector3::z()].into_iter().chain(SKEW.map(Vector3::from));
+        let directions =
+            [Vector3::x(), Vector3::y(), Vector3::z()].into_iter().chain(SKEW.map(Vector3::from));
         let mut points = Vec::from_iter(self.center());
-        points.extend(directions.flat_map(|along| [center + along * radius, center - along * radius]));
+        points.extend(
+            directions.flat_map(|along| [center + along * radius, center - along * radius]),
+        );
         let mut own = fine.fields(&points);
-        let changes: Vec<_> = own.iter().zip(coarse.fields(&points)).map(|(own, other)| own - other).collect();
+        let changes: Vec<_> =
+            own.iter().zip(coarse.fields(&points)).map(|(own, other)| own - other).collect();
         if self.center().is_none() {
             own.iter_mut().zip(drive.fields(&points)).for_each(|(own, drive)| *own -= drive);
         }
         // A probe on a wire or an edge has no field, and `max` passes over it.
-        let largest = |of: &[Vector3<f64>], from: Vector3<f64>| of.iter().map(|b| (b - from).norm()).fold(0.0, f64::max);
+        let largest = |of: &[Vector3<f64>], from: Vector3<f64>| {
+            of.iter().map(|b| (b - from).norm()).fold(0.0, f64::max)
+        };
         let peak = largest(&own, Vector3::zeros());
-        let reference = self.center().map(|_| own[0].norm()).filter(|&field| field > VANISHING * peak);
+        let reference =
+            self.center().map(|_| own[0].norm()).filter(|&field| field > VANISHING * peak);
         let share = |size: f64| if size == 0.0 { 0.0 } else { size / reference.unwrap_or(peak) };
         let strictness = (SHAPE_SHARE * share(largest(&own, own[0]))).clamp(FINEST_SHAPE, 1.0);
         let shape = match self {
-            Self::Near(..) => reference.map_or(0.0, |_| share(largest(&changes, changes[0])) / strictness),
+            Self::Near(..) => {
+                reference.map_or(0.0, |_| share(largest(&changes, changes[0])) / strictness)
+            }
             Self::Around(..) => {
                 let inside = fine.field(&center);
-                ((inside - coarse.field(&center)).norm() / inside.norm().max(peak) / INSIDE).max(0.0)
+                ((inside - coarse.field(&center)).norm() / inside.norm().max(peak) / INSIDE)
+                    .max(0.0)
             }
         };
         Difference { field: share(largest(&changes, Vector3::zeros())), shape }

@@ -117,6 +117,10 @@ impl Profile {
                 let outline = rectangle(low, Point2::new(sector.outer, -low.y));
                 (Sweep::Round, outline, [sector.start, sector.start + sector.span])
             }
+            (Some(Solid::Revolved { outline }), _) => round(anticlockwise(outline)),
+            (Some(Solid::RevolvedSector { outline, start, span }), _) => {
+                (Sweep::Round, anticlockwise(outline), [start, start + span])
+            }
             (Some(Solid::Ball(radius)), _) => round(half_disc(radius)),
             (_, Shape::Loop(turn)) => round(vec![Point2::new(turn.radius(), 0.0)]),
             (_, Shape::Solenoid(coil)) => round(

@@ -119,8 +119,8 @@ impl Refiner<'_> {
             }
             let assembly = self.weak.assembly(&recoil, source.clone())?;
             let parties = self.weak.kinds() + usize::from(solver.is_some());
-            change =
-                last.map_or(change, |last| self.focus.compare([&assembly, &last], self.drive).field);
+            change = last
+                .map_or(change, |last| self.focus.compare([&assembly, &last], self.drive).field);
             if parties == 1 || change <= 0.3 * self.accuracy {
                 drop(solver);
                 return Ok(Level { resolution, iron: on.zip(state), recoil, assembly });
@@ -154,32 +154,41 @@ impl Refiner<'_> {
         let first = Some(COARSEST).filter(fits).unwrap_or(0.7 * COARSEST);
         let mut fine = self.solve(first, self.discretise(first)?, 1)?;
         let (mut coarse, mut meshes) = (None, 1);
-        let (mut factor, mut floor, mut error, mut shape) = (0.0, 0.0, f64::INFINITY, f64::INFINITY);
+        let (mut factor, mut floor, mut error, mut shape) =
+            (0.0, 0.0, f64::INFINITY, f64::INFINITY);
         while meshes < MOST_MESHES {
             let is_met = error <= self.accuracy && meshes >= LEAST_MESHES;
             if is_met && shape <= self.accuracy {
                 break;
             }
             // Even steps that just reach the accuracy.
-            let needed = (error.max(shape) / (0.8 * self.accuracy)).cbrt().clamp(1.0, STEPS[1].powi(8));
-            let step = needed.powf(1.0 / (needed.ln() / STEPS[1].ln()).ceil().max(1.0)).max(STEPS[0]);
+            let needed =
+                (error.max(shape) / (0.8 * self.accuracy)).cbrt().clamp(1.0, STEPS[1].powi(8));
+            let step =
+                needed.powf(1.0 / (needed.ln() / STEPS[1].ln()).ceil().max(1.0)).max(STEPS[0]);
             let (resolution, on) = match self.next(fine.resolution, step) {
                 Err(Error::TooMany { .. } | Error::MeshFailed) if coarse.is_some() => break,
                 next => next?,
             };
-            if is_met && on.as_ref().is_none_or(|on| on.panels.len() > MOST_FOR_SHAPE || self.weak.kinds() > 0) {
+            if is_met
+                && on
+                    .as_ref()
+                    .is_none_or(|on| on.panels.len() > MOST_FOR_SHAPE || self.weak.kinds() > 0)
+            {
                 break;
             }
             meshes += 1;
             let finer = self.solve(resolution, on, meshes)?;
             let step = resolution / fine.resolution;
             let difference = self.focus.compare([&finer.assembly, &fine.assembly], self.drive);
-            if super::knob("T", 0.0) > 0.0 { let o = nalgebra::Point3::origin(); let z = finer.assembly.axial_coefficients(0.0, 0.01, 4).unwrap_or(vec![1.0; 5]); let (on, _) = finer.iron.as_ref().unwrap();
-              println!("   n {resolution:.2} panels {} dofs {} diff {:.1e} {:.1e} B {:.7} Z2 {:.2} Z4 {:.2}", on.panels.len(), on.topology.unknowns, difference.field, difference.shape, finer.assembly.field(&o).norm(), z[2] / z[0] * 1e6, z[4] / z[0] * 1e6); }
             factor = 1.0 / (step.powf(order) - 1.0);
-            let at_least = |before: f64| if coarse.is_some() { before / step.powf(STEEPEST) } else { 0.0 };
+            let at_least =
+                |before: f64| if coarse.is_some() { before / step.powf(STEEPEST) } else { 0.0 };
             floor = at_least(error);
-            (error, shape) = (floor.max(factor * difference.field), at_least(shape).max(factor * difference.shape));
+            (error, shape) = (
+                floor.max(factor * difference.field),
+                at_least(shape).max(factor * difference.shape),
+            );
             coarse = Some(std::mem::replace(&mut fine, finer));
         }
         Ok(Refined { fine, coarse: coarse.ok_or(Error::MeshFailed)?, factor, floor, error, meshes })

@@ -3,22 +3,18 @@
 use std::sync::Arc;
 
 use nalgebra::{Point3, Vector3};
-use tesseral_sources::{Assembly, MU0};
+use tesseral_progress::Progress;
+use tesseral_sources::{Assembly, FieldOptions, MU0};
 
 use super::Iron;
-use super::basis::NODES;
 use super::level::{Discretisation, State};
 use super::probes::Focus;
 use super::problem::Problem;
 use super::refine::Refined;
 use super::weak::{Role, WeakBodies};
+use super::working_points::meshed;
 use crate::Error;
 use crate::body::centroid;
-
-/// Iron is saturated where it has this share of the polarization at the end of its table.
-const SATURATED: f64 = 0.9;
-/// The field has no bound at an edge, so a peak is what this share of the volume exceeds.
-const PEAK_SHARE: f64 = 0.01;
 
 /// A magnet whose bodies have responded to the field in them.
 #[derive(Debug, Clone)]
@@ -54,6 +50,7 @@ pub(super) struct Record {
     pub(super) problem: Option<Problem>,
     pub(super) weak: WeakBodies,
     pub(super) refined: Refined,
+    focus: Focus,
 }
 
 /// The working point of one body.
@@ -69,6 +66,8 @@ pub struct BodyResponse {
     pub mean_flux_density: f64,
     /// The |B| that 1 % of its volume exceeds. At an edge there is no bound.
     pub peak_flux_density: f64,
+    /// A place where it has that.
+    pub peak_at: Point3<f64>,
     /// The share of its volume that has over 90 % of the polarization at the end of its table.
     pub saturated_fraction: f64,
     /// The H against the remanence that 1 % of its volume exceeds, in A/m; none without remanence.
@@ -77,12 +76,25 @@ pub struct BodyResponse {
     pub exceeds_coercivity: bool,
 }
 
+/// The state of a material at one point.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[non_exhaustive]
+pub struct InBody {
+    /// Index of the body in the magnet.
+    pub source: usize,
+    /// B in tesla.
+    pub flux_density: Vector3<f64>,
+    /// The polarization as a share of that at the end of its table; none for a linear material.
+    pub saturation: Option<f64>,
+}
+
 impl IronResponse {
     pub(super) fn new(
         iron: &Iron,
         problem: Option<Problem>,
         weak: WeakBodies,
-        refined: Refined,
+        (refined, focus): (Refined, Focus),
     ) -> Result<Self, Error> {
         let fine = &refined.fine;
         let mut bodies = problem
@@ -102,6 +114,7 @@ impl IronResponse {
                 polarization: block.polarization_at(&centroid(block)),
                 mean_flux_density: b.norm(),
                 peak_flux_density: b.norm(),
+                peak_at: centroid(block),
                 saturated_fraction: 0.0,
                 reverse_field: has_remanence.then_some(response.blocks[place].reverse_field),
                 exceeds_coercivity: false,
@@ -127,12 +140,12 @@ impl IronResponse {
                 + fine.recoil.0.iter().map(|kind| kind.cells).sum::<usize>(),
             images: count(|on, _| on.mesh.group.images.len()).max(1),
             iterations: count(|_, state| state.newton_steps),
-            record: Arc::new(Record { problem, weak, refined }),
+            record: Arc::new(Record { problem, weak, refined, focus }),
         })
     }
 
-    /// The relative error of B within `radius` of another `center`, estimated in the same way. It is at
-    /// least what the meshes before the last two allow for the centre of the solve.
+    /// The relative error of B at any `point`, estimated in the same way. Near the centre of the solve
+    /// it is the [`estimated_error`](Self::estimated_error) at least.
     ///
     /// # Example
     /// ```
@@ -143,17 +156,74 @@ impl IronResponse {
     /// let response = Iron::new().with_body(0, Material::linear(10.0)?).solve(&magnet, Progress::none())?;
     /// let above = Point3::new(0.0, 0.0, 0.02);
     /// let error = (response.assembly.field(&above).z / (1.0 + 1.5 / 8.0) - 1.0).abs();
-    /// assert!(error < 3.0 * response.error_at(above, 0.0));
+    /// assert!(error < 3.0 * response.error_at(above));
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
-    pub fn error_at(&self, center: Point3<f64>, radius: f64) -> f64 {
-        let Record { refined, weak, .. } = &*self.record;
-        let radius =
-            radius.max(0.1 * weak.with_role(|role| role != Role::Rigid).clearance(&center));
+    pub fn error_at(&self, point: Point3<f64>) -> f64 {
+        let Record { refined, weak, focus, .. } = &*self.record;
+        let radius = 0.1 * weak.with_role(|role| role != Role::Rigid).clearance(&point);
         let both = [&refined.fine.assembly, &refined.coarse.assembly];
-        refined
-            .floor
-            .max(refined.factor * Focus::Near(center, radius).compare(both, &Assembly::new()).field)
+        let own = refined.factor * Focus::Near(point, radius).compare(both, &Assembly::new()).field;
+        let is_near =
+            matches!(focus, Focus::Near(center, reach) if (center - point).norm() <= *reach);
+        own.max(if is_near { refined.error } else { refined.floor })
+    }
+
+    /// The same for the stray field on a sphere round the magnet, as a share of the largest there.
+    #[doc(hidden)]
+    pub fn error_around(&self, center: Point3<f64>, radius: f64) -> f64 {
+        let refined = &self.record.refined;
+        let both = [&refined.fine.assembly, &refined.coarse.assembly];
+        refined.floor.max(
+            refined.factor * Focus::Around(center, radius).compare(both, &Assembly::new()).field,
+        )
+    }
+
+    /// The state of the material at each of `points` that is in a body, with B to 10⁻⁴ of the largest.
+    ///
+    /// # Errors
+    /// [`Error::Cancelled`].
+    ///
+    /// # Example
+    /// ```
+    /// # use tesseral_materials::{Iron, Material, Progress, nalgebra::{Point3, Vector3}};
+    /// # use tesseral_sources::{Assembly, Part, Sphere, Uniform};
+    /// let ball = Part::new(Sphere::new(0.01, Vector3::zeros())?);
+    /// let magnet = Assembly::from(vec![ball, Part::new(Uniform::new(Vector3::z() * 2.0)?)]);
+    /// let steel = Material::from_bh(&[[1000.0, 1.0], [1e5, 2.0]])?;
+    /// let response = Iron::new().with_body(0, steel).solve(&magnet, Progress::none())?;
+    /// let states = response.inside(&[Point3::origin(), Point3::new(0.0, 0.0, 0.02)], Progress::none())?;
+    /// assert!(states[0].and_then(|state| state.saturation) > Some(0.999) && states[1].is_none());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn inside(
+        &self,
+        points: &[Point3<f64>],
+        progress: Progress<'_>,
+    ) -> Result<Vec<Option<InBody>>, Error> {
+        let parts = self.record.weak.magnet.parts();
+        let body = |at: &Point3<f64>| {
+            self.bodies.iter().map(|body| body.source).find(|&k| parts[k].clearance(at) == 0.0)
+        };
+        let held: Vec<(usize, usize)> =
+            points.iter().enumerate().filter_map(|(k, at)| Some((k, body(at)?))).collect();
+        let (places, options) = (
+            Vec::from_iter(held.iter().map(|pair| points[pair.0])),
+            FieldOptions::default().with_tolerance(1e-4),
+        );
+        let mut states = vec![None; points.len()];
+        for ((k, source), flux_density) in
+            held.into_iter().zip(self.assembly.fields_with(&places, &options, progress)?.values)
+        {
+            let mut meshed = self.record.problem.iter().flat_map(|problem| &problem.bodies);
+            let saturation = meshed.find(|body| body.source == source).and_then(|body| {
+                let induced =
+                    self.assembly.polarization_at(&points[k]) - body.remanence(&points[k]);
+                Some((induced.norm() / body.material.saturation()?).min(1.0))
+            });
+            states[k] = Some(InBody { source, flux_density, saturation });
+        }
+        Ok(states)
     }
 
     /// What the user should know: a missed accuracy, and magnets past their coercivity.
@@ -194,54 +264,4 @@ impl IronResponse {
             source + 1,
         ))
     }
-}
-
-/// The value that [`PEAK_SHARE`] of the volume exceeds, from pairs of a value and its volume.
-fn peak(mut values: Vec<(f64, f64)>) -> Option<f64> {
-    values.sort_by(|a, b| b.0.total_cmp(&a.0));
-    let mut left = PEAK_SHARE * values.iter().map(|pair| pair.1).sum::<f64>();
-    let is_reached = |pair: &&(f64, f64)| {
-        left -= pair.1;
-        left <= 0.0
-    };
-    values.iter().find(is_reached).map(|pair| pair.0)
-}
-
-fn meshed(problem: &Problem, on: &Discretisation, state: &State) -> Vec<BodyResponse> {
-    let images = &on.mesh.group.images;
-    let mut samples = vec![Vec::new(); problem.bodies.len()];
-    for (element, own) in on.mesh.elements.iter().zip(state.samples.chunks(NODES)) {
-        let middle = super::basis::point(&element.corners, [0.5; 3]);
-        let remanence = problem.bodies[element.body].remanence(&middle);
-        samples[element.body].extend(own.iter().map(|&(volume, h, j)| (volume, h, j, remanence)));
-    }
-    let moments: Vec<Vector3<f64>> =
-        samples.iter().map(|own| own.iter().map(|sample| sample.2 * sample.0).sum()).collect();
-    let response = |(index, body): (usize, &super::problem::Body)| {
-        let mut orbit: Vec<usize> = images.iter().map(|image| image.twins[index]).collect();
-        orbit.sort_unstable();
-        orbit.dedup();
-        let all = || orbit.iter().flat_map(|&twin| &samples[twin]);
-        let volume: f64 = all().map(|sample| sample.0).sum();
-        let shares = images
-            .iter()
-            .map(|image| image.matrix.tr_mul(&moments[image.twins[index]]) * image.sign);
-        let flux: Vec<(f64, f64)> =
-            all().map(|(volume, h, j, _)| ((h + j).norm(), *volume)).collect();
-        let limit = SATURATED * body.material.saturation().unwrap_or(f64::INFINITY);
-        let saturated = all().filter(|(_, _, j, remanence)| (j - remanence).norm() > limit);
-        let against = all().filter_map(|(volume, h, _, remanence)| {
-            Some((-h.dot(&remanence.try_normalize(0.0)?) / MU0, *volume))
-        });
-        BodyResponse {
-            source: body.source,
-            polarization: shares.sum::<Vector3<f64>>() / body.part.shape().volume(),
-            mean_flux_density: flux.iter().map(|(b, volume)| b * volume).sum::<f64>() / volume,
-            peak_flux_density: peak(flux).unwrap_or(0.0),
-            saturated_fraction: saturated.fold(0.0, |sum, sample| sum + sample.0) / volume,
-            reverse_field: peak(against.collect()),
-            exceeds_coercivity: false,
-        }
-    };
-    problem.bodies.iter().enumerate().map(response).collect()
 }

@@ -140,7 +140,8 @@ pub(super) fn assemble(
 ) -> Result<DMatrix<f64>, Error> {
     let (count, done) = (panels.len(), AtomicUsize::new(0));
     let moments: Vec<Moments> = panels.iter().map(Moments::of).collect();
-    let smallers: Vec<Observer> = panels.iter().zip(&moments).map(|(quad, own)| Observer::new(quad, own)).collect();
+    let smallers: Vec<Observer> =
+        panels.iter().zip(&moments).map(|(quad, own)| Observer::new(quad, own)).collect();
     let rows: Vec<[f64; 10]> = moments.iter().map(Moments::row).collect();
     let columns: [Vec<f64>; 10] =
         std::array::from_fn(|k| rows.iter().map(|row| row[k]).chain([0.0; MAX_LANES]).collect());
@@ -150,10 +151,21 @@ pub(super) fn assemble(
         let (sheet, own) = (Sheet::new(&panels[larger]), &moments[larger]);
         let (mut observers, mut ends, mut near) = (Observers::default(), Vec::new(), Vec::new());
         for image in &group.images {
-            let (centroid, second) = (group.map(image, &own.centroid), image.matrix * own.second * image.matrix.transpose());
+            let (centroid, second) = (
+                group.map(image, &own.centroid),
+                image.matrix * own.second * image.matrix.transpose(),
+            );
             let source = Moments { centroid, second, radius: own.radius }.row();
-            let (targets, factor) = (columns.each_ref().map(|column| &column[larger..]), image.sign / (4.0 * PI));
-            tesseral_lanes::run(FarPass { source, factor, distant, targets, sums: &mut sums, near: &mut near });
+            let (targets, factor) =
+                (columns.each_ref().map(|column| &column[larger..]), image.sign / (4.0 * PI));
+            tesseral_lanes::run(FarPass {
+                source,
+                factor,
+                distant,
+                targets,
+                sums: &mut sums,
+                near: &mut near,
+            });
             if near.is_empty() {
                 continue;
             }
@@ -166,7 +178,9 @@ pub(super) fn assemble(
                 }
                 match observer.tiers.iter().find(|tier| apart >= tier.0) {
                     Some((_, nodes)) => observers.extend(nodes),
-                    None => panels[smaller].nodes(observer.rules(apart)).for_each(|(at, share)| observers.push(at, share)),
+                    None => panels[smaller]
+                        .nodes(observer.rules(apart))
+                        .for_each(|(at, share)| observers.push(at, share)),
                 }
                 ends.push((smaller - larger, observers.len()));
             }

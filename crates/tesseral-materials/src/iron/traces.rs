@@ -60,9 +60,12 @@ fn mean(on: &Discretisation, face: usize, piece: &Quad, weight: f64) -> [(usize,
 /// of that, which is the smoother.
 pub(super) fn of_panels(problem: &Problem, on: &Discretisation) -> Vec<Row> {
     let (group, faces) = (&on.mesh.group, &on.topology.boundary);
-    let strength = |face: usize| problem.bodies[on.mesh.elements[faces[face].element].body].material.highest();
+    let strength =
+        |face: usize| problem.bodies[on.mesh.elements[faces[face].element].body].material.highest();
     let mut on_stronger = vec![Vec::new(); faces.len()];
-    for contact in on.contacts.iter().filter(|contact| strength(contact.under) > strength(contact.over)) {
+    for contact in
+        on.contacts.iter().filter(|contact| strength(contact.under) > strength(contact.over))
+    {
         on_stronger[contact.over].push(contact);
     }
     let row = |panel: &Panel| {
@@ -73,7 +76,12 @@ pub(super) fn of_panels(problem: &Problem, on: &Discretisation) -> Vec<Row> {
             for piece in there.shared_with(&faces[contact.under].quad, 1e-9 * panel.quad.radius()) {
                 let share = piece.area() / panel.quad.area();
                 entries.extend(mean(on, contact.under, &piece, image.sign * share));
-                entries.extend(mean(on, panel.face, &piece.map(|at| group.map_back(image, at)), -share));
+                entries.extend(mean(
+                    on,
+                    panel.face,
+                    &piece.map(|at| group.map_back(image, at)),
+                    -share,
+                ));
             }
         }
         Row::of(entries.into_iter())

@@ -284,6 +284,29 @@ impl Permeability {
         self.tolerance
     }
 
+    /// A warning for the user, if the permeability is too high for uniform cells in `magnet`. Only a
+    /// lone sphere is exact with them.
+    ///
+    /// # Example
+    /// ```
+    /// use tesseral_materials::Permeability;
+    ///
+    /// let ring = tesseral_sources::HalbachRing::new(16, 1, 1.3)?.cubes(0.05, 0.012)?;
+    /// assert!(Permeability::NEODYMIUM.warning(&ring).is_none());
+    /// assert!(Permeability::new(1000.0)?.warning(&ring).is_some_and(|text| text.contains("[material")));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn warning(&self, magnet: &Assembly) -> Option<String> {
+        let highest = self.parallel.max(self.perpendicular);
+        (highest > crate::iron::WEAK && self.cells_in(magnet) > 1).then(|| {
+            format!(
+                "a permeability of {highest} is applied to every block, magnets too, and uniform cells are \
+                 unsound for soft iron, by 10 % and more. Give each body of iron a `material`, defined in a \
+                 [material.NAME] table"
+            )
+        })
+    }
+
     /// Finds the polarization of every cell of `magnet`. Time and memory grow as the number of cells.
     /// Mirrors across x, y and z and turns about z are found from the parts, and save time.
     ///

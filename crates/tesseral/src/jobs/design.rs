@@ -111,6 +111,6 @@ pub fn design(
             Err(cause) => warnings.push(Warning::RoundingUnknown { cause: cause.to_string() }),
         }
     }
-    let mass = design.volume() * problem.density;
+    let mass = design.mass(problem.density);
     Ok(DesignReport { design, mass, forecast, scatter: options.scatter, rounded_ppm, warnings })
 }

@@ -55,6 +55,8 @@ pub struct ExpandReport {
     pub terms: Expansion,
     /// B at the centre, in tesla.
     pub central_field: Vector3<f64>,
+    /// Its relative error, if materials were solved for on a mesh.
+    pub estimated_error: Option<f64>,
     /// A component of that is rounding error if it is below this, in tesla.
     pub rounding: f64,
     /// What was judged, |B| or the component asked for, at the centre; none if it vanishes there.
@@ -118,6 +120,7 @@ pub fn expand(
         component,
         terms: components[component.index()].truncated(options.degree),
         central_field: central,
+        estimated_error: magnet.iron_response(progress)?.map(|iron| iron.error_at(center)),
         rounding: NEGLIGIBLE * strengths.amax(),
         reference,
         extremes,
@@ -160,6 +163,8 @@ pub struct StrayField {
     pub terms: OuterExpansion,
     /// For each degree from 0, the RMS of its field on the sphere, in tesla.
     pub rms_by_degree: Vec<f64>,
+    /// The relative error of the field on the sphere, if materials were solved for on a mesh.
+    pub estimated_error: Option<f64>,
     /// How many sources were expanded: for a permeable magnet, its cells.
     pub sources: usize,
     /// What the user should know.
@@ -200,5 +205,7 @@ pub fn expand_outer(
         ((n + 1) as f64 * own.fold(0.0, |sum, c| sum + c * c)).sqrt() / radius
     };
     let rms_by_degree = (0..=terms.degree()).map(rms).collect();
-    Ok(StrayField { terms, rms_by_degree, sources: assembly.len(), warnings })
+    let estimated_error =
+        magnet.iron_response(progress)?.map(|iron| iron.error_around(center, radius));
+    Ok(StrayField { terms, rms_by_degree, estimated_error, sources: assembly.len(), warnings })
 }

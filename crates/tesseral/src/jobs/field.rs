@@ -9,6 +9,8 @@ use crate::{Progress, Result, sources};
 
 /// The results are held all at once, at 8 bytes each.
 const MAX_NUMBERS: usize = 300_000_000;
+/// Past this susceptibility H is a small difference of fields.
+const HIGH: f64 = 30.0;
 
 /// Settings of [`field`].
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
@@ -109,6 +111,16 @@ pub fn field(
     let (mut h, mut gradients) = (Vec::new(), Vec::new());
     if options.h_field {
         h = assembly.h_fields_with(points, &accuracy, progress)?.values;
+        let solved = assembly
+            .parts()
+            .iter()
+            .filter(|part| matches!(part.shape(), sources::Shape::Solved(_)));
+        let is_in_iron = |(point, h): (&Point3<f64>, &Vector3<f64>)| {
+            solved
+                .clone()
+                .any(|iron| iron.polarization_at(point).norm() > HIGH * sources::MU0 * h.norm())
+        };
+        warnings.extend(points.iter().zip(&h).any(is_in_iron).then_some(Warning::HInIron));
     }
     if options.gradient {
         gradients = assembly.gradients_with(points, &accuracy, progress)?.values;

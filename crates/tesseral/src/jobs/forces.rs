@@ -1,7 +1,7 @@
 //! Forces and torques on blocks and currents, and between rings.
 
-use super::magnet::warnings_of;
-use super::{MagnetModel, Warning};
+use super::magnet::{fixed_iron, solved};
+use super::{MagnetModel, Refusal, Warning};
 use crate::blocks::{self, BlockLoad, CurrentLoad, ForceOptions, Forces};
 use crate::harmonics::statistics::largest_size;
 use crate::sources::Shape;
@@ -27,10 +27,11 @@ pub struct ForceReport {
 }
 
 /// The loads on the blocks, currents and rings of `magnet`. A permeable block counts with the mean
-/// polarization of its cells.
+/// polarization of its cells. A body of iron is among the blocks, with the load of
+/// [`IronResponse::loads`](crate::materials::IronResponse::loads).
 ///
 /// # Errors
-/// Those of [`MagnetModel::response`] and [`blocks::forces`].
+/// [`Refusal::ForcesOnSolved`]; those of [`MagnetModel::sources`] and [`blocks::forces`].
 ///
 /// # Example
 /// Two dipoles in line attract with `3 μ₀ m² / 2π d⁴`.
@@ -52,14 +53,29 @@ pub fn forces(
     options: &ForceOptions,
     progress: Progress<'_>,
 ) -> Result<ForceReport> {
-    let response = magnet.response(progress)?;
-    let whole = response.map_or(magnet.blocks(), |response| &response.averaged);
-    let forces = blocks::forces(whole, options, progress)?;
+    if fixed_iron(magnet.blocks()).is_some() {
+        return Err(Refusal::ForcesOnSolved.into());
+    }
+    let (_, mut warnings) = solved(magnet, progress)?;
+    let whole = magnet.response(progress)?.map_or(magnet.blocks(), |response| &response.averaged);
+    let forces = match magnet.iron_response(progress)? {
+        None => blocks::forces(whole, options, progress)?,
+        Some(iron) => {
+            let (mut forces, loads) =
+                (blocks::forces(&iron.unmeshed()?, options, progress)?, iron.loads(progress)?);
+            loads.iter().for_each(|load| {
+                forces.add_outside(load.source, [load.force, load.torque], load.error)
+            });
+            warnings.extend((!loads.is_empty()).then_some(Warning::IronNotInRings));
+            forces
+        }
+    };
     let largest = |size: fn(&BlockLoad) -> f64| largest_size(forces.blocks.iter().map(size));
     let on_currents =
         |size: fn(&CurrentLoad) -> f64| largest_size(forces.currents.iter().map(size));
 
-    let mut warnings = warnings_of(response);
+    warnings
+        .extend(forces.currents_refused.clone().map(|cause| Warning::CurrentsRefused { cause }));
     if !forces.converged {
         let error = largest(|block| block.error).max(on_currents(|current| current.error));
         warnings.push(Warning::ForcesInexact { error });

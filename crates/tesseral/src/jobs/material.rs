@@ -82,6 +82,7 @@ pub fn calibrate_material(
     options: &MaterialOptions,
     progress: Progress<'_>,
 ) -> Result<MaterialReport> {
+    let mut warnings = super::magnet::without_iron(magnet, "fitting the material")?;
     let points: Vec<_> = map.points().iter().map(|point| point - options.origin.coords).collect();
     let fit = blocks::MaterialOptions::default();
     let fit = magnet.permeability().map_or(fit, |given| fit.with_permeability(given));
@@ -90,7 +91,7 @@ pub fn calibrate_material(
         blocks::calibrate_material(magnet.blocks(), &points, map.values(), &fit, progress)?;
 
     let messages = material.warnings.iter().cloned();
-    let mut warnings = super::warning::doubts(map, progress)?;
+    warnings.extend(super::warning::doubts(map, progress)?);
     warnings.extend(messages.map(|message| Warning::Material { message }));
     if let (Some(named), Sensed::Component(matched)) = (map.component(), material.sensed)
         && named != matched

@@ -11,14 +11,14 @@
 //! | `calibrate` | [`calibrate`], [`calibrate_material`] |
 //! | `sort` | [`sort`] |
 //! | `tolerance` | [`tolerance`] |
-//! | `permeability` | [`permeability`] |
+//! | `permeability` | [`permeability`], [`iron`] |
 //! | `forces` | [`forces`] |
 //! | `export` | [`export`] |
 //! | `plan` | [`plan_map`] |
 //! | `fit` | [`fit_map`] |
 //! | `shim` | [`shim_map`], or [`TrayFile::shim`](crate::io::tray::TrayFile::shim) |
 //!
-//! A magnet is a [`MagnetModel`], which keeps its permeability with it: read one as a
+//! A magnet is a [`MagnetModel`], which keeps its materials with it: read one as a
 //! [`MagnetFile`](crate::io::magnet::MagnetFile), or convert an assembly or a part. Show the
 //! [`Warning`]s of a report to the user.
 
@@ -29,6 +29,7 @@ mod expand;
 mod export;
 mod field;
 mod forces;
+mod iron;
 mod line;
 mod magnet;
 mod material;
@@ -46,7 +47,9 @@ pub use expand::{ExpandOptions, ExpandReport, StrayField, expand, expand_outer};
 pub use export::{ExportOptions, ExportReport, export};
 pub use field::{FieldOptions, FieldReport, field};
 pub use forces::{ForceReport, forces};
+pub use iron::{IronOptions, IronReport, iron};
 pub use line::{LineReport, line, line_of_coefficients, line_of_map};
+pub use magnet::solved;
 pub use material::{MaterialOptions, MaterialReport, calibrate_material};
 pub use permeability::{PermeabilityOptions, PermeabilityReport, permeability};
 pub use refusal::Refusal;

@@ -2,7 +2,7 @@
 
 use nalgebra::{Point3, Vector3};
 
-use super::magnet::warnings_of;
+use super::magnet::{fixed_iron, warnings_of};
 use super::{MagnetModel, Refusal, Warning};
 use crate::blocks::{Permeability, Response};
 use crate::sources::Assembly;
@@ -74,7 +74,7 @@ pub struct PermeabilityReport {
 /// Solves for the permeability of `magnet`, and sets its field beside the rigid one.
 ///
 /// # Errors
-/// [`Refusal::NoPermeability`], [`Refusal::TwoPermeabilities`]; those of [`Permeability::solve`] and
+/// [`Refusal::NoPermeability`], [`Refusal::TwoPermeabilities`], [`Refusal::HasIron`]; those of [`Permeability::solve`] and
 /// [`Assembly::homogeneity`].
 ///
 /// # Example
@@ -95,6 +95,9 @@ pub fn permeability(
     options: &PermeabilityOptions,
     progress: Progress<'_>,
 ) -> Result<PermeabilityReport> {
+    if magnet.iron().is_some() {
+        return Err(Refusal::HasIron.into());
+    }
     let material = match (magnet.permeability(), options.relative) {
         (Some(material), None) => material,
         (None, Some(relative)) => Permeability::new(relative)?,
@@ -115,7 +118,10 @@ pub fn permeability(
         rigid_central_field: magnet.blocks().field(&options.center),
         peak_to_peak_ppm: homogeneity(&response.assembly)?,
         rigid_ppm,
-        warnings: warnings_of(Some(&response)),
+        warnings: warnings_of(Some(material), magnet.blocks(), Some(&response))
+            .into_iter()
+            .chain(fixed_iron(magnet.blocks()))
+            .collect(),
         response,
     })
 }

@@ -86,6 +86,29 @@ pub enum Refusal {
     /// An export asks for neither bodies nor holders.
     #[error("there is nothing to export; ask for the bodies, the holders or both")]
     NothingToExport,
+    /// [`iron`](super::iron) was given a magnet in which no body responds.
+    #[error("no source of the magnet has a material with a permeability above 1")]
+    NoIron,
+    /// [`permeability`](super::permeability) was given a magnet with materials.
+    #[error(
+        "the magnet has materials of its own, which are solved to an accuracy and not on uniform cells"
+    )]
+    HasIron,
+    /// A job that changes blocks cannot make the iron follow.
+    #[error(
+        "{job} would ignore the response of the iron; to hold the iron as it is, solve the magnet with rigid \
+         blocks, and use the solved sources"
+    )]
+    #[non_exhaustive]
+    IronIgnored {
+        /// What was asked for.
+        job: &'static str,
+    },
+    /// Forces were asked of iron that was solved before.
+    #[error(
+        "solved iron does not keep what forces on it need; use the magnet that has the materials"
+    )]
+    ForcesOnSolved,
 }
 
 /// `error` with the context that `wrap` adds, unless it is a cancellation.

@@ -15,6 +15,8 @@ pub struct SortReport {
     pub magnet: MagnetModel,
     /// What goes where, and the homogeneity.
     pub sorted: Sorted,
+    /// What the user should know of the magnet's materials.
+    pub warnings: Vec<super::Warning>,
 }
 
 /// Sorts `blocks` into the slots of `magnet`, for the sphere of `radius` about `center`. The magnet's
@@ -48,9 +50,10 @@ pub fn sort(
     options: &SortOptions,
     progress: Progress<'_>,
 ) -> Result<SortReport> {
+    let warnings = super::magnet::without_iron(magnet, "sorting")?;
     let material = magnet.permeability().or(options.permeability());
     let options = material.into_iter().fold(options.clone(), SortOptions::with_permeability);
     let sorted = blocks::sort(magnet.blocks(), blocks, center, radius, &options, progress)?;
     let magnet = MagnetModel::from(sorted.assembly.clone()).with_permeability(material);
-    Ok(SortReport { magnet, sorted })
+    Ok(SortReport { magnet, sorted, warnings })
 }

@@ -96,6 +96,7 @@ pub fn tolerance(
     options: &ToleranceOptions,
     progress: Progress<'_>,
 ) -> Result<ToleranceReport> {
+    let mut warnings = super::magnet::without_iron(magnet, "a study of tolerances")?;
     let trials = blocks::ToleranceOptions::default()
         .with_trials(options.trials)
         .with_degree(options.degree)
@@ -111,6 +112,6 @@ pub fn tolerance(
     };
     let main_causes = (0..tolerance.terms.len()).map(main_cause).collect();
     let has_idle_gap = scatter.size(Cause::RingGap) > 0.0 && tolerance.rings < 2;
-    let warnings = has_idle_gap.then_some(Warning::NoRingGaps).into_iter().collect();
+    warnings.extend(has_idle_gap.then_some(Warning::NoRingGaps));
     Ok(ToleranceReport { tolerance, main_causes, warnings })
 }

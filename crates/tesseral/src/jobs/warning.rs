@@ -169,6 +169,30 @@ pub enum Warning {
     },
     /// Custom sources have no entry among the loads. A [note](Self::is_note).
     NoLoadOnCurrents,
+    /// The loads on the currents could not be found.
+    #[non_exhaustive]
+    CurrentsRefused {
+        /// Why.
+        cause: String,
+    },
+    /// The iron's pull is in each load, but not in the loads between rings.
+    IronNotInRings,
+    /// The finest mesh of the iron that fits is less accurate than was asked.
+    #[non_exhaustive]
+    AccuracyMissed {
+        /// What was asked, and what was reached.
+        message: String,
+    },
+    /// A permeability like that of iron was solved on uniform cells.
+    #[non_exhaustive]
+    CellsForIron {
+        /// The permeability, and what to do instead.
+        message: String,
+    },
+    /// The iron keeps the state that it was solved in.
+    IronHeldFixed,
+    /// H was asked for in solved iron.
+    HInIron,
     /// Sources without a volume are missing from a mesh.
     #[non_exhaustive]
     NoBody {
@@ -200,14 +224,32 @@ pub enum Warning {
 impl Warning {
     /// Whether it only says what was left out, and casts no doubt on the rest.
     pub fn is_note(&self) -> bool {
-        matches!(self, Self::AxisInMaterial | Self::NoLoadOnCurrents)
+        matches!(self, Self::AxisInMaterial | Self::NoLoadOnCurrents | Self::IronNotInRings)
     }
 }
 
 impl fmt::Display for Warning {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
+            Self::CurrentsRefused { cause } => {
+                write!(f, "the loads on the currents are left out: {cause}")
+            }
+            Self::IronNotInRings => write!(
+                f,
+                "the load on each body and ring includes the iron; those within a ring, on stacking and in joints do not"
+            ),
+            Self::IronHeldFixed => write!(
+                f,
+                "the iron is held as it was solved, so its response to changes of the blocks is ignored"
+            ),
+            Self::HInIron => write!(
+                f,
+                "in iron of high permeability μ₀H is no more accurate than B, and may be smaller than that error; \
+                 take H from B and the material"
+            ),
             Self::PastCoercivity { message }
+            | Self::AccuracyMissed { message }
+            | Self::CellsForIron { message }
             | Self::Design { message }
             | Self::Material { message }
             | Self::Holders { message } => f.write_str(message),

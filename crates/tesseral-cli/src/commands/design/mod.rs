@@ -43,6 +43,7 @@ pub(crate) struct Args {
 
 pub(crate) fn run(args: Args, context: &Context) -> Result<Report> {
     let problem = DesignProblem::read(context.files(), &args.problem)?;
+    problem.notes.iter().for_each(|note| context.note(note));
     let outputs = [&args.output, &args.parts, &args.drawing, &args.nearest];
     outputs.into_iter().flatten().try_for_each(|path| context.reserve(path))?;
     let options = DesignOptions::default()

@@ -48,7 +48,7 @@ pub(super) fn add_forecast(
     forecast: &Forecast,
     scatter: &Scatter,
 ) {
-    if design.permeability.is_some() {
+    if design.permeability.is_some() && design.iron.is_none() {
         report.fact("If rigid", ppm(forecast.rigid_ppm));
     }
     if let Some(figure) = forecast.fine_cells_ppm {

@@ -48,7 +48,11 @@ fn in_magnet(
     let magnet = magnet::read(context, path)?;
     let line = context
         .with_progress(|progress| jobs::line(&magnet, &sample, &args.options(), progress))?;
-    let material = if magnet.permeability().is_some() { "with its permeability" } else { "rigid" };
+    let material = match (magnet.iron(), magnet.permeability()) {
+        (Some(_), _) => "with its materials",
+        (None, Some(_)) => "with its permeability",
+        (None, None) => "rigid",
+    };
     report.fact("Field", format!("|B| of the magnet, {material}, without errors of building"));
     report.set("input", "magnet");
     Ok((sample, line))

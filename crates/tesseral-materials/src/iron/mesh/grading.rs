@@ -41,8 +41,7 @@ pub(super) fn thinned<P: Copy>(
         let is_served = |by: &Mark<P>| {
             [0.0, mark.reach].into_iter().all(|further| {
                 let further = further.max(1e-6 * mark.reach);
-                1.7 * by.demand(apart(by.at, mark.at) + further)
-                    >= mark.demand(further)
+                1.7 * by.demand(apart(by.at, mark.at) + further) >= mark.demand(further)
             })
         };
         if !kept.iter().any(is_served) {
@@ -71,7 +70,11 @@ fn running_count(length: f64, samples: usize, density: &impl Fn(f64) -> f64) -> 
 }
 
 /// The places strictly between 0 and `length` that give each element an equal share of `density`.
-pub(in crate::iron) fn divide(length: f64, samples: usize, density: impl Fn(f64) -> f64) -> Vec<f64> {
+pub(in crate::iron) fn divide(
+    length: f64,
+    samples: usize,
+    density: impl Fn(f64) -> f64,
+) -> Vec<f64> {
     // An odd fraction, so that no natural length is on the step between two counts.
     const ROUND_UP_FROM: f64 = 0.3713;
     if running_count(length, 16, &density)[16] < 1.1 {

@@ -73,7 +73,8 @@ impl<'a> Mesher<'a> {
 
     /// None if the mesh cannot follow the symmetry, or an outline cannot be triangulated.
     pub(super) fn mesh(&self, symmetry: &Symmetry, resolution: f64) -> Option<Mesh> {
-        let sectors = symmetry.axis.map(|_| 4 * (0.25 * SECTORS * (1.0 + resolution)).ceil() as usize);
+        let sectors =
+            symmetry.axis.map(|_| 4 * (0.25 * SECTORS * (1.0 + resolution)).ceil() as usize);
         let (group, mut elements) = (symmetry.group(sectors.unwrap_or(1)), Vec::new());
         let mut is_covered = vec![false; self.problem.bodies.len()];
         for (index, (cluster, marks)) in self.clusters.iter().enumerate() {
@@ -150,9 +151,8 @@ fn grid_cells(
 fn layers(cluster: &Cluster, marks: &Marks, resolution: f64, slack: f64) -> Vec<(f64, f64)> {
     let sweep = cluster.sweep;
     let density = |at: f64| {
-        let wanted = |mark: &Mark<(f64, f64)>| {
-            mark.at.1.powi(4) * mark.demand(apart(sweep, mark.at, at))
-        };
+        let wanted =
+            |mark: &Mark<(f64, f64)>| mark.at.1.powi(4) * mark.demand(apart(sweep, mark.at, at));
         resolution * marks.along.iter().map(wanted).fold(0.0, f64::max).sqrt().sqrt()
     };
     if sweep == Sweep::Straight {
@@ -185,8 +185,7 @@ fn sweep_cell(
     for pair in layers {
         let middle = 0.5 * (pair[0].0 + pair[1].0);
         let mut members = cell.members.iter().map(|&member| &cluster.members[member]);
-        if let Some(&(body, _)) = members.find(|(_, region)| region.spans(sweep, middle))
-        {
+        if let Some(&(body, _)) = members.find(|(_, region)| region.spans(sweep, middle)) {
             let corner = |k: usize| {
                 let (at, (along, factor)) = (cell.corners[k % 4], pair[k / 4]);
                 cluster.frame * sweep.point(Point2::new(at.x * factor, at.y), along)
