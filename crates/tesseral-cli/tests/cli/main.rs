@@ -10,6 +10,7 @@ mod limits;
 mod outputs;
 
 mod fit;
+mod iron;
 mod line;
 mod plan;
 mod sweet_spot;

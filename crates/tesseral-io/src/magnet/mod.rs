@@ -242,7 +242,10 @@ impl Reader<'_> {
         for (kind, entry) in entries {
             let mut inner = Vec::new();
             let unplaced = match kind {
-                "source" => Part::new(read_shape(entry, &placement::KEYS)?).into(),
+                "source" => {
+                    Part::new(shape::read_shape_through(self.files, entry, &placement::KEYS)?)
+                        .into()
+                }
                 "halbach" => halbach::read(entry)?,
                 "table" => layout::read(self.files, entry, &mut self.notes)?,
                 _ => {

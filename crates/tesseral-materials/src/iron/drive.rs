@@ -5,11 +5,11 @@
 
 use nalgebra::{DVector, Point3, Vector3};
 use tesseral_progress::Progress;
-use tesseral_sources::{Assembly, FieldOptions, MU0};
+use tesseral_sources::{Assembly, FieldOptions, MU0, Shape, Solenoid};
 
 use super::level::Discretisation;
 use super::problem::Problem;
-use super::quad::gauss;
+use super::quad::{MOST_NODES, gauss};
 use super::topology::{FIXED, node_position};
 use crate::Error;
 
@@ -20,6 +20,25 @@ const AGREEMENT: f64 = 1e-8;
 const MOST_HALVINGS: usize = 14;
 /// Paths that disagree by this share of the largest integral go round a current.
 const LINKED: f64 = 1e-4;
+
+/// The drive with each thick winding as thin ones at Gauss nodes, whose field near it is far cheaper.
+/// What that misses is a ripple with no mean, which no smooth charge feels.
+pub(super) fn thinned(drive: &Assembly) -> Result<Assembly, Error> {
+    let mut thinned = Assembly::new();
+    for part in drive {
+        match part.shape() {
+            Shape::Solenoid(coil) if let Some(outer) = coil.outer_radius() => {
+                for &(node, weight) in gauss(MOST_NODES) {
+                    let radius = coil.radius() + node * (outer - coil.radius());
+                    let sheet = Solenoid::new(radius, coil.length(), weight * coil.ampere_turns())?;
+                    thinned.push(part.clone().with_shape(sheet));
+                }
+            }
+            _ => thinned.push(part.clone()),
+        }
+    }
+    Ok(thinned)
+}
 
 fn fields(
     drive: &Assembly,
@@ -183,6 +202,7 @@ pub(super) fn on_panels(
     if drive.is_empty() {
         return Ok(DVector::zeros(on.panels.len()));
     }
+    let drive = &thinned(drive)?;
     let (links, middle) =
         (links(on), |element: usize| node_position(&on.mesh.elements[element], MIDDLE));
     let element_of = |face: usize| on.topology.boundary[face].element;

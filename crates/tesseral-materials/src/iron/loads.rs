@@ -166,6 +166,7 @@ fn outside(
     nodes: &[Node],
     progress: Progress<'_>,
 ) -> Result<Vec<Vector3<f64>>, Error> {
+    let sources = &super::drive::thinned(sources)?;
     let (points, options) = (
         Vec::from_iter(nodes.iter().map(|node| node.0)),
         FieldOptions::default().with_tolerance(1e-7),

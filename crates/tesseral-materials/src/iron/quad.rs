@@ -4,7 +4,7 @@ use std::sync::OnceLock;
 
 use nalgebra::{Matrix2, Point3, Vector2, Vector3};
 
-pub(super) const MOST_NODES: usize = 16;
+pub(super) const MOST_NODES: usize = 20;
 
 /// The Gauss rule from 0 to 1.
 pub(super) fn gauss(count: usize) -> &'static [(f64, f64)] {

@@ -17,14 +17,14 @@ use crate::Error;
 pub(super) const COARSEST: f64 = 1.0;
 /// The dense factor of this many panels takes 1.6 GB.
 const MOST_PANELS: usize = 14_000;
-/// Once the field is within the accuracy, meshes of up to this many are spent on its homogeneity,
+/// Once the field is within the accuracy, meshes of up to these panels and nodes are spent on its homogeneity,
 /// or on the field in the iron.
-const MOST_FOR_SHAPE: usize = 5000;
+const MOST_FOR_SHAPE: [usize; 2] = [4000, 25_000];
 const MOST_UNKNOWNS: usize = 400_000;
-/// The least and the greatest step in resolution.
-const STEPS: [f64; 2] = [1.3, 1.55];
+/// The least and the greatest step in resolution, and the same for a sector, whose cost grows more slowly.
+const STEPS: [[f64; 2]; 2] = [[1.3, 1.55], [1.45, 1.9]];
 /// The order that the estimate takes, with panels and with uniform cells.
-const ORDERS: [f64; 2] = [2.5, 1.5];
+const ORDERS: [f64; 2] = [2.3, 1.5];
 /// The fastest that an error is believed to fall.
 const STEEPEST: f64 = 4.5;
 const LEAST_MESHES: usize = 3;
@@ -149,8 +149,10 @@ impl Refiner<'_> {
 
     pub(super) fn run(&self) -> Result<Refined, Error> {
         let order = ORDERS[usize::from(self.weak.kinds() > 0)];
+        let is_sector = self.iron.as_ref().is_some_and(|(_, symmetry)| symmetry.axis.is_some());
+        let [least, most] = STEPS[usize::from(is_sector)];
         // Start so that a second mesh fits too.
-        let fits = |&resolution: &f64| self.discretise(resolution * STEPS[0]).is_ok();
+        let fits = |&resolution: &f64| self.discretise(resolution * least).is_ok();
         let first = Some(COARSEST).filter(fits).unwrap_or(0.7 * COARSEST);
         let mut fine = self.solve(first, self.discretise(first)?, 1)?;
         let (mut coarse, mut meshes) = (None, 1);
@@ -162,18 +164,18 @@ impl Refiner<'_> {
                 break;
             }
             // Even steps that just reach the accuracy.
-            let needed =
-                (error.max(shape) / (0.8 * self.accuracy)).cbrt().clamp(1.0, STEPS[1].powi(8));
-            let step =
-                needed.powf(1.0 / (needed.ln() / STEPS[1].ln()).ceil().max(1.0)).max(STEPS[0]);
+            let needed = (error.max(shape) / (0.8 * self.accuracy)).cbrt().clamp(1.0, most.powi(8));
+            let step = needed.powf(1.0 / (needed.ln() / most.ln()).ceil().max(1.0)).max(least);
             let (resolution, on) = match self.next(fine.resolution, step) {
                 Err(Error::TooMany { .. } | Error::MeshFailed) if coarse.is_some() => break,
                 next => next?,
             };
             if is_met
-                && on
-                    .as_ref()
-                    .is_none_or(|on| on.panels.len() > MOST_FOR_SHAPE || self.weak.kinds() > 0)
+                && on.as_ref().is_none_or(|on| {
+                    on.panels.len() > MOST_FOR_SHAPE[0]
+                        || on.topology.unknowns > MOST_FOR_SHAPE[1]
+                        || self.weak.kinds() > 0
+                })
             {
                 break;
             }

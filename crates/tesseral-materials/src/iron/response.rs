@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use nalgebra::{Point3, Vector3};
 use tesseral_progress::Progress;
-use tesseral_sources::{Assembly, FieldOptions, MU0};
+use tesseral_sources::{Assembly, FieldOptions};
 
 use super::Iron;
 use super::level::{Discretisation, State};

@@ -37,7 +37,8 @@ impl Orbits {
         let sum: Vector3<f64> = points.iter().map(|point| point.coords).sum();
         let center = Point3::from(sum / points.len() as f64);
         let centroids: Vec<_> = magnet.parts().iter().map(centroid).collect();
-        let size = magnet.reach(&center);
+        let reaches = magnet.parts().iter().map(|part| part.reach(&center));
+        let size = reaches.filter(|reach| reach.is_finite()).fold(0.0, f64::max);
         let (cells, parts) = (Locator::new(points, size), Locator::new(&centroids, size));
         let generator = |map: Matrix3<f64>| {
             let image = |point: &Point3<f64>| center + map * (point - center);
@@ -105,7 +106,9 @@ fn is_image(
     field_map: Matrix3<f64>,
 ) -> bool {
     let middle = centroid(part);
-    let distance = 1.3 * part.reach(&middle).max(1e-3 * middle.coords.norm());
+    // An applied field is the same at any distance.
+    let reach = Some(part.reach(&middle)).filter(|reach| reach.is_finite()).unwrap_or(1.0);
+    let distance = 1.3 * reach.max(1e-3 * middle.coords.norm());
     let responds = |part: &Part| bounding_radius(part.shape()).is_some();
     responds(part) == responds(twin)
         && PROBES.iter().all(|&direction| {

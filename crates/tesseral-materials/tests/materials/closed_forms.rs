@@ -2,7 +2,7 @@
 
 use tesseral_materials::nalgebra::{Point3, Vector3};
 use tesseral_materials::{Material, Permeability, Progress};
-use tesseral_sources::{Assembly, Dipole, HalbachRing, Loop, MU0, Part, Sphere};
+use tesseral_sources::{Assembly, HalbachRing, Loop, MU0, Part, Sphere};
 
 use crate::bodies::*;
 
@@ -29,13 +29,18 @@ fn a_shell_shields_as_it_should_along_its_axis_and_across_it() {
 
 #[test]
 fn a_coil_in_a_shell_has_the_field_of_its_image_and_the_shielded_one() {
-    // A dipole m in a perfect shell of radius a gains the uniform field μ₀m / 4πa³.
-    let dipole = Part::new(Dipole::new(Vector3::z() * 0.01).unwrap());
+    // A loop of moment m in a perfect shell of radius a gains μ₀m / 4πa³ at its centre.
+    let turn = Part::new(Loop::new(0.03, 4.0).unwrap());
     let found =
-        solve(&[(shell(), linear(1e5)), (dipole.clone(), None), applied(Vector3::z() * 0.1)], 3e-4);
-    let point = Point3::new(0.005, 0.0, 0.01);
-    let expected = 0.1 / shielding(1e5) + 1e-9 / 0.045_f64.powi(3);
-    assert_within(found.assembly.field(&point).z - dipole.field(&point).z, expected, 1e-3, 1e-3);
+        solve(&[(shell(), linear(1e5)), (turn.clone(), None), applied(Vector3::z() * 0.1)], 1e-4);
+    let gain = 0.1 / shielding(1e5) + MU0 * 0.03_f64.powi(2) / 0.045_f64.powi(3);
+    // The shell's finite permeability takes 10⁻⁵ of the sum.
+    assert_within(
+        found.assembly.field(&ORIGIN).z,
+        turn.field(&ORIGIN).z + gain,
+        1e-4,
+        found.estimated_error + 1e-5,
+    );
 }
 
 #[test]

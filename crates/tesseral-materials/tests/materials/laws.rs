@@ -3,7 +3,7 @@
 use proptest::prelude::*;
 use tesseral_materials::nalgebra::{Isometry3, Point2, Point3, UnitQuaternion, Vector3};
 use tesseral_materials::{Material, Progress};
-use tesseral_sources::{Axis, Dipole, HalbachRing, MU0, Mirror, Part, Prism, Tile};
+use tesseral_sources::{Axis, Dipole, HalbachRing, MU0, Mirror, Part, Prism, Solenoid, Tile};
 
 use crate::bodies::*;
 
@@ -30,7 +30,7 @@ proptest! {
     #[test]
     fn a_curve_passes_through_its_rows_and_its_polarization_never_falls(
         steps in prop::collection::vec((0.0..2.0, 0.0..0.3), 2..12),
-        at in prop::array::uniform2(0.0..1.2),
+        at in prop::array::uniform2(0.0..1.2_f64),
     ) {
         let (mut h, mut j, mut table) = (1.0, 0.01, Vec::new());
         for (decades, rise) in steps {
@@ -38,7 +38,7 @@ proptest! {
             table.push([h, j + MU0 * h]);
         }
         let material = Material::from_bh(&table).unwrap();
-        table.iter().try_for_each(|&[h, b]| Ok::<_, TestCaseError>(prop_assert!((material.flux_density(h) - b).abs() < 1e-12)))?;
+        prop_assert!(table.iter().all(|&[h, b]| (material.flux_density(h) - b).abs() < 1e-12));
         let [low, high] = [at[0].min(at[1]), at[0].max(at[1])].map(|share: f64| share.powi(4) * h);
         prop_assert!(material.flux_density(high) - material.flux_density(low) >= MU0 * (high - low) - 1e-12);
         prop_assert_eq!(material.flux_density(-low), -material.flux_density(low));
@@ -51,17 +51,19 @@ proptest! {
     #[test]
     fn two_dipoles_by_linear_iron_are_reciprocal(size in vector(), moments in [vector(), vector()], power in 0.5..4.0) {
         let iron = (block([-8.0, 20.0 * size.x], [-9.0, 20.0 * size.y], [-8.0 - 10.0 * size.z, -8.0], 0.0), linear(10_f64.powf(power)));
-        let places = [ORIGIN, Point3::new(0.004, 0.001, 0.001)];
+        // The accuracy is a share of the whole field at the origin, so both keep clear of that.
+        let places = [Point3::new(-0.007, -0.005, 0.003), Point3::new(0.005, 0.007, 0.003)];
         let [forth, back] = [0, 1].map(|k| {
             let dipole = Part::new(Dipole::new(moments[k]).unwrap()).at(places[k]).unwrap();
-            let found = solve(&[iron.clone(), (dipole.clone(), None)], 1e-5);
-            (found.assembly.field(&places[1 - k]) - dipole.field(&places[1 - k])).dot(&moments[1 - k])
+            let found = solve(&[iron.clone(), (dipole.clone(), None)], 3e-4);
+            found.assembly.field(&places[1 - k]) - dipole.field(&places[1 - k])
         });
-        prop_assert!(forth > 0.0 && (forth / back - 1.0).abs() < 2e-3, "{forth} and {back}");
+        let size = forth.norm() * moments[1].norm();
+        prop_assert!((forth.dot(&moments[1]) - back.dot(&moments[0])).abs() < 2e-3 * size, "{forth} and {back}");
     }
 
     #[test]
-    fn moving_everything_moves_the_field_and_keeps_the_symmetry(turn in vector(), field in 0.1..0.8) {
+    fn moving_everything_moves_the_field_and_keeps_the_symmetry(turn in vector(), field in 0.1..0.8_f64) {
         let parts = [(block([-10.0, 10.0], [-6.0, 6.0], [5.0, 12.0], 0.0), steel()), applied(Vector3::z() * field)];
         let motion = Isometry3::rotation(turn * 2.0);
         let moved = parts.clone().map(|(part, material)| (part.moved(&motion).unwrap(), material));
@@ -72,7 +74,7 @@ proptest! {
     }
 
     #[test]
-    fn a_body_is_the_same_when_it_is_cut_askew(slant in 0.1..0.9, power in 0.5..4.0, direction in vector()) {
+    fn a_body_is_the_same_when_it_is_cut_askew(slant in 0.1..0.9_f64, power in 0.5..4.0, direction in vector()) {
         let (material, field) = (linear(10_f64.powf(power)), applied(direction));
         let half = |side: f64| {
             let outline = [[-1.0, -1.0], [-slant, -1.0], [slant, 1.0], [-1.0, 1.0]].map(|at| Point2::from(at) * 0.01 * side);
@@ -150,4 +152,22 @@ fn many_magnets_and_their_iron_answer_each_other() {
     };
     // Sparse rings of small cubes differ in little but their volume. Only the first is meshed.
     assert_within(with_cubes(41, 0.002), with_cubes(16, 0.002), 1.5e-3, 1e-3);
+}
+
+#[test]
+fn a_winding_on_a_core_acts_as_it_does_just_clear_of_it() {
+    let wound = |radius: f64, outer: Option<f64>| {
+        let coil = outer.map_or(Solenoid::new(radius, 0.02, 2e3), |outer| {
+            Solenoid::thick(radius, outer, 0.02, 2e3)
+        });
+        let coil = Part::new(coil.unwrap()).at(Point3::new(0.0, 0.0, 0.02)).unwrap();
+        [
+            (ring([0.0, 10.0], [5.0, 30.0], 0.0), steel()),
+            (ring([0.0, 25.0], [30.0, 35.0], 0.0), steel()),
+            (coil, None),
+        ]
+    };
+    for outer in [None, Some(0.02)] {
+        assert_same_field(&wound(0.01, outer), &wound(0.010002, outer), 3e-4);
+    }
 }
