@@ -9,8 +9,8 @@ use std::time::Instant;
 use cfsem::physics::linear_filament::inductance_piecewise_linear_filaments;
 use tesseral::Progress;
 use tesseral::coils::{
-    Axis, Coil, Conductor, Measure, MinimumPowerOptions, Target, TargetFieldOptions, inductance,
-    minimum_power, target_field,
+    Axis, Coil, Conductor, Measure, MinimumPowerOptions, StrayLimit, Support, Surface, Target,
+    TargetFieldOptions, inductance, minimum_power, minimum_power_on, target_field,
 };
 use tesseral::nalgebra::Point3;
 use tesseral::sources::Wire;
@@ -30,7 +30,9 @@ fn timed<T>(work: impl Fn() -> Outcome<T>) -> Outcome<(f64, T)> {
 fn design(name: &str, sphere: f64, make: impl Fn() -> Outcome<Coil>) -> Outcome<Coil> {
     let (designing, coil) = timed(make)?;
     let (judging, figures) = timed(|| {
-        coil.linear_radius(0.05, Measure::Pointwise)?;
+        if coil.has_measure(Measure::Pointwise) {
+            coil.linear_radius(0.05, Measure::Pointwise)?;
+        }
         coil.linear_radius(0.05, Measure::Peak)?;
         Ok(coil.figures(sphere)?)
     })?;
@@ -40,6 +42,35 @@ fn design(name: &str, sphere: f64, make: impl Fn() -> Outcome<Coil>) -> Outcome<
         figures.wire_length
     );
     Ok(coil)
+}
+
+/// The nine problems on discs, an ellipse, a head coil and a shield, at 5 % by the peak measure.
+fn on_surfaces() -> Outcome<()> {
+    use Axis::{X, Y, Z};
+    let limits = |wire: f64, spacing: f64| {
+        let options = MinimumPowerOptions::default().with_measure(Measure::Peak);
+        options.with_max_wire_length(wire).with_min_spacing(spacing)
+    };
+    let discs = vec![Surface::disc(0.22, 0.11)?, Surface::disc(0.22, -0.11)?];
+    let ellipse = vec![Surface::elliptical_tube([0.14, 0.1], [-0.2, 0.2])?];
+    let head = vec![Surface::tube(0.14, [-0.16, 0.29])?];
+    let tubes = vec![Surface::tube(0.04, [-0.08, 0.08])?, Surface::tube(0.054, [-0.1, 0.1])?];
+    let shielded = limits(25.0, 0.0012).with_stray(StrayLimit::new(0.066, 0.3, 0.05)?);
+    for (name, surfaces, b0, directions, sphere, wire, options) in [
+        ("biplanar", discs, Z, &[X, Z][..], 0.07, 0.0015, limits(50.0, 0.003)),
+        ("ellipse", ellipse, Y, &[X, Y, Z], 0.07, 0.0015, limits(45.0, 0.003)),
+        ("head", head, X, &[Y, Z], 0.07, 0.0015, limits(50.0, 0.003)),
+        ("shielded", tubes, Z, &[X, Z], 0.022, 0.0008, shielded),
+    ] {
+        let (support, wire) = (Support::new(surfaces)?, Conductor::new(wire)?);
+        for &direction in directions {
+            let target = Target::gradient(b0, direction);
+            design(&format!("{name}, {direction}"), sphere, || {
+                Ok(minimum_power_on(target, &support, sphere, wire, &options, Progress::none())?)
+            })?;
+        }
+    }
+    Ok(())
 }
 
 fn compare_inductance(coil: &Coil) -> Outcome<()> {
@@ -94,6 +125,7 @@ fn main() -> Outcome<()> {
     };
     design("minimum power, z", 0.061, || optimized(Axis::Z, 0.135, 0.061))?;
     design("minimum power, x", 0.0946, || optimized(Axis::X, 0.139, 0.0946))?;
+    on_surfaces()?;
     let published = design("target field, z", 0.027, || {
         let options = TargetFieldOptions::default().with_apodization(0.02);
         Ok(target_field(Target::gradient(Axis::X, Axis::Z), 0.135, 0.14, 15, wire, &options)?)

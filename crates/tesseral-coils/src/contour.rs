@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use nalgebra::{Point2, Point3};
+use nalgebra::Point2;
 
 /// Nodes round the cylinder for a stream function. A multiple of eight, so that the wires have
 /// their pattern's mirror symmetries to rounding.
@@ -121,9 +121,7 @@ impl Grid {
         let both: Vec<f64> =
             levels.iter().rev().map(|level| -level).chain(levels.iter().copied()).collect();
         let mut turns = self.contours(&both, 1e-4);
-        turns.retain(|turn| {
-            island_area(turn, self.radius).is_none_or(|area| 2.0 * area > spacing * length(turn))
-        });
+        turns.retain(|turn| is_windable(turn, self.radius, spacing));
         turns
     }
 }
@@ -139,10 +137,9 @@ pub(crate) fn length(contour: &[Point2<f64>]) -> f64 {
     contour.windows(2).map(|ends| (ends[1] - ends[0]).norm()).sum()
 }
 
-/// Where a point of the unrolled cylinder lies, `height` above it.
-pub(crate) fn roll(point: &Point2<f64>, radius: f64, height: f64) -> Point3<f64> {
-    let (sin, cos) = (point.x / radius).sin_cos();
-    Point3::new((radius + height) * cos, (radius + height) * sin, point.y)
+/// Whether a contour rings the axis or is an island at least `spacing` wide.
+pub(crate) fn is_windable(contour: &[Point2<f64>], radius: f64, spacing: f64) -> bool {
+    island_area(contour, radius).is_none_or(|area| 2.0 * area > spacing * length(contour))
 }
 
 #[cfg(test)]

@@ -67,6 +67,53 @@ pub enum Error {
         /// The least error of a winding that met the other limits, if one did.
         reached: Option<f64>,
     },
+    /// No winding within the limits meets the bounds on the stray field and on the error.
+    #[error(
+        "no winding within the limits keeps the stray field to {} % and the error to max_error{}; \
+         raise max_field or the stray radius, or give the coil a shield that is longer than it and \
+         further out",
+        short(max_field * 100.0),
+        reached.map_or(String::new(), |stray| format!(" (the best reached {} %)", short(stray * 100.0)))
+    )]
+    #[non_exhaustive]
+    StrayUnreachable {
+        /// The bound.
+        max_field: f64,
+        /// The least stray field of a winding that fitted, if one did.
+        reached: Option<f64>,
+    },
+    /// The pointwise measure was asked of a z gradient that is not symmetric about z = 0.
+    #[error(
+        "a z gradient on surfaces that are not symmetric about z = 0 has no pointwise error, since \
+         its field is not zero on that plane; use the peak measure"
+    )]
+    PointwiseOfLopsided,
+    /// A surface cannot be where it is.
+    #[error("surface {} {why}", surface + 1)]
+    #[non_exhaustive]
+    Misplaced {
+        /// Its index.
+        surface: usize,
+        /// What is wrong.
+        why: &'static str,
+    },
+    /// Two surfaces cross, or leave no room between their wires.
+    #[error(
+        "surfaces {} and {} cross, or lie closer than the wires' spacing of {} mm",
+        first + 1, second + 1, short(spacing * 1e3)
+    )]
+    #[non_exhaustive]
+    SurfacesMeet {
+        /// The index of one.
+        first: usize,
+        /// That of the other, which is larger.
+        second: usize,
+        /// The least distance between centre lines.
+        spacing: f64,
+    },
+    /// The pole faces are not one plane, or two with the origin between them.
+    #[error("give the height of one pole face, or of two with the origin between them")]
+    Poles,
     /// The pattern is longer than the coil may be.
     #[error(
         "the pattern is {} mm long, more than {} mm; reduce plateau or apodization",
@@ -110,6 +157,9 @@ pub enum Error {
         /// What the solver said.
         cause: String,
     },
+    /// From the layout of a circuit board.
+    #[error(transparent)]
+    Board(crate::board::Error),
     /// From the wires' fields.
     #[error(transparent)]
     Sources(tesseral_sources::Error),
@@ -129,6 +179,15 @@ impl From<tesseral_sources::Error> for Error {
         match error {
             tesseral_sources::Error::Cancelled(cancelled) => Self::Cancelled(cancelled),
             error => Self::Sources(error),
+        }
+    }
+}
+
+impl From<crate::board::Error> for Error {
+    fn from(error: crate::board::Error) -> Self {
+        match error {
+            crate::board::Error::Cancelled(cancelled) => Self::Cancelled(cancelled),
+            error => Self::Board(error),
         }
     }
 }

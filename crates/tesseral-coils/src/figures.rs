@@ -1,7 +1,7 @@
 use nalgebra::{Point3, Vector3};
-use tesseral_sources::Wire;
 
-use crate::{Coil, Error, Measure, inductance};
+use crate::poles::inductance_with;
+use crate::{Coil, Error, Measure};
 
 /// A coil's figures of merit, all from its wires. Fields are for 1 A.
 #[derive(Debug, Clone, PartialEq)]
@@ -14,7 +14,7 @@ pub struct Figures {
     pub wire_length: f64,
     /// The resistance to direct current, in ohms.
     pub resistance: f64,
-    /// The [`inductance`], in henries.
+    /// The [`inductance`](crate::inductance()), in henries, with what pole faces add.
     pub inductance: f64,
     /// The least distance between the centre lines of two stretches of wire, in metres.
     pub closest_spacing: f64,
@@ -22,7 +22,7 @@ pub struct Figures {
     pub radius: f64,
     /// The largest error by [`Measure::Peak`].
     pub peak_error: f64,
-    /// The largest error by [`Measure::Pointwise`], for a gradient of separate loops.
+    /// The largest error by [`Measure::Pointwise`], where that [has a meaning](Coil::has_measure).
     pub pointwise_error: Option<f64>,
     /// The largest field of the target, in T/A.
     pub peak_field: f64,
@@ -30,6 +30,10 @@ pub struct Figures {
     pub concomitant_field: f64,
     /// The field at the centre, in T/A.
     pub central_field: Vector3<f64>,
+    /// The net force in a uniform B0, in N/A/T. On a closed circuit it is zero but for rounding.
+    pub force: Vector3<f64>,
+    /// The net torque in a uniform B0, in N m/A/T.
+    pub torque: Vector3<f64>,
 }
 
 impl Figures {
@@ -84,19 +88,16 @@ impl Coil {
     /// ```
     pub fn figures(&self, radius: f64) -> Result<Figures, Error> {
         let (sphere, fields) = self.survey(radius)?;
-        let wires: Vec<Wire> = self
-            .paths()
-            .iter()
-            .map(|path| Wire::new(path.clone(), 1.0))
-            .collect::<Result<_, _>>()?;
-        let has_pointwise = self.target().direction().is_some() && !self.is_joined();
+        let has_pointwise = self.has_measure(Measure::Pointwise);
+        let spans =
+            self.paths().iter().flat_map(|path| path.windows(2)).map(|ends| ends[1] - ends[0]);
         let b0 = self.target().b0().unit();
         Ok(Figures {
             efficiency: self.efficiency(),
             wire_length: self.wire_length(),
             resistance: self.conductor().resistance(self.wire_length()),
-            inductance: inductance(&wires, self.conductor())?,
-            closest_spacing: self.approach.distance,
+            inductance: inductance_with(&self.support().images, self.paths(), self.conductor())?,
+            closest_spacing: self.approach().distance,
             radius,
             peak_error: sphere.worst_error(self, &fields, Measure::Peak)?,
             pointwise_error: has_pointwise
@@ -105,7 +106,9 @@ impl Coil {
             peak_field: self.amplitude(radius) * sphere.peak,
             concomitant_field: sphere
                 .largest(self, &fields, |_, field| Ok(field.cross(&b0).norm()))?,
-            central_field: self.assembly().field(&Point3::origin()),
+            central_field: self.with_images().field(&Point3::origin()),
+            force: spans.sum::<Vector3<f64>>().cross(&b0),
+            torque: self.moment().cross(&b0),
         })
     }
 }

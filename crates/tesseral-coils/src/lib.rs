@@ -1,10 +1,10 @@
-//! Gradient and shim coils on a cylinder, ready to wind.
+//! Gradient and shim coils on tubes, discs and plates, ready to wind.
 //!
-//! The cylinder's axis is z, and B0 may lie across it, as in a Halbach magnet, or along it. Two
-//! methods find a stream function for a [`Target`]: [`minimum_power`] and [`target_field`]. Its
-//! contours are the turns of a [`Coil`], and every [figure of merit](Figures) comes from those
-//! wires. A coil can be [joined](Coil::joined) into one path and given a grooved
-//! [former](Coil::former).
+//! Every [`Surface`] is centred on the z axis, and B0 may lie across that, as in a Halbach magnet,
+//! or along it. Two methods find a stream function for a [`Target`]: [`minimum_power`] on a cylinder
+//! or [`minimum_power_on`] any [`Support`], and [`target_field`] on a cylinder. Its contours are the
+//! turns of a [`Coil`], and every [figure of merit](Figures) comes from those wires. A coil can be
+//! [joined](Coil::joined) into one path and given a grooved [former](Coil::former).
 //!
 //! # Example
 //! ```
@@ -29,6 +29,8 @@ pub mod board;
 mod coil;
 mod conductor;
 mod contour;
+mod dipole;
+mod ellipse;
 mod error;
 mod figures;
 mod former;
@@ -36,11 +38,16 @@ mod inductance;
 mod join;
 mod linearity;
 mod minimum_power;
+mod poles;
+mod printed;
 mod segments;
 mod spacing;
-mod stream;
+mod stray;
+mod support;
+mod surface;
 mod target;
 mod target_field;
+mod trim;
 mod unrolled;
 
 pub use coil::Coil;
@@ -50,8 +57,14 @@ pub use figures::Figures;
 pub use former::{FormerOptions, Mesh};
 pub use inductance::inductance;
 pub use linearity::Measure;
-pub use minimum_power::{MinimumPowerOptions, minimum_power};
+pub use minimum_power::{
+    Limit, MinimumPowerOptions, Objective, Relief, minimum_power, minimum_power_on,
+};
 pub use nalgebra;
+pub use printed::Printed;
+pub use stray::StrayLimit;
+pub use support::Support;
+pub use surface::{Outline, Surface};
 pub use target::Target;
 pub use target_field::{Levels, TargetFieldOptions, target_field};
 pub use tesseral_harmonics::{self as harmonics, Axis, Term};

@@ -10,10 +10,12 @@ use nalgebra::{Point3, Vector3};
 use tesseral_harmonics::Expansion;
 
 use crate::error::within;
-use crate::{Coil, Error, Target};
+use crate::{Axis, Coil, Error, Support, Target};
 
 /// The largest sphere that is measured, in radii of the coil.
 pub(crate) const LARGEST_SPHERE: f64 = 0.9;
+/// The smallest that a linear radius vouches for.
+pub(crate) const SMALLEST_SPHERE: f64 = 0.04;
 
 /// What the deviation `|B − G u|` from a target `G u` is divided by. `G` is the coil's own
 /// coefficient of the target: for a gradient, the slope at the centre.
@@ -28,23 +30,43 @@ pub enum Measure {
 }
 
 impl Measure {
-    pub(crate) fn check(self, target: Target) -> Result<(), Error> {
+    pub(crate) fn check(self, target: Target, support: &Support) -> Result<(), Error> {
         if self == Self::Pointwise && target.direction().is_none() {
             let (what, advice) = ("the pointwise measure", "use the peak measure");
             return Err(Error::NotAGradient { what, target, advice });
         }
+        if self == Self::Pointwise && target.direction() == Some(Axis::Z) && !support.is_mirrored()
+        {
+            return Err(Error::PointwiseOfLopsided);
+        }
         Ok(())
+    }
+}
+
+/// The part of space that a coil's mirror symmetries repeat.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Sector {
+    Eighth,
+    /// Without the mirror of z.
+    Quarter,
+    Whole,
+}
+
+impl Sector {
+    /// That of separate loops.
+    pub(crate) fn of(support: &Support) -> Self {
+        if support.is_mirrored() { Self::Eighth } else { Self::Quarter }
     }
 }
 
 /// Polar angle and azimuth.
 type Angles = [f64; 2];
 
-/// A grid of points on a sphere, or on one octant of it where symmetry gives the rest.
+/// A grid of points on a sphere, or on one sector of it where symmetry gives the rest.
 #[derive(Debug)]
 pub(crate) struct Sphere {
     radius: f64,
-    whole: bool,
+    sector: Sector,
     step: f64,
     angles: Vec<Angles>,
     shape: Expansion,
@@ -57,13 +79,17 @@ impl Sphere {
         target: Target,
         radius: f64,
         coil_radius: f64,
-        whole: bool,
+        sector: Sector,
     ) -> Result<Self, Error> {
         // Ripples from the wires are about as wide as the gap between sphere and cylinder.
         let steps = (4.0 / (1.0 - radius / coil_radius)) as usize + 6 + target.term().degree();
-        let steps = if whole { steps * 2 / 3 } else { steps };
+        let steps = if sector == Sector::Whole { steps * 2 / 3 } else { steps };
         let step = FRAC_PI_2 / steps as f64;
-        let (down, around) = if whole { (2, 4) } else { (1, 1) };
+        let (down, around) = match sector {
+            Sector::Eighth => (1, 1),
+            Sector::Quarter => (2, 1),
+            Sector::Whole => (2, 4),
+        };
         let mut angles = Vec::new();
         for polar in (0..=down * steps).map(|k| k as f64 * step) {
             let count = (steps as f64 * polar.sin()).ceil().max(1.0);
@@ -72,16 +98,17 @@ impl Sphere {
         }
         let shape = target.shape(radius)?;
         let extremes = shape.extremes(radius)?;
-        Ok(Self { radius, whole, step, angles, shape, peak: extremes.max.max(-extremes.min) })
+        Ok(Self { radius, sector, step, angles, shape, peak: extremes.max.max(-extremes.min) })
     }
 
     fn point(&self, angles: Angles) -> Point3<f64> {
         // On a mirror plane the pointwise error is 0/0; just beside it, it is its limit.
         const BESIDE: f64 = 2e-3;
-        let [polar, azimuth] = if self.whole {
-            angles
-        } else {
-            angles.map(|angle| angle.clamp(BESIDE, FRAC_PI_2 - BESIDE))
+        let beside = |angle: f64, quarters: f64| angle.clamp(BESIDE, quarters * FRAC_PI_2 - BESIDE);
+        let [polar, azimuth] = match self.sector {
+            Sector::Eighth => angles.map(|angle| beside(angle, 1.0)),
+            Sector::Quarter => [beside(angles[0], 2.0), beside(angles[1], 1.0)],
+            Sector::Whole => angles,
         };
         Point3::new(polar.sin() * azimuth.cos(), polar.sin() * azimuth.sin(), polar.cos())
             * self.radius
@@ -152,7 +179,7 @@ impl Sphere {
             };
             let trials: Vec<Angles> = summits.iter().flat_map(around).collect();
             let points: Vec<_> = trials.iter().map(|&angles| self.point(angles)).collect();
-            for (k, field) in coil.assembly().fields(&points).iter().enumerate() {
+            for (k, field) in coil.sampled().fields(&points).iter().enumerate() {
                 let size = size(&points[k], field)?;
                 if size > summits[k / 8].0 {
                     summits[k / 8] = (size, trials[k]);
@@ -175,6 +202,17 @@ impl Sphere {
 }
 
 impl Coil {
+    pub(crate) fn sector(&self) -> Sector {
+        if self.is_joined() { Sector::Whole } else { Sector::of(self.support()) }
+    }
+
+    /// Whether `measure` has a meaning for this coil. The pointwise one needs separate loops for a
+    /// gradient, on surfaces that are symmetric about the plane where it vanishes.
+    pub fn has_measure(&self, measure: Measure) -> bool {
+        measure.check(self.target(), self.support()).is_ok()
+            && !(measure == Measure::Pointwise && self.is_joined())
+    }
+
     fn sphere(&self, radius: f64) -> Result<Sphere, Error> {
         within(
             "the sphere's radius",
@@ -182,21 +220,21 @@ impl Coil {
             0.01 * self.radius(),
             LARGEST_SPHERE * self.radius(),
         )?;
-        Sphere::new(self.target(), radius, self.radius(), self.is_joined())
+        Sphere::new(self.target(), radius, self.radius(), self.sector())
     }
 
     /// The sphere of `radius`, and the field at its points.
     pub(crate) fn survey(&self, radius: f64) -> Result<(Sphere, Vec<Vector3<f64>>), Error> {
         let sphere = self.sphere(radius)?;
-        let fields = self.assembly().fields(&sphere.points());
+        let fields = self.sampled().fields(&sphere.points());
         Ok((sphere, fields))
     }
 
     /// The largest relative error within the centred sphere of `radius`.
     ///
     /// # Errors
-    /// [`Error::OutOfRange`] outside 0.01 to 0.9 of the coil's radius; [`Error::NotAGradient`] or
-    /// [`Error::PointwiseOfJoined`] where the pointwise measure has no meaning.
+    /// [`Error::OutOfRange`] outside 0.01 to 0.9 of the coil's radius; [`Error::NotAGradient`],
+    /// [`Error::PointwiseOfJoined`] or [`Error::PointwiseOfLopsided`] where the pointwise measure has no meaning.
     ///
     /// # Example
     /// ```
@@ -210,7 +248,7 @@ impl Coil {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn error(&self, radius: f64, measure: Measure) -> Result<f64, Error> {
-        measure.check(self.target())?;
+        measure.check(self.target(), self.support())?;
         if measure == Measure::Pointwise && self.is_joined() {
             return Err(Error::PointwiseOfJoined);
         }
@@ -218,9 +256,9 @@ impl Coil {
         sphere.worst_error(self, &fields, measure)
     }
 
-    /// The radius of the largest centred sphere whose [error](Self::error) is at most `max_error`,
-    /// to 0.1 %. The search covers 0.04 to 0.9 of the coil's radius, and gives zero if no sphere
-    /// there is good enough.
+    /// The radius up to which the [error](Self::error) of every centred sphere is at most
+    /// `max_error`, to 0.1 %. The search covers 0.04 to 0.9 of the coil's radius, and gives zero if
+    /// the smallest sphere fails, as it does where terms of lower degree outweigh the target.
     ///
     /// # Errors
     /// As [`Self::error`], and [`Error::OutOfRange`] unless `max_error` is from 1e-4 to 1.
@@ -241,26 +279,17 @@ impl Coil {
             let error = self.error(fraction * self.radius(), measure)?;
             Ok::<_, Error>((fraction, (error / max_error).max(1e-9).ln()))
         };
-        // Stray terms of low degree make small spheres fail too, so the search starts in the middle.
         let (mut good, mut bad) = (None, None);
-        for fraction in [0.5, 0.38, 0.28, 0.2, 0.13, 0.08, 0.04, 0.6, 0.7, 0.8, LARGEST_SPHERE] {
-            if good.is_some_and(|(good, _)| fraction < good) {
-                continue;
-            }
+        for fraction in [SMALLEST_SPHERE, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, LARGEST_SPHERE] {
             let trial = excess(fraction)?;
-            if trial.1 <= 0.0 {
-                good = Some(trial);
-            } else {
+            if trial.1 > 0.0 {
                 bad = Some(trial);
-            }
-            if good.zip(bad).is_some_and(|(good, bad)| good.0 < bad.0) {
                 break;
             }
+            good = Some(trial);
         }
         let Some(mut good) = good else { return Ok(0.0) };
-        let Some(mut bad) = bad.filter(|bad| bad.0 > good.0) else {
-            return Ok(good.0 * self.radius());
-        };
+        let Some(mut bad) = bad else { return Ok(good.0 * self.radius()) };
         while bad.0 > 1.001 * good.0 {
             // The error is nearly a power of the radius. Keeping off the ends closes the bracket.
             let margin = (0.0009 / (bad.0 / good.0).ln()).clamp(0.05, 0.5);
@@ -294,7 +323,7 @@ impl Coil {
     ) -> Result<impl Fn(&Point3<f64>) -> Result<f64, Error>, Error> {
         let sphere = self.sphere(radius)?;
         Ok(move |point: &Point3<f64>| {
-            sphere.error(self, point, &self.assembly().field(point), Measure::Peak)
+            sphere.error(self, point, &self.sampled().field(point), Measure::Peak)
         })
     }
 }

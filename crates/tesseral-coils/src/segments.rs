@@ -12,6 +12,8 @@ pub(crate) struct Segment {
     pub length: f64,
     /// The length of its path up to its middle.
     pub arc: f64,
+    /// The corner of its path that it follows.
+    pub index: usize,
 }
 
 #[derive(Debug)]
@@ -52,13 +54,13 @@ pub(crate) fn runs<'a>(paths: impl Iterator<Item = &'a [Point3<f64>]>, longest: 
     let mut runs = Vec::new();
     for (path, points) in paths.enumerate() {
         let (mut segments, mut arc) = (Vec::new(), 0.0);
-        for ends in points.windows(2).filter(|ends| ends[0] != ends[1]) {
+        for (index, ends) in points.windows(2).enumerate().filter(|(_, ends)| ends[0] != ends[1]) {
             let pieces = ((ends[1] - ends[0]).norm() / longest).ceil().max(1.0);
             let span = (ends[1] - ends[0]) / pieces;
             let length = span.norm();
             for piece in 0..pieces as usize {
                 let middle = ends[0] + span * (piece as f64 + 0.5);
-                segments.push(Segment { middle, span, length, arc: arc + length / 2.0 });
+                segments.push(Segment { middle, span, length, arc: arc + length / 2.0, index });
                 arc += length;
             }
         }

@@ -3,6 +3,8 @@ use std::f64::consts::{FRAC_PI_2, PI, TAU};
 use rustfft::FftPlannerScalar;
 use rustfft::num_complex::Complex64;
 
+use crate::Support;
+use crate::coil::Turn;
 use crate::contour::{COLUMNS, Grid};
 use crate::error::within;
 use crate::{Axis, Coil, Conductor, Error, Target};
@@ -133,8 +135,11 @@ pub fn target_field(
     let grid = method.stream_function(options.higher_modes, fractions[0])?;
     let peak = grid.peak();
     let levels: Vec<f64> = fractions.iter().map(|fraction| fraction * peak).collect();
-    let coil = Coil::new(target, radius, conductor, turns, grid.turns(&levels, diameter))?;
-    coil.approach
+    let on_tube = |points| Turn { surface: 0, points };
+    let loops: Vec<Turn> = grid.turns(&levels, diameter).into_iter().map(on_tube).collect();
+    let end = loops.iter().flat_map(|turn| &turn.points).fold(0.0, |end, at| at.y.abs().max(end));
+    let coil = Coil::new(target, Support::cylinder(radius, 2.0 * end), conductor, turns, loops)?;
+    coil.approach()
         .require(spacing, "use fewer turns, thinner wire, a larger apodization or a lower order")?;
     if coil.length() > limit {
         return Err(Error::TooLong { length: coil.length(), limit });

@@ -1,10 +1,9 @@
-use std::f64::consts::TAU;
-
-use nalgebra::{Point2, Point3};
+use nalgebra::Point2;
 
 use crate::Coil;
+use crate::coil::Knot;
 
-/// A stretch of wire on the unrolled cylinder, seen from outside.
+/// A stretch of wire on a surface laid flat: a tube seen from outside, a disc or plate from +z.
 #[derive(Debug, Clone, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
@@ -13,13 +12,16 @@ pub struct Stretch {
     pub path: usize,
     /// Whether it is a connection or lead that passes over the turns.
     pub raised: bool,
-    /// In metres, along the current: x is the arc from the +x axis towards +y, from zero to the
-    /// circumference, and y is z.
+    /// In metres, along the current. On a tube x is the arc from the +x axis towards +y, from zero
+    /// to the circumference, and y is z. On a disc or plate they are x and y.
     pub points: Vec<Point2<f64>>,
+    /// Which of the [surfaces](crate::Support::surfaces) it lies on.
+    pub surface: usize,
 }
 
 impl Coil {
-    /// The paths laid flat, cut where they cross the seam or change layer.
+    /// The paths laid flat, cut where they cross the seam or change layer. The wires between
+    /// two surfaces are left out.
     ///
     /// # Example
     /// ```
@@ -33,39 +35,50 @@ impl Coil {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn unrolled(&self) -> Vec<Stretch> {
-        let (radius, around) = (self.radius(), TAU * self.radius());
-        let flat = |point: &Point3<f64>| {
-            Point2::new(point.y.atan2(point.x).rem_euclid(TAU) * radius, point.z)
-        };
-        let surface = radius + self.conductor().diameter() / 2.0;
         let mut stretches: Vec<Stretch> = Vec::new();
-        for (path, points) in self.paths().iter().enumerate() {
-            for ends in points.windows(2) {
-                let raised = ends.iter().any(|point| point.xy().coords.norm() > surface);
-                let same = |a: &Point2<f64>, b: &Point2<f64>| (a - b).norm() < 1e-9 * around;
-                let mut draw = |from: Point2<f64>, to: Point2<f64>| match stretches.last_mut() {
+        let mut draw = |path, surface: usize, raised, [from, to]: [Point2<f64>; 2]| {
+            let same = |a: &Point2<f64>, b: &Point2<f64>| (a - b).norm() < 1e-8 * self.radius();
+            for [from, to] in cut_at_seam(from, to, self.support().surfaces()[surface].around()) {
+                match stretches.last_mut() {
                     _ if same(&from, &to) => {}
                     Some(last)
-                        if last.raised == raised
+                        if (last.path, last.surface, last.raised) == (path, surface, raised)
                             && last.points.last().is_some_and(|end| same(end, &from)) =>
                     {
                         last.points.push(to)
                     }
-                    _ => stretches.push(Stretch { path, raised, points: vec![from, to] }),
-                };
-                let (from, to) = (flat(&ends[0]), flat(&ends[1]));
-                if (to.x - from.x).abs() < around / 2.0 {
-                    draw(from, to);
-                } else {
-                    let (exit, entry) = if from.x > to.x { (around, 0.0) } else { (0.0, around) };
-                    let (before, after) = ((exit - from.x).abs(), (to.x - entry).abs());
-                    let z =
-                        from.y + (to.y - from.y) * before / (before + after).max(f64::MIN_POSITIVE);
-                    draw(from, Point2::new(exit, z));
-                    draw(Point2::new(entry, z), to);
+                    _ => stretches.push(Stretch { path, raised, points: vec![from, to], surface }),
                 }
+            }
+        };
+        for (path, turn) in self.turns.iter().enumerate().filter(|_| !self.is_joined()) {
+            for ends in turn.points.windows(2) {
+                draw(path, turn.surface, false, [ends[0], ends[1]]);
+            }
+        }
+        for ends in self.route.windows(2) {
+            if let [
+                Knot::On { surface, place: from, layer: first },
+                Knot::On { surface: next, place: to, layer: second },
+            ] = *ends
+                && surface == next
+            {
+                draw(0, surface, first.max(second) > 0, [from, to]);
             }
         }
         stretches
     }
+}
+
+/// A segment as one or two within the first lap of a tube that is `around` long.
+fn cut_at_seam(from: Point2<f64>, to: Point2<f64>, around: Option<f64>) -> Vec<[Point2<f64>; 2]> {
+    let Some(around) = around else { return vec![[from, to]] };
+    let [from, to] = [from, to].map(|end| Point2::new(end.x.rem_euclid(around), end.y));
+    if (to.x - from.x).abs() < around / 2.0 {
+        return vec![[from, to]];
+    }
+    let (exit, entry) = if from.x > to.x { (around, 0.0) } else { (0.0, around) };
+    let (before, after) = ((exit - from.x).abs(), (to.x - entry).abs());
+    let z = from.y + (to.y - from.y) * before / (before + after).max(f64::MIN_POSITIVE);
+    vec![[from, Point2::new(exit, z)], [Point2::new(entry, z), to]]
 }

@@ -61,3 +61,37 @@ fn a_bad_problem_names_its_line_and_writes_nothing() {
         assert!(!scratch.path("coil.toml").exists());
     }
 }
+
+const PLATES: &str = "docs/examples/pole-face-z-gradient.toml";
+
+#[test]
+fn flat_coils_give_a_pattern_a_former_and_a_board_for_each_surface() {
+    let scratch = Scratch::new();
+    let coil = scratch.json(&format!("coil {PLATES} --svg a.svg --stl a.stl --gerber boards"));
+    let (printed, efficiency) = (&coil["printed"], number(&coil["efficiency"]));
+    assert_relative_eq!(number(&printed["efficiency"]), efficiency, max_relative = 0.02);
+    assert_eq!(std::fs::read_dir(scratch.path("boards")).unwrap().count(), 12);
+    assert!(scratch.read("a.svg").contains("Surface 2: a plate at z = -45.00 mm"));
+    let stl = std::fs::read(scratch.path("a.stl")).unwrap();
+    let corner_z = |triangle: &[u8]| f32::from_le_bytes(triangle[20..24].try_into().unwrap());
+    // The land between the grooves lies half a wire past the centre lines.
+    assert_relative_eq!(stl[84..].chunks(50).map(corner_z).fold(0.0, f32::min), -45.5);
+}
+
+#[test]
+fn a_bad_surface_names_its_line() {
+    let scratch = Scratch::new();
+    for (old, new, expected) in [
+        ("\"45 mm\"", "\"55 mm\"", "line 12: surface 1 lies in the iron"),
+        ("\"-45 mm\"", "\"44 mm\"", "line 17: surfaces 1 and 2 cross"),
+        ("\"plate\"", "\"disc\"", "a disc takes `radius`"),
+        ("\"25 mm\"", "\"44 mm\"", "the distance to the nearest surface"),
+        ("measure = \"peak\"", "radius = 0.1", "not both"),
+        ("[poles]", "[stray]\nradius = 1\nlength = 0.1\nmax_field = 5\n[poles]", "\"5 %\""),
+    ] {
+        scratch.write("bad.toml", scratch.read(PLATES).replace(old, new));
+        let error = scratch.error("coil bad.toml");
+        assert!(error.contains(expected), "{error}");
+    }
+    assert!(scratch.error(&format!("coil {PAPER} --gerber boards")).contains("discs or plates"));
+}

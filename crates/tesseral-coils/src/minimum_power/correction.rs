@@ -1,167 +1,172 @@
-//! One Newton step on the wires. Lengths are in radii of the coil.
+//! One Newton step on the wires.
 //!
-//! A change `δψ` moves a contour sideways by `δψ / |∇ψ|`. The strip that it sweeps is a row of
-//! radial dipoles, which gives the change of the field; its curvature gives the change of length.
+//! A change `δψ` moves a contour downhill by `δψ / |∇ψ|`. The strip that it sweeps is a row of
+//! dipoles, which gives the change of the field; its curvature gives the change of length.
 
-use std::f64::consts::PI;
-
-use nalgebra::{DMatrix, DVector, Point2, Point3, RowDVector, Vector2};
-use tesseral_convex::Programme;
+use nalgebra::{DMatrix, DVector, Point2, RowDVector, Vector2, Vector3};
 use tesseral_linalg::column_gram;
-use tesseral_sources::MU0;
 
 use super::Problem;
-use super::sheet::{Model, Sheet, solve};
-use crate::stream::dipole_fields;
-use crate::{Coil, Error};
+use super::model::{Model, Rows};
+use super::sheet::Sheet;
+use super::winding::{Limits, Winding};
+use crate::Error;
+use crate::dipole::Dipole;
 
 /// About as many points of the wires as the derivatives are summed over.
-const SAMPLES: usize = 2000;
-const SPACING_ROWS: usize = 120;
-/// A root-mean-square shift of the wires over which the derivatives hold.
+const SAMPLES: f64 = 700.0;
+/// The most rows for the spacing, and for the stray field.
+const MOST_ROWS: usize = 300;
+/// A root-mean-square shift of the wires over which the derivatives hold, in radii of the coil.
 const TRUSTED_SHIFT: f64 = 0.03;
+/// What it costs to miss a limit by its whole size, against a gain of one in the worth.
+const PRICE: f64 = 30.0;
 
-/// The contours of a stream function as wires, and how they fare.
-pub(super) struct Winding {
-    pub amplitudes: DVector<f64>,
-    pub step: f64,
-    pub loops: Coil,
-    /// The signed error at each point of the sphere.
-    pub errors: DVector<f64>,
+/// How the wire at one place moves.
+struct Motion {
+    /// Its shift downhill for each mode.
+    shift: RowDVector<f64>,
+    /// In the chart.
+    uphill: Vector2<f64>,
 }
 
-impl Winding {
-    /// The wires' coefficient of the target, where their sheet's was one.
-    pub(super) fn gain(&self, problem: &Problem) -> f64 {
-        self.loops.amplitude(problem.linear_radius) * problem.radius * self.step * 4.0 * PI / MU0
+impl Motion {
+    fn new(model: &Model<'_>, winding: &Winding, surface: usize, place: &Point2<f64>) -> Self {
+        let modes = model.basis.at(surface, place);
+        let slope: Vector2<f64> = modes.fixed_rows::<2>(1) * &winding.amplitudes;
+        // Near a summit or a saddle the shift is not linear, however small the change.
+        let density = slope.norm().max(winding.loops.radius().recip());
+        Self { shift: modes.row(0) / density, uphill: slope / density }
     }
 }
 
-/// What a step is to reach.
-pub(super) struct Aim {
-    pub error: f64,
-    /// In metres.
-    pub wire_length: f64,
-    /// In metres.
-    pub spacing: f64,
-}
-
-/// Derivatives by the modes' amplitudes, from points along the wires.
-struct Derivatives {
-    places: Vec<Point2<f64>>,
-    /// The length of wire that each point stands for.
-    shares: Vec<f64>,
-    /// How far each point moves: a row for each.
+/// The wires of the sector in short pieces.
+struct Pieces {
+    dipoles: Vec<Dipole>,
+    lengths: Vec<f64>,
     shifts: Vec<RowDVector<f64>>,
-    length: RowDVector<f64>,
-    /// `|∇ψ|` at each point, and its derivatives.
-    densities: Vec<(f64, RowDVector<f64>)>,
+    /// The derivatives of the length of the whole wire.
+    stretch: RowDVector<f64>,
 }
 
-impl Derivatives {
+impl Pieces {
     fn new(model: &Model<'_>, winding: &Winding) -> Self {
-        let (turns, radius) = (&winding.loops.turns, model.problem.radius);
-        let stride = (turns.iter().map(Vec::len).sum::<usize>() / SAMPLES).max(2);
-        let length = RowDVector::zeros(winding.amplitudes.len());
-        let mut all =
-            Self { places: vec![], shares: vec![], shifts: vec![], length, densities: vec![] };
-        for turn in turns {
-            let count = ((turn.len() - 1) / stride).max(12).min(turn.len() - 1);
-            let corner = |k: usize| turn[k * (turn.len() - 1) / count] / radius;
-            for k in 0..count {
-                let previous = (k + count - 1) % count;
-                let (before, after) =
-                    (corner(previous + 1) - corner(previous), corner(k + 1) - corner(k));
-                let modes = model.basis.at(&corner(k));
-                let slope: Vector2<f64> = modes.fixed_rows::<2>(1) * &winding.amplitudes;
-                // Near a summit or a saddle the shift is not linear, however small the change.
-                let density = slope.norm().max(winding.step);
-                let uphill = slope / density;
-                let shift = modes.row(0) / density;
-                all.length += &shift * uphill.dot(&(after.normalize() - before.normalize()));
-                all.places.push(corner(k));
-                all.shares.push((before.norm() + after.norm()) / 2.0);
+        let (basis, loops) = (&model.basis, &winding.loops);
+        let longest = (loops.wire_length() / basis.copies() / SAMPLES).max(0.02 * loops.radius());
+        let stretch = RowDVector::zeros(basis.len);
+        let mut all = Self { dipoles: vec![], lengths: vec![], shifts: vec![], stretch };
+        for (turn, path) in loops.turns.iter().zip(loops.paths()) {
+            let (points, count) = (&turn.points, turn.points.len() - 1);
+            let span = |k: usize| points[k % count + 1] - points[k % count];
+            // Twice the tangent at a corner.
+            let tangent = |k: usize| span(k + count - 1).normalize() + span(k).normalize();
+            let inside = |k: usize| k < count && basis.in_sector(&path[k].lerp(&path[k + 1], 0.5));
+            let mut end = 0;
+            while end < count {
+                let (start, mut length, mut weighted) = (end, 0.0, Vector2::zeros());
+                while inside(end) && length < longest && end - start <= count / 16 {
+                    let piece = span(end).norm();
+                    weighted += (points[end].coords + span(end) / 2.0) * piece;
+                    (length, end) = (length + piece, end + 1);
+                }
+                if end == start {
+                    end += 1;
+                    continue;
+                }
+                let place = Point2::from(weighted / length);
+                let Motion { shift, uphill } = Motion::new(model, winding, turn.surface, &place);
+                let turning = uphill.dot(&(tangent(end) - tangent(start))) / 2.0;
+                all.stretch += &shift * (turning * basis.copies());
+                let (point, moment) = loops.support().surfaces()[turn.surface].frame(&place);
+                all.dipoles.push(Dipole { point, moment });
+                all.lengths.push(length);
                 all.shifts.push(shift);
-                all.densities.push((density, uphill.transpose() * modes.fixed_rows::<2>(1)));
             }
         }
         all
     }
 
     fn weighted_shifts(&self, weight: impl Fn(f64) -> f64) -> DMatrix<f64> {
-        let weights: Vec<f64> = self.shares.iter().map(|&share| weight(share)).collect();
-        DMatrix::from_fn(weights.len(), self.length.len(), |k, mode| {
+        let weights: Vec<f64> = self.lengths.iter().map(|&length| weight(length)).collect();
+        DMatrix::from_fn(weights.len(), self.stretch.len(), |k, mode| {
             weights[k] * self.shifts[k][mode]
         })
     }
 }
 
-/// The least change of amplitudes that reaches `aim` to first order, or comes as near as it can.
+/// The least change of amplitudes that keeps just within `limits` to first order, or comes as near
+/// as it can. With more `ambition` it moves further to gain worth.
 pub(super) fn correct(
     model: &Model<'_>,
-    sheet: &Sheet,
+    (sheet, energy): (&Sheet, Option<&DMatrix<f64>>),
     winding: &Winding,
-    aim: &Aim,
+    limits: &Limits,
+    ambition: f64,
 ) -> Result<Option<DVector<f64>>, Error> {
-    let Problem { target, radius, linear_radius, max_error, .. } = *model.problem;
-    let Winding { step, ref loops, ref errors, .. } = *winding;
-    let derivatives = Derivatives::new(model, winding);
-    let moments = derivatives.weighted_shifts(|share| share * step);
-    let fields = dipole_fields(&derivatives.places, &moments, target, linear_radius / radius)?;
-    let responses = model.responses(&fields)? / winding.gain(model.problem);
-    let gain = responses.row(responses.nrows() - 1);
+    let Problem { linear_radius, max_error, target, objective, .. } = *model.problem;
+    let (loops, pieces) = (&winding.loops, Pieces::new(model, winding));
+    if pieces.dipoles.is_empty() {
+        return Ok(None);
+    }
+    let fields = model.stray_points.iter().zip(&winding.strays).zip(&limits.stray_margins);
+    let mut leaks: Vec<_> =
+        fields.map(|((point, field), &margin)| (point, field, margin)).collect();
+    leaks.retain(|(_, field, margin)| field.norm() + margin > 0.5 * limits.stray);
+    leaks.sort_by(|a, b| (b.1.norm() + b.2).total_cmp(&(a.1.norm() + a.2)));
+    leaks.truncate(MOST_ROWS);
+    let probes: Vec<_> = leaks.iter().map(|leak| (*leak.0, leak.1.normalize())).collect();
+    let moments = pieces.weighted_shifts(|length| length / loops.amplitude(linear_radius));
+    let responses = model.responses(&pieces.dipoles, &moments, &probes)?;
+    let gain = &responses.gain;
 
-    // Each row with its bounds, and by how much these give way if they cannot all be met.
-    let mut rows: Vec<(RowDVector<f64>, [f64; 3])> = Vec::new();
-    let mut keep_within = |index: usize, value: f64, bound: f64| {
-        rows.push((
-            responses.row(index) - gain * value,
-            [-bound - value, bound - value, max_error],
-        ));
+    let mut rows = Rows::default();
+    let mut keep_ratio = |row: RowDVector<f64>, value: f64, bound: f64, give: f64| {
+        rows.push(row - gain * value, [-bound - value, bound - value], give);
     };
-    errors.iter().enumerate().for_each(|(index, &error)| keep_within(index, error, aim.error));
-    if !model.rivals.is_empty() {
-        let series =
-            loops.assembly().expand(Point3::origin(), linear_radius, target.term().degree())?;
-        for (index, rival) in model.rival_terms(&series.component(target.b0())).enumerate() {
-            keep_within(
-                errors.len() + index,
-                rival / loops.amplitude(linear_radius),
-                0.1 * max_error,
-            );
-        }
+    for (index, &value) in winding.errors.iter().enumerate() {
+        let bound = match index.checked_sub(model.points.len()).map(|rival| model.rivals[rival]) {
+            None => 0.992 * limits.error,
+            Some(rival) if rival.degree() < target.term().degree() => 1e-3 * max_error,
+            Some(_) => 0.1 * max_error,
+        };
+        keep_ratio(responses.errors.row(index).into(), value, bound, max_error);
+    }
+    for (row, (_, field, margin)) in responses.strays.row_iter().zip(&leaks) {
+        keep_ratio(row.into(), field.norm(), 0.985 * limits.stray - margin, limits.stray);
     }
     let length = loops.wire_length();
-    let room = (aim.wire_length / length - 1.0).min(0.5);
-    rows.push((&derivatives.length * (radius / length), [f64::NEG_INFINITY, room, 0.02]));
-    let densest = derivatives.densities.iter().map(|density| density.0).fold(0.0, f64::max);
-    let in_bundle = densest * loops.approach.distance / radius > 0.85 * step;
-    let ceiling =
-        if in_bundle { densest * loops.approach.distance } else { step * radius } / aim.spacing;
-    let crowded: Vec<_> = derivatives
-        .densities
-        .iter()
-        .filter(|density| density.0 > 0.8 * ceiling.min(densest))
-        .collect();
-    for (density, row) in crowded.iter().step_by(crowded.len() / SPACING_ROWS + 1) {
-        rows.push((row / ceiling, [f64::NEG_INFINITY, 1.0 - density / ceiling, 0.02]));
+    let (stretch, room) = (&pieces.stretch / length, 0.998 * limits.wire_length / length - 1.0);
+    rows.push(stretch.clone(), [f64::NEG_INFINITY, room.min(0.5)], 0.02);
+    for gap in winding.gaps.iter().take(MOST_ROWS) {
+        let surfaces = loops.support().surfaces();
+        let [own, theirs] = gap.sides.map(|(surface, place)| surfaces[surface].frame(&place).0);
+        let across = (theirs - own).normalize();
+        let [first, second] = gap.sides.map(|(surface, place)| {
+            let Motion { shift, uphill } = Motion::new(model, winding, surface, &place);
+            let [x, y]: [Vector3<f64>; 2] = surfaces[surface].tangents(&place);
+            shift * across.dot(&(x * uphill.x + y * uphill.y))
+        });
+        let short = 1.008 - gap.distance / limits.spacing;
+        rows.push((first - second) / limits.spacing, [short, f64::INFINITY], 0.1);
     }
 
-    let total: f64 = derivatives.shares.iter().sum();
-    let shift =
-        column_gram(&derivatives.weighted_shifts(|share| (share / total).sqrt() / TRUSTED_SHIFT));
+    for ledge in model.basis.ledges(&winding.amplitudes) {
+        let value = ledge.tr_dot(&winding.amplitudes);
+        let off_middle = value - value.round();
+        rows.push(ledge, [(-0.45 - off_middle).min(0.0), (0.45 - off_middle).max(0.0)], 0.1);
+    }
+
+    let (total, trusted) = (pieces.lengths.iter().sum::<f64>(), TRUSTED_SHIFT * loops.radius());
+    let shift = column_gram(&pieces.weighted_shifts(|length| (length / total).sqrt() / trusted));
     // The dissipation of the change keeps it smooth, and small where no wire holds it down.
-    let dissipation = (&sheet.hessian * &sheet.amplitudes).dot(&sheet.amplitudes);
-    let hessian = shift + &sheet.hessian * (10.0 / dissipation);
-    let bounds = |side: usize| DVector::from_fn(rows.len(), |i, _| rows[i].1[side]);
-    let matrix = DMatrix::from_fn(rows.len(), hessian.ncols(), |i, mode| rows[i].0[mode]);
-    // The logarithm of the power, so that of two equal moves the cheaper is taken.
-    let power = &derivatives.length * (radius / length) - gain * 2.0;
-    let programme = Programme::new(power.transpose() * 0.5)
-        .with_hessian(hessian.clone())
-        .with_rows(matrix, bounds(0), bounds(1))
-        .with_widening(bounds(2), 30.0);
-    Ok(solve(&programme)?.map(|change| {
+    let hessian = shift + &sheet.hessian * 10.0;
+    let [on_wire, on_energy] = objective.weights();
+    let mut loss = (stretch * on_wire - gain).transpose();
+    if let Some(flux) = energy.map(|energy| energy * &winding.amplitudes) {
+        loss += &flux * (2.0 * on_energy / flux.dot(&winding.amplitudes));
+    }
+    let change = rows.solve(hessian.clone(), loss * ambition, PRICE * ambition.max(1.0))?;
+    Ok(change.map(|change| {
         let size = (hessian * &change).dot(&change).sqrt();
         change / size.max(1.0)
     }))

@@ -1,202 +1,153 @@
-//! The smooth current sheet. Lengths are in radii of the coil.
+//! The best smooth sheet of current, by a sequence of quadratic programmes.
+//!
+//! The target's coefficient is held at one. If `I` is the current between contours, the wire is
+//! `∫ |∇ψ| dA / I` long (the co-area formula) and its turns are `I / |∇ψ|` apart. Each programme
+//! takes that integral by reweighted least squares, and bounds `|∇ψ|` and the stray `|B|` by planes
+//! across the directions that these have had so far.
 
-use nalgebra::{DMatrix, DVector, Point3, Vector2};
-use rayon::prelude::*;
-use tesseral_convex::{Programme, SolveOptions};
-use tesseral_harmonics::{Convention, Expansion, Term};
-use tesseral_linalg::{apply, column_gram};
+use nalgebra::{DMatrix, DVector, RowDVector};
 use tesseral_progress::Progress;
 
 use super::Problem;
+use super::basis::MAX_TURNS;
+use super::cells::Cells;
+use super::model::{Model, Rows};
 use crate::Error;
-use crate::error::solver;
-use crate::linearity::Sphere;
-use crate::stream::Basis;
-use crate::target::is_odd;
 
-/// The most contour levels of one sign.
-pub(super) const MAX_TURNS: f64 = 100.0;
-const REWEIGHTINGS: usize = 8;
+/// `|∇ψ|` is rounded off below this share of its mean; without that, wires would bend hard.
+const ROUNDING: f64 = 0.3;
+/// The most planes that one round adds for each bound.
+const NEW_CUTS: usize = 300;
 
-/// What a design is judged on, and the stream functions that it may use.
-pub(super) struct Model<'a> {
-    pub problem: &'a Problem,
-    pub basis: Basis,
-    pub sphere: Sphere,
-    /// The other terms up to the target's degree that symmetry does not forbid.
-    pub rivals: Vec<Term>,
-}
-
-/// The optimum for one weighting of the dissipation.
 #[derive(Clone)]
 pub(super) struct Sheet {
-    pub hessian: DMatrix<f64>,
+    /// With as many turns as the limits allow.
     pub amplitudes: DVector<f64>,
-    /// The least current between contours that the limits allow.
-    pub step: f64,
-    /// The power of its winding, up to a factor that all sheets share.
-    pub power: f64,
+    /// Of the dissipation, weighted as this sheet's wires would be; one for the sheet itself.
+    pub hessian: DMatrix<f64>,
+    /// In T/mⁿ/A.
+    pub efficiency: f64,
+    /// As [`Problem::worth`].
+    pub worth: f64,
 }
 
-impl<'a> Model<'a> {
-    pub(super) fn new(problem: &'a Problem) -> Result<Self, Error> {
-        let Problem { target, radius, linear_radius, .. } = *problem;
-        let term = target.term();
-        Ok(Self {
-            problem,
-            basis: Basis::new(target, problem.length / radius, linear_radius / radius),
-            sphere: Sphere::new(target, linear_radius, radius, false)?,
-            rivals: Term::up_to(term.degree())
-                .filter(|&other| other != term && is_odd(other) == is_odd(term))
-                .collect(),
+/// Planes that bound the size of a vector in many places.
+struct Cuts<'a> {
+    /// `size` rows for each place, and a column for each mode.
+    vectors: &'a DMatrix<f64>,
+    size: usize,
+    planes: Vec<(usize, DVector<f64>)>,
+    /// A plane stays while the vector reaches this share of the bound across it.
+    kept: f64,
+}
+
+impl Cuts<'_> {
+    fn sizes(&self, amplitudes: &DVector<f64>) -> DVector<f64> {
+        let all = self.vectors * amplitudes;
+        DVector::from_fn(all.len() / self.size, |k, _| all.rows(k * self.size, self.size).norm())
+    }
+
+    /// Drops the planes that are slack or out of date, and adds some where `bound` is near.
+    fn update(&mut self, amplitudes: &DVector<f64>, bound: f64, watched: impl Fn(usize) -> bool) {
+        let (all, sizes) = (self.vectors * amplitudes, self.sizes(amplitudes));
+        let vector = |place: usize| all.rows(place * self.size, self.size);
+        let near = |&place: &usize| watched(place) && sizes[place] > 0.65 * bound;
+        let mut places: Vec<usize> = (0..sizes.len()).filter(near).collect();
+        places.sort_by(|&a, &b| sizes[b].total_cmp(&sizes[a]));
+        places.truncate(NEW_CUTS);
+        self.planes.retain(|(place, direction)| {
+            let along = direction.dot(&vector(*place)).abs();
+            along > self.kept * bound && (along < 0.995 * sizes[*place] || !places.contains(place))
+        });
+        self.planes.extend(places.iter().map(|&place| (place, vector(place).normalize())));
+    }
+
+    fn rows(&self) -> impl Iterator<Item = RowDVector<f64>> {
+        self.planes.iter().map(|(place, direction)| {
+            direction.transpose() * self.vectors.rows(place * self.size, self.size)
         })
     }
+}
 
-    /// A column for each field: its deviation at each point of the sphere, by the problem's
-    /// measure; its rival terms; and last its coefficient of the target.
-    pub(super) fn responses(&self, fields: &[Expansion]) -> Result<DMatrix<f64>, Error> {
-        let Problem { target, radius, linear_radius, measure, .. } = *self.problem;
-        let points = self.sphere.points();
-        let wanted = points
-            .iter()
-            .map(|point| self.sphere.wanted(point, measure))
-            .collect::<Result<Vec<_>, _>>()?;
-        let scaled: Vec<Point3<f64>> = points.iter().map(|point| point / radius).collect();
-        let column = |field: &Expansion| {
-            let field = field.with_radius(linear_radius / radius)?;
-            let own = field.coefficient(target.term(), Convention::PUBLISHED);
-            let values = field.values(&scaled)?;
-            let errors = values
-                .iter()
-                .zip(&wanted)
-                .map(|(value, (shape, divisor))| (value - own * shape) / divisor);
-            Ok(DVector::from_vec(errors.chain(self.rival_terms(&field)).chain([own]).collect()))
-        };
-        Ok(DMatrix::from_columns(
-            &fields.par_iter().map(column).collect::<Result<Vec<_>, Error>>()?,
-        ))
-    }
-
-    /// The rivals in a field that is expanded on the sphere, on the scale of the peak measure.
-    pub(super) fn rival_terms(&self, field: &Expansion) -> impl Iterator<Item = f64> {
-        self.rivals
-            .iter()
-            .map(|&rival| field.coefficient(rival, Convention::SCHMIDT) / self.sphere.peak)
-    }
-
-    /// The sheets worth winding: the one of least power as a winding, the smoothest, and one between.
-    pub(super) fn sheets(&self, progress: Progress<'_>) -> Result<Vec<Sheet>, Error> {
-        let Problem { target, radius, linear_radius, max_error, .. } = *self.problem;
-        let (spacing, wire) =
-            (self.problem.min_spacing / radius, self.problem.max_wire_length / radius);
-        let responses = self.responses(&self.basis.fields(target, linear_radius / radius)?)?;
-        let (densities, cell_area) = self.basis.current_densities();
-        let mut weights = DVector::repeat(densities.nrows() / 2, 1.0);
-        let mut crowding = Crowding::default();
-        let mut sheets: Vec<Sheet> = Vec::new();
-        for round in 0..REWEIGHTINGS {
-            progress.report("stream function", round as f64 / REWEIGHTINGS as f64)?;
-            let roots = DVector::from_fn(densities.nrows(), |row, _| f64::sqrt(weights[row / 2]));
-            let mut weighted = densities.clone();
-            weighted.column_iter_mut().for_each(|mut column| column.component_mul_assign(&roots));
-            let mut hessian = column_gram(&weighted);
-            if let Some(last) = sheets.last() {
-                // The objective then changes as the logarithm of the power does.
-                hessian /= (&hessian * &last.amplitudes).dot(&last.amplitudes);
-            }
-            let programme =
-                self.programme(&responses, &densities, &crowding).with_hessian(hessian.clone());
-            let Some(amplitudes) = solve(&programme)? else { break };
-            let currents = apply(&densities, &amplitudes).map_err(solver)?;
-            let currents: Vec<_> =
-                currents.as_slice().chunks(2).map(Vector2::from_column_slice).collect();
-            let density = DVector::from_fn(currents.len(), |cell, _| currents[cell].norm());
-            // The length of all contours times the step between them, by the co-area formula.
-            let variation = density.sum() * cell_area;
-            let least_step =
-                (variation / wire).max(self.basis.sample(&amplitudes, 1.0).peak() / MAX_TURNS);
-            let step = least_step.max(density.max() * spacing);
-            let power = variation * step;
-            let settled =
-                sheets.last().is_some_and(|last| (power / last.power - 1.0).abs() < 0.004);
-            sheets.push(Sheet { hessian, amplitudes, step, power });
-            if settled {
-                break;
-            }
-            crowding.update(&currents, 0.97 * least_step / spacing, step / spacing);
-            // Reweighted least squares for ∫ √(|∇ψ|² + mean²); without the mean, wires would bend hard.
-            let mean = density.mean();
-            weights = density.map(|density| mean / density.hypot(mean));
+/// The sheet of each round that keeps the stray field near its bound: the smoothest first.
+pub(super) fn sheets(
+    model: &Model<'_>,
+    cells: &Cells,
+    energy: Option<&DMatrix<f64>>,
+    wire_length: f64,
+    rounds: usize,
+    progress: Progress<'_>,
+) -> Result<Vec<Sheet>, Error> {
+    let problem = model.problem;
+    let Problem { max_error, min_spacing, .. } = *problem;
+    let (modes, responses) = (model.basis.len, &cells.responses);
+    // Amplitudes are of order one where the target's coefficient is this.
+    let unit = responses.gain.amax();
+    let (errors, strays) = (&responses.errors / unit, &responses.strays / unit);
+    let max_stray = problem.stray.map_or(f64::INFINITY, |stray| 0.95 * stray.max_field());
+    let firm_rows = || {
+        let mut rows = Rows::default();
+        rows.push(&responses.gain / unit, [1.0; 2], 0.0);
+        for (index, row) in errors.row_iter().enumerate() {
+            let bound = max_error * if index < model.points.len() { 0.98 } else { 1e-3 };
+            rows.push(row.into(), [-bound, bound], 0.0);
         }
-        let best = (0..sheets.len()).min_by(|&i, &j| sheets[i].power.total_cmp(&sheets[j].power));
-        let mut chosen = vec![best.ok_or(Error::Unreachable { max_error, reached: None })?];
-        chosen.extend([chosen[0] / 2, 0]);
-        chosen.dedup();
-        Ok(chosen.into_iter().map(|index| sheets[index].clone()).collect())
-    }
+        rows
+    };
+    let mut crowding = Cuts { vectors: &cells.slopes, size: 2, planes: Vec::new(), kept: 0.25 };
+    let mut leaks = Cuts { vectors: &strays, size: 3, planes: Vec::new(), kept: 0.8 };
+    let areas = DVector::from_iterator(cells.cells.len(), cells.cells.iter().map(|cell| cell.area));
+    let [on_wire, on_energy] = problem.objective.weights();
+    let on_current = 1.0 - on_wire - 2.0 * on_energy;
 
-    /// The constraints on a sheet: its errors, its rivals, its target and its current density.
-    fn programme(
-        &self,
-        responses: &DMatrix<f64>,
-        densities: &DMatrix<f64>,
-        crowding: &Crowding,
-    ) -> Programme {
-        let (firm, bound) = (responses.nrows(), 0.99 * self.problem.max_error);
-        let mut limits = vec![[-bound, bound, 0.0]; firm - 1 - self.rivals.len()];
-        limits.resize(firm - 1, [0.0; 3]);
-        limits.push([1.0, 1.0, 0.0]);
-        limits.resize(
-            firm + crowding.cuts.len(),
-            [f64::NEG_INFINITY, crowding.free, crowding.ceiling],
-        );
-        let rows = DMatrix::from_fn(limits.len(), responses.ncols(), |row, mode| {
-            match row.checked_sub(firm) {
-                None => responses[(row, mode)],
-                Some(cut) => {
-                    let (cell, direction) = crowding.cuts[cut];
-                    direction.dot(&densities.fixed_view::<2, 1>(2 * cell, mode))
-                }
-            }
-        });
-        let limit = |side: usize| DVector::from_fn(limits.len(), |row, _| limits[row][side]);
-        Programme::new(DVector::zeros(rows.ncols()))
-            .with_rows(rows, limit(0), limit(1))
-            .with_widening(limit(2), 1.0)
-    }
-}
+    let smoothest = cells.dissipation(|_| 1.0);
+    let mut next = firm_rows().solve(&smoothest / smoothest.amax(), DVector::zeros(modes), 1.0)?;
+    let mut sheets: Vec<Sheet> = Vec::new();
+    let mut finest = f64::INFINITY;
+    for round in 0..rounds {
+        progress.report("stream function", round as f64 / rounds as f64)?;
+        let Some(amplitudes) = next else { break };
+        let density = crowding.sizes(&amplitudes);
+        let variation = density.dot(&areas) * model.basis.copies();
+        let least_step =
+            (variation / wire_length).max((&cells.values * &amplitudes).amax() / MAX_TURNS);
+        let step = least_step.max(density.max() * min_spacing);
+        let mean = density.dot(&areas) / areas.sum();
+        let mut hessian = cells.dissipation(|cell| density[cell].hypot(ROUNDING * mean).recip());
+        hessian /= (&hessian * &amplitudes).dot(&amplitudes);
+        if leaks.sizes(&amplitudes).iter().all(|&stray| stray < 1.15 * max_stray) {
+            let amplitudes = &amplitudes / step;
+            let efficiency = unit / step / problem.sphere_power();
+            let worth = problem.worth(efficiency, variation / step, energy, &amplitudes);
+            sheets.push(Sheet { amplitudes, hessian: &hessian * (step * step), efficiency, worth });
+        }
+        let settled = matches!(&sheets[..], [.., a, b, c]
+            if (a.worth - b.worth).abs() + (b.worth - c.worth).abs() < 2e-3);
+        if settled || round + 1 == rounds {
+            break;
+        }
 
-/// Cutting planes for the largest current density. Up to `free` the length of the wire limits the
-/// turns; beyond it their spacing does, and the power grows in proportion.
-#[derive(Default)]
-struct Crowding {
-    /// A cell, and a direction in which its current is bounded.
-    cuts: Vec<(usize, Vector2<f64>)>,
-    free: f64,
-    /// The density at which the last sheet's wires touch.
-    ceiling: f64,
-}
-
-impl Crowding {
-    fn update(&mut self, currents: &[Vector2<f64>], free: f64, ceiling: f64) {
-        (self.free, self.ceiling) = (free, ceiling);
-        let near = 0.65 * ceiling;
-        self.cuts.retain(|&(cell, direction)| {
-            let along = direction.dot(&currents[cell]);
-            along > near && along < 0.99 * currents[cell].norm()
-        });
-        let crowded = currents.iter().enumerate().filter(|(_, current)| current.norm() > near);
-        self.cuts.extend(crowded.map(|(cell, current)| (cell, current.normalize())));
+        // The last variable is the new current between contours, over `step`.
+        let mut rows = firm_rows();
+        let mut within_step = |row: RowDVector<f64>| {
+            rows.push(row.insert_column(modes, -1.0), [f64::NEG_INFINITY, 0.0], 0.0);
+        };
+        let growth = &hessian * &amplitudes;
+        within_step(growth.transpose() * (least_step / step));
+        finest = finest.min(step);
+        crowding.update(&amplitudes, finest / min_spacing, |cell| cells.cells[cell].distinct);
+        crowding.rows().for_each(|row| within_step(row * (min_spacing / step)));
+        leaks.update(&amplitudes, max_stray, |_| true);
+        leaks.rows().for_each(|row| rows.push(row, [-max_stray, max_stray], 0.0));
+        // Under one, the damping hastens the reweighting; it converges down to one half.
+        let damping = 0.7 * (1.0 - 2.0 * on_energy);
+        let mut curvature = hessian * damping;
+        if let Some(energy) = energy {
+            curvature += energy * (2.0 * on_energy / (energy * &amplitudes).dot(&amplitudes));
+        }
+        let cost = (growth * (on_wire - damping)).push(on_current);
+        let curvature = curvature.resize(modes + 1, modes + 1, 0.0);
+        next = rows.solve(curvature, cost, 1.0)?.map(|all| all.rows(0, modes).into());
     }
-}
-
-/// The optimum; `None` if there is none.
-pub(super) fn solve(programme: &Programme) -> Result<Option<DVector<f64>>, Error> {
-    use tesseral_convex::Error::{Infeasible, NoConvergence};
-    let options = SolveOptions::default().with_tolerance(1e-5).with_max_iterations(60);
-    match programme.solve(&options) {
-        Ok(solution) => Ok(Some(solution.x)),
-        Err(Infeasible | NoConvergence { .. }) => Ok(None),
-        Err(error) => Err(solver(error)),
-    }
+    Ok(sheets)
 }

@@ -9,4 +9,5 @@ mod inductance;
 mod laws;
 mod minimum_power;
 mod reference;
+mod surfaces;
 mod target_field;

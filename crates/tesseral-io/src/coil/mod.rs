@@ -21,9 +21,13 @@
 //! # Ok::<(), tesseral_io::Error>(())
 //! ```
 
+mod boards;
 pub mod gerber;
+mod pattern;
 mod problem;
+mod support;
 mod workshop;
 
+pub use pattern::to_svg;
 pub use problem::CoilProblem;
-pub use workshop::{to_csv, to_stl, to_svg};
+pub use workshop::{to_csv, to_stl};

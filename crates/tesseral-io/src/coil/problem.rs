@@ -1,11 +1,15 @@
 use std::path::Path;
 
+use tesseral_coils::board::BoardOptions;
 use tesseral_coils::{
-    Axis, Coil, Conductor, FormerOptions, Levels, Measure, Mesh, MinimumPowerOptions, Target,
-    TargetFieldOptions, Term, minimum_power, target_field,
+    Axis, Coil, Conductor, FormerOptions, Levels, Measure, Mesh, MinimumPowerOptions, Objective,
+    Printed, StrayLimit, Support, Target, TargetFieldOptions, Term, minimum_power,
+    minimum_power_on, target_field,
 };
 use tesseral_progress::Progress;
 
+use super::boards::read_board;
+use super::support::{read_stray, read_support};
 use crate::document::{Document, Section, Value};
 use crate::{Error, Files, Place, Result};
 
@@ -25,13 +29,15 @@ const SHARED_KEYS: [&str; 14] = [
     "lead_length",
     "former",
 ];
-const MINIMUM_POWER_KEYS: [&str; 2] = ["max_wire_length", "measure"];
+const MINIMUM_POWER_KEYS: [&str; 7] =
+    ["max_wire_length", "measure", "objective", "surface", "poles", "stray", "board"];
 const TARGET_FIELD_KEYS: [&str; 7] =
     ["plateau", "turns", "order", "apodization", "target_radius", "higher_modes", "levels"];
 
 #[derive(Debug, Clone)]
 enum Method {
     MinimumPower { length: f64, options: MinimumPowerOptions },
+    OnSurfaces { support: Support, options: MinimumPowerOptions },
     TargetField { plateau: f64, turns: usize, options: TargetFieldOptions },
 }
 
@@ -47,6 +53,8 @@ pub struct CoilProblem {
     join: bool,
     lead_length: f64,
     former: FormerOptions,
+    stray: Option<StrayLimit>,
+    board: BoardOptions,
     places: Places,
 }
 
@@ -55,13 +63,20 @@ pub struct CoilProblem {
 struct Places {
     file: Place,
     keys: Vec<(String, Place)>,
+    surfaces: Vec<Place>,
 }
 
 impl Places {
     fn locate(&self, error: tesseral_coils::Error) -> Error {
         let key = match error {
             tesseral_coils::Error::Cancelled(cancelled) => return Error::Cancelled(cancelled),
+            tesseral_coils::Error::Misplaced { surface, .. }
+            | tesseral_coils::Error::SurfacesMeet { second: surface, .. } => {
+                return self.surfaces.get(surface).unwrap_or(&self.file).clone().invalid(error);
+            }
+            tesseral_coils::Error::OutOfRange { name, .. } if name.contains("stray") => "stray",
             tesseral_coils::Error::OutOfRange { name, .. } => name,
+            tesseral_coils::Error::PointwiseOfLopsided => "measure",
             tesseral_coils::Error::OddOrder { .. } => "order",
             tesseral_coils::Error::NotAGradient { .. } => "harmonic",
             _ => "",
@@ -71,7 +86,7 @@ impl Places {
     }
 }
 
-fn length(value: Value<'_>) -> Result<f64> {
+pub(super) fn length(value: Value<'_>) -> Result<f64> {
     value.positive(Value::length)
 }
 
@@ -144,19 +159,31 @@ impl CoilProblem {
         }
         let former = root.optional("former", Value::section)?;
         let values = root.values().chain(former.into_iter().flat_map(Section::values));
+        let surfaces = root.optional("surface", |list| list.list(Value::section))?;
         let places = Places {
+            surfaces: surfaces.iter().flatten().map(|surface| surface.place()).collect(),
             file: Place::file(root.place().path()),
             keys: values.map(|value| (value.key().to_owned(), value.place())).collect(),
         };
 
-        let radius = length(root.required("radius")?)?;
+        let support = read_support(root)?;
+        let radius = match &support {
+            Some(support) => support.clearance(),
+            None => length(root.required("radius")?)?,
+        };
+        let scale =
+            if support.is_some() { "the distance to the nearest surface" } else { "`radius`" };
+        let stray = root.optional("stray", read_stray)?;
         let mut conductor = Conductor::new(length(root.required("wire_diameter")?)?);
         if let Some(resistivity) = root.optional("resistivity", Value::number)? {
             conductor = conductor.and_then(|copper| copper.with_resistivity(resistivity));
         }
         let max_error = root.optional("max_error", read_max_error)?.unwrap_or(0.05);
         let (method, linear_radius) = if optimized {
-            (read_minimum_power(root, max_error)?, length(root.required("linear_radius")?)?)
+            (
+                read_minimum_power(root, max_error, support, stray)?,
+                length(root.required("linear_radius")?)?,
+            )
         } else {
             (
                 read_target_field(root)?,
@@ -169,7 +196,7 @@ impl CoilProblem {
         {
             let share = linear_radius / radius;
             return Err(
-                value.error(format!("must be 0.02 to 0.9 of `radius`, not {share:.3} of it"))
+                value.error(format!("must be 0.02 to 0.9 of {scale}, not {share:.3} of it"))
             );
         }
         Ok(Self {
@@ -184,6 +211,8 @@ impl CoilProblem {
                 .optional("lead_length", |value| value.non_negative(Value::length))?
                 .unwrap_or(radius),
             former: former.map_or(Ok(FormerOptions::default()), read_former)?,
+            stray,
+            board: root.optional("board", read_board)?.unwrap_or_default(),
             places,
         })
     }
@@ -204,6 +233,11 @@ impl CoilProblem {
         self.max_error
     }
 
+    /// The bound on the field outside the coil, if there is one.
+    pub fn stray(&self) -> Option<StrayLimit> {
+        self.stray
+    }
+
     /// Designs the coil.
     ///
     /// # Errors
@@ -221,18 +255,50 @@ impl CoilProblem {
     /// ```
     pub fn design(&self, progress: Progress<'_>) -> Result<Coil> {
         let Self { target, radius, conductor, linear_radius, lead_length, join, .. } = *self;
+        let finished = |options: &MinimumPowerOptions| {
+            if join { options.clone().with_leads(lead_length) } else { options.clone() }
+        };
         match &self.method {
             Method::MinimumPower { length, options } => {
-                let options =
-                    if join { options.clone().with_leads(lead_length) } else { options.clone() };
+                let options = finished(options);
                 minimum_power(target, radius, *length, linear_radius, conductor, &options, progress)
             }
+            Method::OnSurfaces { support, options } => minimum_power_on(
+                target,
+                support,
+                linear_radius,
+                conductor,
+                &finished(options),
+                progress,
+            ),
             Method::TargetField { plateau, turns, options } => {
                 target_field(target, radius, *plateau, *turns, conductor, options)
                     .and_then(|coil| if join { coil.joined(lead_length) } else { Ok(coil) })
             }
         }
         .map_err(|error| self.places.locate(error))
+    }
+
+    /// Checks, before the design, that the coil can be made of circuit boards.
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] unless every surface is flat, with room for a board behind it.
+    pub fn check_boards(&self) -> Result<()> {
+        let Method::OnSurfaces { support, .. } = &self.method else {
+            let advice = "circuit boards need discs or plates: list them as [[surface]]";
+            return Err(self.places.file.clone().invalid(advice));
+        };
+        support.check_boards(&self.board).map_err(|error| self.places.locate(error))
+    }
+
+    /// The circuit boards of `coil`, by the rules under `[board]` and with the wire's resistivity.
+    ///
+    /// # Errors
+    /// As [`Self::design`].
+    pub fn printed(&self, coil: &Coil, progress: Progress<'_>) -> Result<Printed> {
+        let options = self.board.with_resistivity(self.conductor.resistivity());
+        coil.printed(self.linear_radius, &options, progress)
+            .map_err(|error| self.places.locate(error))
     }
 
     /// The former of `coil`, with the dimensions under `[former]`.
@@ -287,7 +353,12 @@ fn read_target(root: Section<'_>) -> Result<Target> {
     }
 }
 
-fn read_minimum_power(root: Section<'_>, max_error: f64) -> Result<Method> {
+fn read_minimum_power(
+    root: Section<'_>,
+    max_error: f64,
+    support: Option<Support>,
+    stray: Option<StrayLimit>,
+) -> Result<Method> {
     type Options = MinimumPowerOptions;
     let measure = |value: Value<'_>| {
         value.choice(&[("pointwise", Measure::Pointwise), ("peak", Measure::Peak)])
@@ -296,7 +367,19 @@ fn read_minimum_power(root: Section<'_>, max_error: f64) -> Result<Method> {
     let options = set(options, root, "measure", measure, Options::with_measure)?;
     let options = set(options, root, "max_wire_length", length, Options::with_max_wire_length)?;
     let options = set(options, root, "min_spacing", length, Options::with_min_spacing)?;
-    Ok(Method::MinimumPower { length: length(root.required("length")?)?, options })
+    let objective = |value: Value<'_>| {
+        value.choice(&[
+            ("power", Objective::Power),
+            ("efficiency", Objective::Efficiency),
+            ("inductance", Objective::Inductance),
+        ])
+    };
+    let options = set(options, root, "objective", objective, Options::with_objective)?;
+    let options = stray.into_iter().fold(options, Options::with_stray);
+    Ok(match support {
+        Some(support) => Method::OnSurfaces { support, options },
+        None => Method::MinimumPower { length: length(root.required("length")?)?, options },
+    })
 }
 
 fn read_target_field(root: Section<'_>) -> Result<Method> {

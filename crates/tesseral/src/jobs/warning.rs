@@ -213,6 +213,20 @@ pub enum Warning {
         /// Its shape.
         shape: String,
     },
+    /// A coil has a small share of the efficiency that its wire could give.
+    #[non_exhaustive]
+    WeakCoil {
+        /// What easing each limit would gain, the most first.
+        reliefs: Vec<crate::coils::Relief>,
+    },
+    /// A coil meets its bound on the sphere asked for, but not on smaller ones.
+    LowerTerms,
+    /// The connections of a coil's circuit boards take its error past the bound.
+    #[non_exhaustive]
+    BoardsPastBound {
+        /// The error of the tracks, by the peak measure.
+        error: f64,
+    },
     /// One of the warnings of a stack of holders.
     #[non_exhaustive]
     Holders {
@@ -345,6 +359,29 @@ impl fmt::Display for Warning {
                 f,
                 "the map calls its readings B{named}, but they match the magnet's B{matched}; check that \
                  its positions are along the magnet's axes"
+            ),
+            Self::WeakCoil { reliefs } => {
+                let gain = |relief: &crate::coils::Relief| {
+                    format!("{} times with {}", significant(relief.gain, 2), relief.limit)
+                };
+                let gains: Vec<_> = reliefs.iter().take(4).map(gain).collect();
+                write!(
+                    f,
+                    "the coil is weak for its wire. The limit that costs most comes first: the \
+                     efficiency would be about {}",
+                    gains.join("; ")
+                )
+            }
+            Self::BoardsPastBound { error } => write!(
+                f,
+                "with their connections the boards err by {} %, which is over max_error; to keep \
+                 the bound, design for a slightly smaller one",
+                significant(100.0 * error, 3)
+            ),
+            Self::LowerTerms => write!(
+                f,
+                "the error is within the bound at linear_radius but not in all smaller spheres, where \
+                 terms of lower degree outweigh the target; more turns leave more freedom to cancel them"
             ),
             Self::NoRingGaps => write!(
                 f,

@@ -4,5 +4,6 @@
 mod jobs;
 mod line;
 mod mapping;
+mod pole_faces;
 mod strong_gradients;
 mod tiles;

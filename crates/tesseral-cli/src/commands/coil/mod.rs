@@ -1,20 +1,20 @@
 //! `tesseral coil`
 
+mod plot;
+
 use std::path::PathBuf;
 
 use serde_json::json;
-use tesseral::coils::nalgebra::{Point2, Point3, Vector3};
-use tesseral::coils::{Coil, Measure, Term};
+use tesseral::coils::{Measure, Printed, Surface, Term};
 use tesseral::harmonics::Convention;
-use tesseral::io::coil::{CoilProblem, to_csv, to_stl, to_svg};
+use tesseral::io::coil::{CoilProblem, gerber, to_csv, to_stl, to_svg};
 use tesseral::jobs::{self, CoilOptions, CoilReport, Linearity};
 
 use crate::context::Context;
-use crate::plot::{Figure, Grid, Panel};
 use crate::report::{Report, millimetres, significant, trimmed, xyz};
 use crate::{Result, arguments, expansion, magnet};
 
-/// Design a gradient or shim coil on a cylinder
+/// Design a gradient or shim coil on tubes, discs or plates
 #[derive(Debug, clap::Args)]
 pub(crate) struct Args {
     /// The coil problem, a TOML file
@@ -28,12 +28,15 @@ pub(crate) struct Args {
     /// Write the wire paths as a table of wire,x,y,z in metres
     #[arg(long, value_name = "FILE.csv")]
     csv: Option<PathBuf>,
-    /// Write the unrolled pattern at true scale
+    /// Write the pattern of each surface at true scale
     #[arg(long, value_name = "FILE.svg")]
     svg: Option<PathBuf>,
-    /// Write the grooved former for 3D printing, in millimetres
+    /// Write a grooved former for each surface, for 3D printing, in millimetres
     #[arg(long, value_name = "FILE.stl")]
     stl: Option<PathBuf>,
+    /// Write a two-layer circuit board for each disc or plate, as Gerber and drill files
+    #[arg(long, value_name = "DIR")]
+    gerber: Option<PathBuf>,
     /// Give current and power at this gradient in T/m, or T/m^n for a shim of degree n
     /// [default: 0.01 for a gradient, else what 1 A gives]
     #[arg(long, visible_alias = "gradient", value_parser = arguments::positive_number)]
@@ -48,26 +51,41 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<Report> {
     if args.join {
         problem = problem.joined();
     }
+    args.gerber.iter().try_for_each(|folder| context.files().make_folder(folder))?;
     for path in [&args.output, &args.csv, &args.svg, &args.stl].into_iter().flatten() {
         context.reserve(path)?;
     }
     let options = CoilOptions::default()
         .with_strength(args.strength)
+        .with_boards(args.gerber.is_some())
         .with_degree(args.degree.map(usize::from));
     let found = context.with_progress(|progress| jobs::coil(&problem, &options, progress))?;
 
+    found.warnings.iter().for_each(|warning| context.warn(warning));
+
     let mut report = Report::new();
+    if let Some((folder, printed)) = args.gerber.as_deref().zip(found.printed.as_ref()) {
+        for (surface, board) in &printed.boards {
+            gerber::stage(context.files(), folder, &board_name(*surface), board)?;
+        }
+        describe_boards(&mut report, &found, printed);
+    }
     describe_winding(&mut report, &found);
+    describe_surroundings(&mut report, &found);
     describe_field(&mut report, &found, problem.max_error());
     describe_terms(&mut report, &found);
 
     let (target, radius, coil) = (found.coil.target(), problem.linear_radius(), found.coil);
     if let Some(path) = &args.output {
+        let iron = match coil.support().poles() {
+            [] => "",
+            _ => " The pole faces that it was designed for are not in this file.",
+        };
         magnet::save(
             context,
             path,
             coil.assembly(),
-            &format!("A coil for {target}, carrying 1 A."),
+            &format!("A coil for {target}, carrying 1 A.{iron}"),
         )?;
     }
     if let Some(path) = &args.csv {
@@ -79,7 +97,7 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<Report> {
     if let Some(path) = &args.stl {
         context.write(path, to_stl(&problem.former(&coil)?)?)?;
     }
-    context.plot(|| plot(&coil, radius, problem.max_error()))?;
+    context.plot(|| plot::plot(&coil, radius, problem.max_error()))?;
     Ok(report)
 }
 
@@ -91,14 +109,67 @@ fn rounded_millimetres(length: f64) -> String {
     format!("{} mm", significant(length * 1e3, 4))
 }
 
-fn describe_winding(report: &mut Report, found: &CoilReport) {
-    let CoilReport { ref coil, ref figures, strength, current, power, .. } = *found;
-    let target = coil.target();
-    let unit = match target.term().degree() {
+fn unit(term: Term) -> String {
+    match term.degree() {
         0 => "mT".to_owned(),
         1 => "mT/m".to_owned(),
         degree => format!("mT/m^{degree}"),
-    };
+    }
+}
+
+fn board_name(surface: usize) -> String {
+    format!("surface-{}", surface + 1)
+}
+
+fn describe_boards(report: &mut Report, found: &CoilReport, printed: &Printed) {
+    let Printed { efficiency, peak_error, resistance, .. } = *printed;
+    let (mut rows, mut list) = (Vec::new(), Vec::new());
+    for (surface, board) in &printed.boards {
+        let (size, widths) = (board.outline().size(), board.track_widths());
+        let [narrowest, widest] = widths.map(|width| significant(width * 1e3, 3));
+        rows.push([
+            board_name(*surface),
+            format!("{} x {}", trimmed(size[0] * 1e3, 4), trimmed(size[1] * 1e3, 4)),
+            significant(board.track_length(), 4),
+            format!("{narrowest} to {widest}"),
+            board.vias().len().to_string(),
+            significant(board.resistance(), 4),
+        ]);
+        list.push(json!({
+            "name": board_name(*surface),
+            "size": size,
+            "track_length": board.track_length(),
+            "track_widths": widths,
+            "vias": board.vias().len(),
+            "resistance": board.resistance(),
+        }));
+    }
+    let unit = unit(found.coil.target().term());
+    report
+        .line(format!(
+            "As circuit boards in series: {} {unit}/A, {} peak error, {} ohm",
+            significant(efficiency * 1e3, 4),
+            percent(peak_error),
+            significant(resistance, 4)
+        ))
+        .table(&["Board", "Size, mm", "Track, m", "Width, mm", "Vias", "Ohm"], rows)
+        .line("As round wire:")
+        .set(
+            "printed",
+            json!({
+                "efficiency": efficiency,
+                "peak_error": peak_error,
+                "resistance": resistance,
+                "boards": list,
+            }),
+        );
+}
+
+fn describe_winding(report: &mut Report, found: &CoilReport) {
+    let CoilReport { ref coil, ref figures, strength, current, power, .. } = *found;
+    let target = coil.target();
+    let unit = unit(target.term());
+    let is_flat = coil.support().surfaces().iter().all(Surface::is_flat);
     let joining = if coil.is_joined() { "joined into one path" } else { "not joined" };
     report
         .fact("Target", target)
@@ -107,7 +178,10 @@ fn describe_winding(report: &mut Report, found: &CoilReport) {
             "Turns",
             format!("{} in the fullest lobe; {} loops, {joining}", coil.turns(), coil.loops()),
         )
-        .fact("Pattern length", rounded_millimetres(coil.length()))
+        .fact(
+            if is_flat { "Span along z" } else { "Pattern length" },
+            rounded_millimetres(coil.length()),
+        )
         .fact("Wire length", format!("{} m", significant(figures.wire_length, 4)))
         .fact("Closest spacing", rounded_millimetres(figures.closest_spacing))
         .fact("Resistance", format!("{} ohm", significant(figures.resistance, 4)))
@@ -130,6 +204,33 @@ fn describe_winding(report: &mut Report, found: &CoilReport) {
         .set("strength", strength)
         .set("current", current)
         .set("power", power);
+}
+
+/// What the coil does to the magnet, and the magnet to it.
+fn describe_surroundings(report: &mut Report, found: &CoilReport) {
+    let CoilReport { coil, figures, stray, .. } = found;
+    // What symmetry cancels is left as rounding, which the text leaves out.
+    let size = |load: f64, lever: f64| match load > 1e-9 * figures.wire_length * lever {
+        true => significant(load, 3),
+        false => "0".to_owned(),
+    };
+    let (force, torque) =
+        (size(figures.force.norm(), 1.0), size(figures.torque.norm(), coil.radius()));
+    report
+        .fact("In a uniform B0", format!("net force {force} N/A/T, net torque {torque} N m/A/T"))
+        .set("force", xyz(&figures.force))
+        .set("torque", xyz(&figures.torque))
+        .set("moment", xyz(&coil.moment()));
+    if let Some(stray) = *stray {
+        report
+            .fact("Stray field", format!("{} of the target's peak", percent(stray)))
+            .set("stray", stray);
+    }
+    if let poles @ [_, ..] = coil.support().poles() {
+        let heights: Vec<_> = poles.iter().map(|&z| millimetres(z)).collect();
+        let text = format!("at z = {}, as ideal mirrors in every figure", heights.join(" and "));
+        report.fact("Pole faces", text).set("poles", poles);
+    }
 }
 
 fn describe_field(report: &mut Report, found: &CoilReport, max_error: f64) {
@@ -201,94 +302,4 @@ fn describe_terms(report: &mut Report, found: &CoilReport) {
         .set("radius", radius)
         .set("component", b0.to_string())
         .set("terms", expansion::terms_json(degree, &value, None));
-}
-
-fn plot_pattern(coil: &Coil) -> Result<Panel> {
-    let place = |point: &Point2<f64>| ((point.x / coil.radius()).to_degrees(), point.y * 1e3);
-    let (mut anticlockwise, mut clockwise) = (Vec::new(), Vec::new());
-    for turn in coil.separated()?.unrolled().chunk_by(|a, b| a.path == b.path) {
-        // The area between the turn and a line beyond the +z end; a ring counts as seen from there.
-        let strip = |ends: &[Point2<f64>]| {
-            (ends[1].x - ends[0].x) * (2.0 * coil.length() - ends[0].y - ends[1].y)
-        };
-        let area: f64 = turn.iter().flat_map(|line| line.points.windows(2)).map(strip).sum();
-        let series = if area > 0.0 { &mut anticlockwise } else { &mut clockwise };
-        series.extend(turn.iter().map(|line| {
-            line.points.iter().step_by(2).chain(line.points.last()).map(place).collect::<Vec<_>>()
-        }));
-    }
-    let pattern = Panel::new("Winding, from outside", "azimuth (deg)", "z (mm)")
-        .lines("anticlockwise", anticlockwise)
-        .lines("clockwise", clockwise);
-    if !coil.is_joined() {
-        return Ok(pattern);
-    }
-    let stretches = coil.unrolled();
-    let raised = stretches.iter().filter(|line| line.raised);
-    Ok(pattern.lines("connections", raised.map(|line| line.points.iter().map(place))))
-}
-
-/// A plane through the centre.
-struct Plane {
-    title: String,
-    labels: [&'static str; 2],
-    across: Vector3<f64>,
-    up: Vector3<f64>,
-}
-
-/// Two planes that cut the target's lobes. In its mirror planes the error vanishes.
-fn planes(term: Term) -> [Plane; 2] {
-    let meridian = |azimuth: f64| Plane {
-        title: format!("Error at an azimuth of {} deg", trimmed(azimuth, 3)),
-        labels: ["from the axis (mm)", "z (mm)"],
-        across: Vector3::new(azimuth.to_radians().cos(), azimuth.to_radians().sin(), 0.0),
-        up: Vector3::z(),
-    };
-    let quarter = 90.0 / term.order().max(1) as f64;
-    let crest = if term.is_sine() { quarter } else { 0.0 };
-    let second = if term.order() == 0 {
-        meridian(90.0)
-    } else if (term.degree() + term.order()) % 2 == 1 {
-        meridian(crest + quarter / 2.0)
-    } else {
-        let (title, labels) = ("Error at z = 0".to_owned(), ["x (mm)", "y (mm)"]);
-        Plane { title, labels, across: Vector3::x(), up: Vector3::y() }
-    };
-    [meridian(crest), second]
-}
-
-fn plot(coil: &Coil, radius: f64, max_error: f64) -> Result<Figure> {
-    let deviation = coil.deviation(radius)?;
-    let map = |plane: Plane| -> Result<Panel> {
-        let reach = (1.25 * radius).min(0.92 * coil.radius()) * 1e3;
-        let grid = Grid::disc(reach, |x, y| {
-            Ok(100.0 * deviation(&Point3::from((plane.across * x + plane.up * y) * 1e-3))?)
-        })?;
-        let grid = grid.with_range([-150.0 * max_error, 150.0 * max_error]);
-        let circle = (0..=72)
-            .map(|k| f64::from(5 * k).to_radians().sin_cos())
-            .map(|(sin, cos)| (radius * 1e3 * cos, radius * 1e3 * sin));
-        let panel = Panel::new(plane.title, plane.labels[0], plane.labels[1]);
-        Ok(panel.contours(grid, "% of peak").dashed("", circle).equal_scales())
-    };
-
-    let mut growth = Panel::new("Largest error within a sphere", "radius (mm)", "error (%)");
-    for (name, measure) in [("pointwise", Measure::Pointwise), ("peak", Measure::Peak)] {
-        let radii = (2..=16)
-            .map(|k| radius * f64::from(k) / 13.0)
-            .filter(|&sphere| sphere <= 0.9 * coil.radius());
-        // A measure that has no meaning for this coil gives no points.
-        let points: Vec<_> = radii
-            .filter_map(|sphere| Some((sphere * 1e3, coil.error(sphere, measure).ok()? * 100.0)))
-            .collect();
-        if !points.is_empty() {
-            growth = growth.line(name, points);
-        }
-    }
-    let growth =
-        growth.y_range(0.0, 250.0 * max_error).mark_x(radius * 1e3).mark_y(100.0 * max_error);
-    let [first, second] = planes(coil.target().term()).map(map);
-    Ok(Figure::new(format!("Coil for {}", coil.target()))
-        .row([plot_pattern(coil)?])
-        .row([first?, second?, growth]))
 }
