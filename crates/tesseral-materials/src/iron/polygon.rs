@@ -137,3 +137,22 @@ impl Kernel for Pass<'_> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_square_has_its_closed_forms_on_it_and_far_away() {
+        let corners = [[0.0, 0.0], [1.0, 0.0], [0.0, 1.0], [1.0, 1.0]];
+        let sheet = Sheet::new(&Quad(corners.map(|[x, y]| Point3::new(x, y, 0.0))));
+        let mut observers = Observers::default();
+        observers.extend(&[[0.5, 0.5, 0.0, 1.0], [0.0, 0.0, 0.0, 1.0], [0.5, 0.5, 1e4, 1.0]]);
+        let at_corner = 2.0 * 1_f64.asinh();
+        for (found, expected) in
+            observers.potentials(&sheet).iter().zip([2.0 * at_corner, at_corner, 1e-4])
+        {
+            assert!((4.0 * PI * found / expected - 1.0).abs() < 1e-8, "{found}");
+        }
+    }
+}

@@ -10,6 +10,7 @@ use super::level::{Discretisation, Solver, State};
 use super::mesh::Mesher;
 use super::probes::Focus;
 use super::problem::Problem;
+use super::single_layer;
 use super::symmetry::Symmetry;
 use super::weak::{Recoil, WeakBodies};
 use crate::Error;
@@ -186,7 +187,7 @@ impl Refiner<'_> {
             factor = 1.0 / (step.powf(order) - 1.0);
             let at_least =
                 |before: f64| if coarse.is_some() { before / step.powf(STEEPEST) } else { 0.0 };
-            floor = at_least(error);
+            floor = at_least(error).max(single_layer::error_for(self.accuracy));
             (error, shape) = (
                 floor.max(factor * difference.field),
                 at_least(shape).max(factor * difference.shape),

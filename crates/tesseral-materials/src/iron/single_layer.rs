@@ -26,6 +26,11 @@ pub(super) fn distant_for(accuracy: f64) -> f64 {
     (8.0 * (1e-4 / accuracy).powf(0.25)).clamp(7.0, 25.0)
 }
 
+/// What that leaves in the field. It is much the same on every mesh, so no difference shows it.
+pub(super) fn error_for(accuracy: f64) -> f64 {
+    0.02 / distant_for(accuracy).powi(4)
+}
+
 /// The rule for a side that is `ratio` times as long as it is far from the other panel.
 fn rule(ratio: f64) -> &'static [(f64, f64)] {
     static DRAWN: OnceLock<Vec<(f64, f64)>> = OnceLock::new();
