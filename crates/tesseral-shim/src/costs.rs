@@ -180,6 +180,18 @@ impl Shimming {
         progress: Progress<'_>,
         mut take: impl FnMut(usize, &[f64]) -> Result<(), Error>,
     ) -> Result<(), Error> {
+        // A map or an ideal term has no place to move, so a channel errs in its strength alone.
+        if let Some(drive) = &self.drive {
+            let changes = drive.fields(map)?;
+            return (0..options.trials).try_for_each(|trial| {
+                progress.report("drawing errors", trial as f64 / options.trials as f64)?;
+                let mut random = options.random(2 * trial);
+                let field = changes.iter().fold(residual.to_vec(), |field, change| {
+                    plus(&field, random.random_range(-1.0..=1.0) * options.strength, change)
+                });
+                take(trial, &field)
+            });
+        }
         let boundary = map.thinned(512);
         let mut bodies = vec![Assembly::new(); self.bodies.iter().max().map_or(0, |last| last + 1)];
         for (part, &body) in self.shims.parts().iter().zip(&self.bodies) {

@@ -110,6 +110,15 @@ pub enum Error {
         /// What is wrong with it.
         reason: &'static str,
     },
+    /// A channel of a tray of coils cannot be used.
+    #[error("channel {name:?} {reason}")]
+    #[non_exhaustive]
+    Channel {
+        /// Its name.
+        name: String,
+        /// What is wrong with it.
+        reason: &'static str,
+    },
     /// The request has no meaning for this tray.
     #[error("{0}")]
     Unsupported(&'static str),

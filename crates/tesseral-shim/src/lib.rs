@@ -1,4 +1,4 @@
-//! Passive shims: from a field map to a list of pieces to insert.
+//! Shims: from a field map to a list of pieces to insert, or of currents to set.
 //!
 //! A [`Map`] holds the field, and a tray says where shims may go:
 //!
@@ -8,6 +8,7 @@
 //! | [`IronTray`] | sheets, patches or holes | linear programme, or pseudo-inverse |
 //! | [`MovingTray::sliders`] | a few magnets that slide | bounded least squares on chosen terms |
 //! | [`MovingTray::adjusters`] | parts of the magnet itself | the same |
+//! | [`CoilTray`] | currents in coils | linear or quadratic programme |
 //!
 //! [`shim_map`] is the whole job in one call, with the guards, defaults and warnings of the command:
 //! from [`Readings`], coefficients or a file that `tesseral-io` has read, to shims for the whole
@@ -48,6 +49,7 @@
 mod bearing;
 mod bound;
 mod checks;
+mod coils;
 mod costs;
 mod error;
 mod example;
@@ -69,6 +71,7 @@ mod stored;
 mod volume;
 
 pub use bearing::{Bearing, TestPiece};
+pub use coils::{Channel, CoilTray, Concern, Current, Objective};
 pub use costs::{CostOptions, Costs, Spread};
 pub use error::Error;
 pub use figure::Homogeneity;

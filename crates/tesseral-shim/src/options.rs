@@ -12,6 +12,7 @@ pub struct ShimOptions {
     pub(crate) seed: u64,
     pub(crate) max_pieces: Option<usize>,
     pub(crate) installed: Option<Assembly>,
+    pub(crate) currents: Option<Vec<(String, f64)>>,
     pub(crate) max_changes: Option<usize>,
     pub(crate) lower_bound: bool,
     pub(crate) moves: Option<u64>,
@@ -33,6 +34,12 @@ impl ShimOptions {
     /// map was measured.
     pub fn with_installed(self, shims: Assembly) -> Self {
         Self { installed: Some(shims), ..self }
+    }
+
+    /// Makes this a second round for a tray of coils: these channels carried these amperes when the
+    /// map was measured, and the others none.
+    pub fn with_currents_in_use(self, currents: Vec<(String, f64)>) -> Self {
+        Self { currents: Some(currents), ..self }
     }
 
     /// Changes at most this many slots, cells or movers. The default is no limit in a first round;

@@ -55,7 +55,10 @@ impl Shimming {
             Some(field.along(&map.direction()))
         };
         let less = |a: &Expansion, b: &Expansion| a.plus(&b.scaled(-1.0).ok()?).ok();
-        let shimmed = less(&fit.plus(&expand(&self.shims)?).ok()?, &expand(&self.replaced)?)?;
+        let shimmed = match &self.drive {
+            Some(drive) => fit.plus(&drive.expansion(sphere.radius(), &map.direction())?).ok()?,
+            None => less(&fit.plus(&expand(&self.shims)?).ok()?, &expand(&self.replaced)?)?,
+        };
         let both = match &self.targets {
             Some([before, after]) => [less(fit, before)?, less(&shimmed, after)?],
             None => [fit.clone(), shimmed],

@@ -6,6 +6,7 @@ use nalgebra::Point3;
 use tesseral_harmonics::{Expansion, Term};
 use tesseral_sources::Assembly;
 
+use crate::coils::{Current, Drive};
 use crate::error::Error;
 use crate::figure::{Homogeneity, plus};
 use crate::map::Map;
@@ -38,6 +39,11 @@ pub struct Shimming {
     pub terms: Vec<TermChange>,
     /// For a gradient, the target before and after, less the central field.
     pub targets: Option<[Expansion; 2]>,
+    /// The setting of each channel, for a tray of coils, which has no steps.
+    pub currents: Vec<Current>,
+    /// For a tray of coils, what makes the field in place of the shims.
+    #[cfg_attr(feature = "serde", serde(skip))]
+    pub(crate) drive: Option<Drive>,
     /// For each of the shims, the rigid body that it belongs to, counted from 0.
     #[cfg_attr(feature = "serde", serde(skip))]
     pub(crate) bodies: Vec<usize>,
@@ -171,10 +177,12 @@ pub enum Limit {
     NoGain,
     /// The goal is missed, though not for want of strength.
     GoalMissed,
+    /// A channel, or the sum of all, is at its limit of current.
+    Current,
 }
 
 impl Limit {
-    /// `too-weak`, `cap`, `travel`, `no-gain` or `goal-missed`.
+    /// `too-weak`, `cap`, `travel`, `no-gain`, `goal-missed` or `current`.
     pub fn name(self) -> &'static str {
         match self {
             Self::TooWeak => "too-weak",
@@ -182,6 +190,7 @@ impl Limit {
             Self::Travel => "travel",
             Self::NoGain => "no-gain",
             Self::GoalMissed => "goal-missed",
+            Self::Current => "current",
         }
     }
 }
@@ -208,6 +217,9 @@ impl fmt::Display for Limit {
             Self::GoalMissed => {
                 "the goal is missed; the pieces are too coarse, or the map has finer detail than \
                  the tray can reach"
+            }
+            Self::Current => {
+                "the currents are at their limits; this is the best result within them"
             }
         })
     }
@@ -240,17 +252,26 @@ impl Shimming {
             limit: None,
             iron_mass: None,
             terms: Vec::new(),
+            currents: Vec::new(),
+            drive: None,
         })
     }
 
-    /// How many places are in use after this round.
+    /// How many places or channels are in use after this round.
     pub fn pieces(&self) -> usize {
         self.steps.iter().filter(|step| step.action != Action::Remove).count()
+            + self.currents.iter().filter(|own| own.current != 0.0).count()
     }
 
-    /// How many places have to be touched.
+    /// How many places or channels have to be touched.
     pub fn changes(&self) -> usize {
         self.steps.iter().filter(|step| step.action != Action::Keep).count()
+            + self.currents.iter().filter(|own| own.current != own.in_use).count()
+    }
+
+    /// The sum of the magnitudes of the currents, in amperes.
+    pub fn total_current(&self) -> f64 {
+        self.currents.iter().map(|own| own.current.abs()).sum()
     }
 
     /// The prediction for another map of the same field, such as one from [`Map::over`].
@@ -271,7 +292,10 @@ impl Shimming {
 
     /// The predicted field, less what a gradient target asks for.
     pub(crate) fn residual(&self, map: &Map) -> Result<Vec<f64>, Error> {
-        let change = plus(&map.field_of(&self.shims), -1.0, &map.field_of(&self.replaced));
+        let change = match &self.drive {
+            Some(drive) => drive.field(map.points(), &map.direction())?,
+            None => plus(&map.field_of(&self.shims), -1.0, &map.field_of(&self.replaced)),
+        };
         let predicted = plus(map.values(), 1.0, &change);
         match &self.targets {
             Some([_, target]) => Ok(plus(&predicted, -1.0, &target.values(map.points())?)),

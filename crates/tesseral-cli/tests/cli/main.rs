@@ -21,6 +21,7 @@ mod blocks;
 mod export;
 
 mod shim;
+mod shim_coils;
 
 mod coil;
 

@@ -52,7 +52,8 @@ pub fn settings(tray: &Tray, step: &Step) -> Vec<(String, f64)> {
 }
 
 /// A CSV file with a row for each step: `place`, its `number` in the tray from 1, `action`, `x`,
-/// `y` and `z`, and then its [`settings`].
+/// `y` and `z`, and then its [`settings`]. For a tray of coils it has a row for each channel: `name`,
+/// `current` and `change`, in amperes.
 ///
 /// # Example
 /// ```
@@ -68,6 +69,9 @@ pub fn settings(tray: &Tray, step: &Step) -> Vec<(String, f64)> {
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub fn insertion_list(tray: &Tray, shimming: &Shimming) -> String {
+    if matches!(tray, Tray::Coils(_)) {
+        return super::coils::sheet(shimming);
+    }
     let rows: Vec<_> = shimming.steps.iter().map(|step| settings(tray, step)).collect();
     let mut header = vec!["place", "number", "action", "x", "y", "z"];
     let fixed = header.len();

@@ -20,6 +20,7 @@
 //! # Ok::<(), tesseral_io::Error>(())
 //! ```
 
+mod coils;
 mod iron;
 mod list;
 mod movers;
@@ -33,10 +34,11 @@ use tesseral_harmonics::Axis;
 pub use tesseral_progress::Progress;
 use tesseral_shim::shim_map;
 pub use tesseral_shim::{
-    self as shim, AnyTray, Cells, IronTray, Map, MapShimOptions, MapShimming, Measurement,
-    MovingTray, ShimOptions, Shimming, SlotTray, Step,
+    self as shim, AnyTray, Cells, CoilTray, IronTray, Map, MapShimOptions, MapShimming,
+    Measurement, MovingTray, ShimOptions, Shimming, SlotTray, Step,
 };
 
+pub use coils::{CurrentSheet, read_currents};
 pub use list::{insertion_list, settings};
 pub use sheet::unrolled_sheet;
 
@@ -54,6 +56,8 @@ pub enum Tray {
     Iron(IronTray),
     /// Sliders, or movable parts of the magnet.
     Moving(MovingTray),
+    /// Coils with a current each.
+    Coils(CoilTray),
 }
 
 impl Tray {
@@ -89,6 +93,7 @@ impl Tray {
             Self::Slots(tray) => tray.shim(map, options, progress),
             Self::Iron(tray) => tray.shim(map, options, progress),
             Self::Moving(tray) => tray.shim(map, options, progress),
+            Self::Coils(tray) => tray.shim(map, options, progress),
         }
     }
 }
@@ -99,6 +104,7 @@ impl<'a> From<&'a Tray> for AnyTray<'a> {
             Tray::Slots(tray) => tray.into(),
             Tray::Iron(tray) => tray.into(),
             Tray::Moving(tray) => tray.into(),
+            Tray::Coils(tray) => tray.into(),
         }
     }
 }
@@ -111,7 +117,7 @@ pub struct TrayFile {
     pub tray: Tray,
     /// The unit vector along which the map gives the field.
     pub b0: Vector3<f64>,
-    /// What had to be assumed to read the table of slots.
+    /// What had to be assumed to read the table of slots, or the files of the channels.
     pub notes: Vec<String>,
 }
 
@@ -174,6 +180,18 @@ pub fn read(files: &Files, path: impl AsRef<Path>) -> Result<TrayFile> {
     from_document(files, &Document::read(files, path)?)
 }
 
+/// As [`read`], for a tray of coils whose maps take long to fit or whose iron takes long to solve.
+///
+/// # Errors
+/// As [`read`]; [`Error::Cancelled`](crate::Error::Cancelled).
+pub fn read_with_progress(
+    files: &Files,
+    path: impl AsRef<Path>,
+    progress: Progress<'_>,
+) -> Result<TrayFile> {
+    parse(files, &Document::read(files, path)?, progress)
+}
+
 /// As [`read`], from a parsed file.
 ///
 /// # Errors
@@ -188,8 +206,20 @@ pub fn read(files: &Files, path: impl AsRef<Path>) -> Result<TrayFile> {
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub fn from_document(files: &Files, document: &Document) -> Result<TrayFile> {
+    parse(files, document, Progress::none())
+}
+
+fn parse(files: &Files, document: &Document, progress: Progress<'_>) -> Result<TrayFile> {
     let root = document.root();
-    root.allow(&[slots::KEYS, iron::KEYS, movers::SLIDER_KEYS, movers::PART_KEYS].concat())?;
+    let mut keys = Vec::new();
+    for key in
+        [slots::KEYS, iron::KEYS, movers::SLIDER_KEYS, movers::PART_KEYS, coils::KEYS].concat()
+    {
+        if !keys.contains(&key) {
+            keys.push(key);
+        }
+    }
+    root.allow(&keys)?;
     let has = |keys: &[&str]| keys.iter().any(|key| root.get(key).is_some());
     let mut notes = Vec::new();
     let tray = if has(&["iron", "cylinder", "pocket"]) {
@@ -200,8 +230,11 @@ pub fn from_document(files: &Files, document: &Document) -> Result<TrayFile> {
         Tray::Moving(movers::parts(files, root)?)
     } else if has(&["slots"]) {
         Tray::Slots(slots::read(files, root, &mut notes)?)
+    } else if has(&["channel"]) {
+        let b0 = direction(root.required("b0")?)?;
+        Tray::Coils(coils::Reader { files, b0, notes: &mut notes, progress }.tray(root)?)
     } else {
-        return Err(root.error("a tray needs `slots`, [iron], [[slider]] or [[part]]"));
+        return Err(root.error("a tray needs `slots`, [iron], [[slider]], [[part]] or [[channel]]"));
     };
     Ok(TrayFile { tray, b0: direction(root.required("b0")?)?, notes })
 }

@@ -6,11 +6,11 @@ use nalgebra::{Point3, Vector3};
 use tesseral_harmonics::Axis;
 use tesseral_harmonics::statistics::mean;
 use tesseral_progress::Progress;
-use tesseral_sampling::Inspection;
+use tesseral_sampling::{Inspection, middle};
 
 pub use options::{MapShimOptions, Measurement};
 
-use crate::{AnyTray, Bearing, Caution, Error, Map, TestPiece, VolumeShimming, shim_volume};
+use crate::{AnyTray, Bearing, Caution, Error, Limit, Map, TestPiece, VolumeShimming, shim_volume};
 
 /// A component is the one along `b0` if the cosine between them is at least this: within 2.6°.
 const ALONG_B0: f64 = 0.999;
@@ -85,13 +85,26 @@ fn shim(
     let Taken { map, center, bearing, component, inspection } =
         Taken::of(measurement, b0, options, progress)?;
     let map = options.noise.into_iter().try_fold(map, Map::with_noise)?;
+    let placed;
+    let tray = match tray {
+        AnyTray::Coils(coils) => {
+            placed = coils.in_coordinates(center, center + middle(map.points()).coords);
+            AnyTray::Coils(&placed)
+        }
+        _ => tray,
+    };
     let mut round = shim_volume(tray, &map, &options.volume, progress)?;
 
     let doubts = inspection.iter().flat_map(Inspection::doubts).map(Caution::Readings);
     let across = component.filter(|axis| axis.unit().dot(&bearing.b0()).abs() < ALONG_B0);
     round.cautions.splice(..0, doubts.chain(across.map(|axis| Caution::OtherComponent { axis })));
-    // Iron is polarized by the field, so it does the same whichever way that points.
-    if bearing.is_contradicted() && !matches!(tray, AnyTray::Iron(_)) {
+    let has_direction = match tray {
+        // Iron is polarized by the field, so it does the same whichever way that points.
+        AnyTray::Iron(_) => false,
+        AnyTray::Coils(coils) => coils.has_sources(),
+        _ => true,
+    };
+    if bearing.is_contradicted() && has_direction {
         let as_measured =
             |piece: TestPiece| TestPiece { point: center + piece.point.coords, ..piece };
         round.cautions.push(Caution::SignContradicted {
@@ -100,7 +113,9 @@ fn shim(
             test: round.shimming.test_piece(&map).map(as_measured),
         });
     }
-    round.cautions.extend(round.shimming.limit.map(|limit| Caution::Limited { limit }));
+    // The channels at their limits have been named.
+    let limit = round.shimming.limit.filter(|limit| *limit != Limit::Current);
+    round.cautions.extend(limit.map(|limit| Caution::Limited { limit }));
     Ok(MapShimming { round, center, bearing, inspection })
 }
 

@@ -1,5 +1,7 @@
 //! What a map says of the field between its points.
 
+use std::f64::consts::SQRT_2;
+
 use nalgebra::Point3;
 use tesseral_harmonics::Term;
 use tesseral_progress::Progress;
@@ -96,16 +98,35 @@ impl Knowledge {
 
     /// The likeliest field on `region`, at `density` times the points that its detail needs.
     pub(super) fn over(&self, region: &Region, density: usize) -> Result<Map, Error> {
+        self.sampled(density, |count| region.surface(count))
+    }
+
+    /// The same at points that fill `region`: those of its surface, drawn in by the cube root of an
+    /// even sequence.
+    pub(super) fn within(&self, region: &Region, density: usize) -> Result<Map, Error> {
+        let inward = |(k, point): (usize, Point3<f64>)| {
+            region.center().lerp(&point, ((k as f64 + 0.5) * SQRT_2).fract().cbrt())
+        };
+        self.sampled(density, |count| {
+            region.surface(count).into_iter().enumerate().map(inward).collect()
+        })
+    }
+
+    fn sampled(
+        &self,
+        density: usize,
+        points: impl FnOnce(usize) -> Vec<Point3<f64>>,
+    ) -> Result<Map, Error> {
         let fitted = self.map.harmonics(Progress::none())?;
         let count = (16 * Term::count(fitted.degree())).clamp(1400, 4000);
         let likeliest = self.smooth.as_ref().map_or(&*fitted, SmoothFit::expansion);
-        self.map.sampling(likeliest, &self.installed, region.surface(density * count))
+        self.map.sampling(likeliest, &self.installed, points(density * count))
     }
 }
 
 /// The error of predicting a reading, over the variation of all. A given degree that leaves no
 /// reading spare is taken on trust.
-fn unexplained(fit: &Fit) -> f64 {
+pub(crate) fn unexplained(fit: &Fit) -> f64 {
     let flat = &fit.history()[0];
     let is_uniform = flat.residual_rms <= 1e-13 * flat.expansion.schmidt()[0].abs();
     let errors = fit.history()[fit.degree()..].iter().map(|step| step.prediction_rms);

@@ -8,6 +8,7 @@ mod tray;
 use tesseral_progress::Progress;
 
 use knowledge::Knowledge;
+pub(crate) use knowledge::unexplained;
 pub use options::VolumeOptions;
 pub use report::{Caution, VolumeFigures, VolumeShimming};
 pub use tray::AnyTray;
@@ -73,11 +74,16 @@ pub fn shim_volume<'a>(
     let usual = || tray.usual_errors().with_seed(options.shim.seed);
     let errors = options.errors.clone().unwrap_or_else(usual);
     errors.check()?;
+    tray.check(&options.shim, &errors)?;
     map.check_centered()?;
     let needs_fit =
         options.degree.is_some() || options.volume.is_some() || matches!(tray, AnyTray::Moving(_));
-    // Movers work on the terms of the whole field.
-    let installed = options.shim.installed.clone().filter(|_| !matches!(tray, AnyTray::Moving(_)));
+    let installed = match tray {
+        // Movers work on the terms of the whole field.
+        AnyTray::Moving(_) => None,
+        AnyTray::Coils(coils) => Some(coils.known_field(map, &options.shim)?),
+        _ => options.shim.installed.clone(),
+    };
     let known = Knowledge::of(map, installed.unwrap_or_default(), options, needs_fit, progress)?;
     let (region, mut cautions) = region_of(&known, options)?;
     let round = Round { tray, known: &known, errors: &errors, progress };
@@ -120,6 +126,7 @@ pub fn shim_volume<'a>(
             cautions.push(Caution::WorseBetweenReadings { ppm: figures.ppm });
         }
     }
+    cautions.extend(shimming.drive.iter().flat_map(|drive| drive.cautions()));
     Ok(VolumeShimming {
         volume,
         is_for_volume,
@@ -180,14 +187,18 @@ impl Round<'_> {
         region: &Region,
         options: &ShimOptions,
     ) -> Result<(Shimming, VolumeFigures), Error> {
-        let surface = self.known.over(region, 1)?;
+        let points = match self.tray.is_for_rms() {
+            true => self.known.within(region, 2)?,
+            false => self.known.over(region, 1)?,
+        };
         let attempt = |options: &ShimOptions| {
-            let found = self.tray.shim(&surface, options, self.progress)?;
+            let found = self.tray.shim(&points, options, self.progress)?;
             let figures = self.judge(&found, region)?;
             Ok::<_, Error>((found, figures))
         };
         let (mut found, mut figures) = attempt(options)?;
-        let bound = found.lower_bound_ppm;
+        // Points within the volume say little of the least span on its surface.
+        let bound = found.lower_bound_ppm.filter(|_| !self.tray.is_for_rms());
         let bounded = |figures: VolumeFigures| VolumeFigures {
             lower_bound_ppm: bound.map(|bound| bound.min(figures.fitted.ppm)),
             ..figures
@@ -256,7 +267,15 @@ impl Round<'_> {
             built.push(ppm(field));
             Ok(())
         })?;
+        let rms = || {
+            let inside = self.known.within(region, JUDGING_DENSITY)?;
+            Ok::<_, Error>([
+                inside.homogeneity().rms_ppm,
+                shimming.homogeneity_for(&inside)?.rms_ppm,
+            ])
+        };
         Ok(VolumeFigures {
+            rms_ppm: self.tray.is_for_rms().then(rms).transpose()?,
             region: region.clone(),
             ppm: Spread::of(exact).median_ppm,
             as_built: Spread::of(built),

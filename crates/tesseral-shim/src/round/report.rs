@@ -7,7 +7,7 @@ use tesseral_sampling::Doubt;
 
 use crate::bearing::in_words;
 use crate::{
-    Bearing, CostOptions, Costs, Error, Homogeneity, Limit, Map, Region, Shimming, Spread,
+    Bearing, Concern, CostOptions, Costs, Error, Homogeneity, Limit, Map, Region, Shimming, Spread,
     TestPiece, Volume,
 };
 
@@ -53,9 +53,12 @@ pub struct VolumeFigures {
     pub fitted: Homogeneity,
     /// No layout does better on the likeliest field, if a bound was asked for.
     pub lower_bound_ppm: Option<f64>,
+    /// The rms of the likeliest field within the volume, before and after, if that is the objective.
+    pub rms_ppm: Option<[f64; 2]>,
 }
 
-/// Something that weakens a result. The last four come from [`shim_map`](crate::shim_map) alone.
+/// Something that weakens a result. The four from `Readings` to `Limited` come from
+/// [`shim_map`](crate::shim_map) alone.
 #[derive(Debug, Clone)]
 #[cfg_attr(
     feature = "serde",
@@ -122,6 +125,14 @@ pub enum Caution {
     Limited {
         /// What did.
         limit: Limit,
+    },
+    /// Something about channels of a tray of coils.
+    #[non_exhaustive]
+    Channels {
+        /// What.
+        concern: Concern,
+        /// Which.
+        names: Vec<String>,
     },
 }
 
@@ -199,6 +210,10 @@ impl fmt::Display for Caution {
                 )
             }
             Self::Limited { limit } => limit.fmt(f),
+            Self::Channels { concern, names } => {
+                let plural = if names.len() == 1 { "" } else { "s" };
+                write!(f, "channel{plural} {}: {concern}", names.join(", "))
+            }
         }
     }
 }

@@ -2,7 +2,9 @@
 
 use tesseral_progress::Progress;
 
-use crate::{CostOptions, Error, IronTray, Map, MovingTray, ShimOptions, Shimming, SlotTray};
+use crate::{
+    CoilTray, CostOptions, Error, IronTray, Map, MovingTray, ShimOptions, Shimming, SlotTray,
+};
 
 /// The strength of sintered magnets, and the thickness of foil, scatter by about this share.
 const USUAL_STRENGTH_ERROR: f64 = 0.02;
@@ -18,13 +20,16 @@ pub enum AnyTray<'a> {
     Iron(&'a IronTray),
     /// Sliders, or movable parts of the magnet.
     Moving(&'a MovingTray),
+    /// Coils with a current each.
+    Coils(&'a CoilTray),
 }
 
 impl AnyTray<'_> {
     /// The errors of building to expect: ±0.1 mm, ±2° and ±2 %.
     ///
     /// Iron has no error of angle, since its moment follows B0. Parts of the magnet have only that
-    /// of position, since their true strengths and angles are in the map.
+    /// of position, since their true strengths and angles are in the map. Coils have only that of
+    /// strength, in the change of each current.
     ///
     /// # Example
     /// ```
@@ -39,8 +44,29 @@ impl AnyTray<'_> {
         match self {
             Self::Moving(tray) if tray.is_built_in() => placed,
             Self::Iron(_) => scattered,
+            Self::Coils(_) => scattered.with_position_error(0.0),
             _ => scattered.with_angle_error(USUAL_ANGLE_ERROR_DEG.to_radians()),
         }
+    }
+
+    /// Refuses options that mean nothing for this kind of tray.
+    pub(super) fn check(self, options: &ShimOptions, errors: &CostOptions) -> Result<(), Error> {
+        let moves = errors.position_error() > 0.0 || errors.angle_error() > 0.0;
+        match self {
+            Self::Coils(_) if moves => Err(Error::Unsupported(
+                "a tray of coils takes an error of strength alone, and none of position or angle",
+            )),
+            Self::Coils(_) => Ok(()),
+            _ if options.currents.is_some() => {
+                Err(Error::Unsupported("currents in use are for a tray of coils"))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Whether it is chosen for the rms within a volume, and not for the extremes on its surface.
+    pub(super) fn is_for_rms(self) -> bool {
+        matches!(self, Self::Coils(tray) if tray.objective() == crate::Objective::Rms)
     }
 
     pub(super) fn shim(
@@ -53,6 +79,7 @@ impl AnyTray<'_> {
             Self::Slots(tray) => tray.shim(map, options, progress),
             Self::Iron(tray) => tray.shim(map, options, progress),
             Self::Moving(tray) => tray.shim(map, options, progress),
+            Self::Coils(tray) => tray.shim(map, options, progress),
         }
     }
 }
@@ -60,6 +87,12 @@ impl AnyTray<'_> {
 impl<'a> From<&'a SlotTray> for AnyTray<'a> {
     fn from(tray: &'a SlotTray) -> Self {
         Self::Slots(tray)
+    }
+}
+
+impl<'a> From<&'a CoilTray> for AnyTray<'a> {
+    fn from(tray: &'a CoilTray) -> Self {
+        Self::Coils(tray)
     }
 }
 

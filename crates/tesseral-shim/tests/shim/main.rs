@@ -1,6 +1,7 @@
 //! Shimming, checked on the exact fields of what it says to build.
 #![cfg(test)]
 
+mod coils;
 mod hostile;
 mod iron;
 mod job;

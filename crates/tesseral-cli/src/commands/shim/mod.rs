@@ -1,9 +1,10 @@
 //! `tesseral shim`.
 
+mod currents;
 mod plot;
 mod summary;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use tesseral::io::coefficients;
 use tesseral::io::csv::Csv;
@@ -18,7 +19,7 @@ use crate::map::MapArgs;
 use crate::report::Report;
 use crate::{Result, arguments, magnet};
 
-/// Find passive shims for a map, or for a coefficient file
+/// Find passive shims or the currents of shim coils, for a map or a coefficient file
 #[derive(Debug, clap::Args)]
 pub(crate) struct Args {
     /// Where shims may go; its origin is the map's centre
@@ -39,8 +40,9 @@ pub(crate) struct Args {
     /// The moves of the discrete search [default: by the size of the problem]
     #[arg(long, value_name = "N", value_parser = moves)]
     moves: Option<u64>,
-    /// Second round: the output of the last one, which was in place when the map was measured
-    #[arg(long, value_name = "MAGNET")]
+    /// Second round: the output of the last one, which was in place when the map was measured; for
+    /// coils, also a table of `name` and `current`, such as --list writes
+    #[arg(long, value_name = "FILE")]
     installed: Option<PathBuf>,
     /// Touch at most this many places [default in a second round: a quarter, and at least 4]
     #[arg(long, value_name = "N")]
@@ -63,16 +65,16 @@ pub(crate) struct Args {
     /// The standard deviation of a reading [default: the fit's residual]
     #[arg(long, value_name = "FIELD", value_parser = arguments::field)]
     noise: Option<f64>,
-    /// How far off each coordinate of a piece may be
-    #[arg(long, value_name = "LENGTH", default_value = "0.1mm", value_parser = arguments::length)]
-    position_error: f64,
-    /// How far a piece may be turned about each axis [default: 2; 0 for iron and parts of the magnet]
+    /// How far off each coordinate of a piece may be [default: 0.1mm; 0 for coils]
+    #[arg(long, value_name = "LENGTH", value_parser = arguments::length)]
+    position_error: Option<f64>,
+    /// How far a piece may be turned about each axis [default: 2; 0 for iron, coils and parts of the magnet]
     #[arg(long, value_name = "DEGREES", value_parser = arguments::angle)]
     angle_error: Option<f64>,
     /// How far off a piece's strength may be [default: 2%; 0 for parts of the magnet]
     #[arg(long, value_name = "FRACTION", value_parser = arguments::number)]
     strength_error: Option<f64>,
-    /// Write the insertion list
+    /// Write the insertion list, or the currents
     #[arg(long, value_name = "FILE.csv")]
     list: Option<PathBuf>,
     /// Write the unrolled foil of a cylinder, true to scale
@@ -108,14 +110,20 @@ fn volume(text: &str) -> Result<Volume> {
 }
 
 pub(crate) fn run(args: Args, context: &Context) -> Result<Report> {
-    let file = tray::read(context.files(), &args.tray)?;
-    file.notes.iter().for_each(|note| context.note(note));
+    let file = context.with_progress(|progress| {
+        tray::read_with_progress(context.files(), &args.tray, progress)
+    })?;
+    match file.tray {
+        // A unit that was guessed for a channel scales its current.
+        Tray::Coils(_) => file.notes.iter().for_each(|note| context.warn(note)),
+        _ => file.notes.iter().for_each(|note| context.note(note)),
+    }
     args.check_outputs(&file.tray, context)?;
     let options = args.options(&file.tray, context)?;
 
     let mut report = Report::new();
     let path = args.map.path();
-    let found = if path.extension().is_some_and(|end| end.eq_ignore_ascii_case("toml")) {
+    let found = if is_toml(path) {
         if args.max_order.is_some() {
             return Err("--max-order is for readings; give it to `fit` instead".into());
         }
@@ -136,9 +144,16 @@ pub(crate) fn run(args: Args, context: &Context) -> Result<Report> {
     summary::costs(&mut report, round);
     summary::terms(&mut report, &round.shimming);
     summary::steps(&mut report, &file.tray, &round.shimming);
+    if let Tray::Coils(tray) = &file.tray {
+        currents::report(&mut report, tray, round);
+    }
     args.write(&file.tray, &round.map, &round.shimming, context)?;
     context.plot(|| plot::figure(round))?;
     Ok(report)
+}
+
+fn is_toml(path: &Path) -> bool {
+    path.extension().is_some_and(|end| end.eq_ignore_ascii_case("toml"))
 }
 
 fn with_flags(caution: &Caution) -> String {
@@ -160,17 +175,23 @@ impl Args {
         if self.whole_magnet.is_some() && !has_magnet {
             return Err("--whole-magnet needs a tray that names its `magnet`".into());
         }
+        if self.output.is_some() && matches!(tray, Tray::Coils(tray) if !tray.is_all_currents()) {
+            return Err("--output writes a magnet file, so every channel has to be a `magnet` of \
+                        loops, solenoids or wires; --list writes the currents"
+                .into());
+        }
         let outputs = [&self.output, &self.list, &self.foil, &self.predicted, &self.whole_magnet];
         outputs.into_iter().flatten().try_for_each(|path| context.reserve(path))
     }
 
     fn options(&self, tray: &Tray, context: &Context) -> Result<MapShimOptions> {
-        let errors = AnyTray::from(tray).usual_errors().with_position_error(self.position_error);
+        let errors = AnyTray::from(tray).usual_errors();
+        let errors = self.position_error.into_iter().fold(errors, CostOptions::with_position_error);
         let errors = self.angle_error.into_iter().fold(errors, CostOptions::with_angle_error);
         let errors = self.strength_error.into_iter().fold(errors, CostOptions::with_strength_error);
         errors.check()?;
         let options = VolumeOptions::default()
-            .with_shim_options(self.search(context)?)
+            .with_shim_options(self.search(tray, context)?)
             .with_errors(errors.with_seed(context.seed()))
             .with_readings_only(self.readings_only);
         let options = self.volume.into_iter().fold(options, VolumeOptions::with_volume);
@@ -182,16 +203,22 @@ impl Args {
         Ok(self.noise.into_iter().fold(options, MapShimOptions::with_noise))
     }
 
-    fn search(&self, context: &Context) -> Result<ShimOptions> {
-        let installed =
-            self.installed.as_ref().map(|path| magnet::load(context, path)).transpose()?;
+    fn search(&self, tray: &Tray, context: &Context) -> Result<ShimOptions> {
         let options =
             ShimOptions::default().with_seed(context.seed()).with_lower_bound(self.lower_bound);
         let options = self.max_pieces.into_iter().fold(options, ShimOptions::with_max_pieces);
         let options = self.max_changes.into_iter().fold(options, ShimOptions::with_max_changes);
         let options = self.goal.into_iter().fold(options, ShimOptions::with_goal_ppm);
         let options = self.moves.into_iter().fold(options, ShimOptions::with_moves);
-        Ok(installed.into_iter().fold(options, ShimOptions::with_installed))
+        match &self.installed {
+            Some(path) if matches!(tray, Tray::Coils(_)) && !is_toml(path) => {
+                let sheet = tray::read_currents(context.files(), path)?;
+                sheet.notes.iter().for_each(|note| context.note(note));
+                Ok(options.with_currents_in_use(sheet.currents))
+            }
+            Some(path) => Ok(options.with_installed(magnet::load(context, path)?)),
+            None => Ok(options),
+        }
     }
 
     fn write(&self, tray: &Tray, map: &Map, result: &Shimming, context: &Context) -> Result<()> {

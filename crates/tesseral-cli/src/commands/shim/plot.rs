@@ -19,7 +19,9 @@ pub(super) fn figure(round: &VolumeShimming) -> Result<Figure> {
     let [first, second] = if planes.is_empty() { ["", ""] } else { [" (top)", " (middle)"] };
     let title = format!("{scope}: {before} before{first}, {after} predicted{second}");
     let figure = planes.into_iter().fold(Figure::new(title), Figure::row);
-    Ok(figure.row([ranked(map, result)?, layout(result)]))
+    let settings =
+        if result.currents.is_empty() { layout(result) } else { super::currents::panel(result) };
+    Ok(figure.row([ranked(map, result)?, settings]))
 }
 
 /// Three planes through the centre, before and after, by the fit and the shims' expansion.

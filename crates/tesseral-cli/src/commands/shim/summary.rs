@@ -33,14 +33,15 @@ pub(super) fn volume(report: &mut Report, round: &VolumeShimming) {
         return;
     };
     let (region, off) = (&figures.region, off_target(&round.shimming));
+    let pieces = pieces(&round.shimming);
     report
         .fact(
             "Over the volume",
-            format!("{} peak to peak{off}, with exact pieces", ppm(figures.ppm)),
+            format!("{} peak to peak{off}, with exact {pieces}", ppm(figures.ppm)),
         )
         .fact(
             "As built",
-            format!("{}, with pieces off by {}", spread(&figures.as_built), sizes(errors)),
+            format!("{}, with {pieces} off by {}", spread(&figures.as_built), sizes(errors)),
         )
         .fact("Unshimmed", ppm(figures.before.ppm))
         .fact("Volume", region)
@@ -50,6 +51,10 @@ pub(super) fn volume(report: &mut Report, round: &VolumeShimming) {
         .set("volume_shape", region.kind())
         .set("volume_center", xyz(&region.center().coords))
         .set("volume_size", xyz(&region.sides()));
+    if let Some([before, after]) = figures.rms_ppm {
+        report.fact("Rms within it", format!("{}, from {}", ppm(after), ppm(before)));
+        report.set("volume_rms_ppm", after).set("volume_before_rms_ppm", before);
+    }
     if let Some(volume) = region.as_volume() {
         report.set("volume_radius", volume.radius()).set("volume_length", volume.length());
     }
@@ -57,6 +62,7 @@ pub(super) fn volume(report: &mut Report, round: &VolumeShimming) {
         report.fact("Lower bound for this tray", ppm(bound)).set("volume_lower_bound_ppm", bound);
     }
     let chosen_for = match round.is_for_volume {
+        true if figures.rms_ppm.is_some() => "the rms of the fitted field within the volume".into(),
         true => {
             format!("the fitted field over the volume, which comes to {}", ppm(figures.fitted.ppm))
         }
@@ -82,6 +88,10 @@ pub(super) fn bearing(report: &mut Report, found: &MapShimming) {
     }
 }
 
+fn pieces(result: &Shimming) -> &'static str {
+    if result.currents.is_empty() { "pieces" } else { "channels" }
+}
+
 fn off_target(result: &Shimming) -> &'static str {
     if result.targets.is_some() { " off the target" } else { "" }
 }
@@ -92,14 +102,17 @@ fn spread(spread: &Spread) -> String {
 
 /// The errors of building, as `±0.1 mm, ±2°, ±2 %`.
 fn sizes(errors: &CostOptions) -> String {
-    let mut sizes = format!("±{}", millimetres(errors.position_error()));
+    let mut sizes = Vec::new();
+    if errors.position_error() > 0.0 || errors.strength_error() == 0.0 {
+        sizes.push(format!("±{}", millimetres(errors.position_error())));
+    }
     if errors.angle_error() > 0.0 {
-        sizes += &format!(", ±{}°", trimmed(errors.angle_error().to_degrees(), 4));
+        sizes.push(format!("±{}°", trimmed(errors.angle_error().to_degrees(), 4)));
     }
     if errors.strength_error() > 0.0 {
-        sizes += &format!(", ±{} %", trimmed(errors.strength_error() * 100.0, 4));
+        sizes.push(format!("±{} %", trimmed(errors.strength_error() * 100.0, 4)));
     }
-    sizes
+    sizes.join(", ")
 }
 
 pub(super) fn figures(report: &mut Report, args: &Args, tray: &Tray, round: &VolumeShimming) {
@@ -122,10 +135,14 @@ pub(super) fn figures(report: &mut Report, args: &Args, tray: &Tray, round: &Vol
     if let Some((sphere, figure)) = &round.inner_sphere {
         report.set("after_fit_ppm", figure.ppm).set("after_fit_radius", sphere.radius());
     }
-    report.fact("Places in use", result.pieces()).set("pieces", result.pieces());
-    report.set("changes", result.changes());
-    if args.installed.is_some() {
-        report.fact("Places to change", result.changes());
+    report.set("pieces", result.pieces()).set("changes", result.changes());
+    if let Tray::Coils(tray) = tray {
+        report.fact("Objective", format!("least {}", tray.objective().name()));
+    } else {
+        report.fact("Places in use", result.pieces());
+        if args.installed.is_some() {
+            report.fact("Places to change", result.changes());
+        }
     }
     if let Some(mass) = result.iron_mass {
         let (unit, scale) = if mass < 1e-3 { ("mg", 1e6) } else { ("g", 1e3) };
@@ -151,7 +168,8 @@ pub(super) fn costs(report: &mut Report, round: &VolumeShimming) {
     let (map, costs, errors) = (&round.map, &round.costs, sizes(&round.errors));
     let keys =
         |spread: &Spread| json!({ "median_ppm": spread.median_ppm, "p90_ppm": spread.p90_ppm });
-    report.fact(&format!("With pieces off by {errors}"), spread(&costs.placement));
+    let pieces = pieces(&round.shimming);
+    report.fact(&format!("With {pieces} off by {errors}"), spread(&costs.placement));
     report.set("with_placement_errors", keys(&costs.placement));
     report.set("noise_tesla", map.noise()).set("with_map_noise", costs.noise.as_ref().map(keys));
     match map.noise().zip(costs.noise) {
@@ -162,7 +180,7 @@ pub(super) fn costs(report: &mut Report, round: &VolumeShimming) {
         None if map.expansion().is_some() => report.fact("With map noise", "unknown; give --noise"),
         None => report.fact("With map noise", "unknown without a fit"),
     };
-    report.line("Figures with shims are predictions from the pieces' exact fields. Map again to confirm them.");
+    report.line(format!("Figures with shims are predictions from the {pieces}' exact fields. Map again to confirm them."));
 }
 
 pub(super) fn terms(report: &mut Report, result: &Shimming) {
@@ -195,6 +213,9 @@ pub(super) fn steps(report: &mut Report, tray: &Tray, result: &Shimming) {
     };
     report.set("insertions", result.steps.iter().map(entry).collect::<Vec<_>>());
 
+    if result.steps.is_empty() {
+        return;
+    }
     if result.changes() > LONGEST_TABLE {
         report.line(format!("--list writes the {} places to a file.", result.changes()));
     } else if result.changes() > 0 {
