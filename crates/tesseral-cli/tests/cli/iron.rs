@@ -39,7 +39,7 @@ fn the_frame_magnet_has_its_reference_field_and_keeps_it_when_saved() {
     assert!(scratch.error("forces solved.toml").contains("solved iron"));
     assert!(
         scratch
-            .error(&format!("tolerance {FRAME} --radius 5mm"))
+            .error(&format!("tolerance {FRAME} --radius 5mm --strength 1%"))
             .contains("ignore the response of the iron")
     );
     assert!(scratch.error(&format!("permeability {FRAME} --cells 2")).contains("[mesh]"));
