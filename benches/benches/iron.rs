@@ -17,10 +17,16 @@ use tesseral_benches::{Outcome, in_own_process, is_chosen, on_threads, peak_memo
 
 const EXAMPLES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/examples/iron/");
 const ORIGIN: Point3<f64> = Point3::new(0.0, 0.0, 0.0);
-const JOBS: [(&str, fn() -> Outcome<()>); 8] = [
+type Job = fn() -> Outcome<()>;
+const JOBS: [(&str, Job); 8] = [
     ("frame", || frame(2e-4, "")),
-    ("frame-fine", || frame(2e-5, "")),
-    ("frame-whole", || frame(2e-4, "[[source]]\nshape = 'uniform'\nfield = [1e-8, 2e-8, 3e-8]")),
+    ("frame-fine", || frame(1e-4, "")),
+    ("frame-whole", || {
+        frame(
+            2e-4,
+            "[[source]]\nshape = 'dipole'\nmoment = [1e-4, 0, 0]\nposition = [0.2, 0.1, 0.3]",
+        )
+    }),
     ("cells", cells),
     ("pot", pot),
     ("shell", shell),
@@ -184,7 +190,7 @@ fn team() -> Outcome<()> {
         (10.0, 0.984),
         (0.0, 0.985),
     ];
-    let runs: [(&str, &[(f64, f64)], usize, Section); 3] = [
+    let runs: [(_, &[_], usize, Section); 3] = [
         ("plate, z", &plate, 2, |z, u, v| [3.2 * v - 1.6, 50.0 * u - 25.0, z]),
         ("flange, x", &flange, 0, |x, u, v| [x, 15.0 + 50.0 * u, 60.0 + 3.2 * v]),
         ("web, z", &web, 2, |z, u, v| [122.1 + 3.2 * v, 15.0 + 50.0 * u, z]),

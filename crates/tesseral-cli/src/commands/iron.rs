@@ -117,7 +117,11 @@ pub(super) fn figure(
                     (at(x, k % columns, columns), at(y, k / columns, rows));
                 point
             };
-            response.inside(&Vec::from_iter((0..columns * rows).map(point)), Progress::none())
+            response.inside(
+                &Vec::from_iter((0..columns * rows).map(point)),
+                0.55 * step,
+                Progress::none(),
+            )
         };
         let (mut level, mut states) = (center[normal], section(center[normal])?);
         if states.iter().all(Option::is_none) {
@@ -127,7 +131,11 @@ pub(super) fn figure(
             let grid = Grid::new(x.map(|x| x * 1e3), y.map(|y| y * 1e3), columns, values)
                 .with_range([0.0, top]);
             let [x, y] = [across, up].map(|axis| format!("{} (mm)", Axis::ALL[axis]));
-            let title = format!("{what} at {} = {}", Axis::ALL[normal], millimetres(level));
+            let title = format!(
+                "{what} at {} = {}",
+                Axis::ALL[normal],
+                millimetres((level * 1e4).round() / 1e4)
+            );
             Panel::new(title, &x, &y).contours(grid, unit).equal_scales()
         };
         let sizes = states.iter().map(|state| {

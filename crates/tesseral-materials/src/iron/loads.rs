@@ -55,6 +55,9 @@ struct Charged {
     body: usize,
 }
 
+/// The index of a source, with the force and the torque on it.
+type OnSource = (usize, [Vector3<f64>; 2]);
+
 /// A node of a charged piece: its place, the outward normal, and its charge over μ₀.
 type Node = (Point3<f64>, Vector3<f64>, f64);
 
@@ -226,12 +229,11 @@ fn on_bodies(
     Ok(loads)
 }
 
-/// The source of each load, with its force and torque.
 fn of_level(
     record: &Record,
     level: &Level,
     progress: Progress<'_>,
-) -> Result<Vec<(usize, [Vector3<f64>; 2])>, Error> {
+) -> Result<Vec<OnSource>, Error> {
     let (Some(problem), Some((on, state))) = (&record.problem, &level.iron) else {
         return Ok(Vec::new());
     };
@@ -303,10 +305,7 @@ impl IronResponse {
             &refined.coarse,
             progress,
         )?);
-        let load = |((source, [force, torque]), (_, [rougher, _])): (
-            (usize, [Vector3<f64>; 2]),
-            (usize, [Vector3<f64>; 2]),
-        )| {
+        let load = |((source, [force, torque]), (_, [rougher, _])): (OnSource, OnSource)| {
             // Charges at a contact converge more slowly than the field does.
             let error = 2.0 * refined.factor * (force - rougher).norm();
             let (is_meshed, center) = (

@@ -1,8 +1,9 @@
 //! Where the error of a solution is judged.
 
 use nalgebra::{Point3, Vector3};
-use tesseral_sources::Assembly;
+use tesseral_sources::{Assembly, Shape};
 
+use super::basis::{jacobian, point};
 use super::symmetry::SKEW;
 use crate::body::centroid;
 
@@ -21,6 +22,7 @@ const SHAPE_SHARE: f64 = 10.0;
 const FINEST_SHAPE: f64 = 0.025;
 /// The field in a body is wanted to this many times the accuracy.
 const INSIDE: f64 = 3.0;
+const INNER_PROBES: usize = 40;
 
 #[derive(Debug, Clone, Copy)]
 pub(super) enum Focus {
@@ -84,14 +86,30 @@ impl Focus {
             Self::Near(..) => {
                 reference.map_or(0.0, |_| share(largest(&changes, changes[0])) / strictness)
             }
-            Self::Around(..) => {
-                let inside = fine.field(&center);
-                ((inside - coarse.field(&center)).norm() / inside.norm().max(peak) / INSIDE)
-                    .max(0.0)
-            }
+            Self::Around(..) => inner_difference(fine, coarse) / INSIDE,
         };
         Difference { field: share(largest(&changes, Vector3::zeros())), shape }
     }
+}
+
+/// The RMS difference in the largest elements of the coarser solution, as a share of the RMS field there.
+fn inner_difference(fine: &Assembly, coarse: &Assembly) -> f64 {
+    let Some((part, Shape::Solved(solved))) =
+        coarse.parts().last().map(|part| (part, part.shape()))
+    else {
+        return 0.0;
+    };
+    let volume = |corners: &[Point3<f64>; 8]| jacobian(corners, [0.5; 3]).determinant().abs();
+    let mut cells: Vec<_> = solved.cells().iter().map(|cell| cell.corners().to_owned()).collect();
+    cells.sort_by(|a, b| volume(b).total_cmp(&volume(a)));
+    let points: Vec<_> = cells
+        .iter()
+        .take(INNER_PROBES)
+        .map(|corners| part.pose() * point(corners, [0.1, 0.45, 0.85]))
+        .collect();
+    let (own, other) = (fine.fields(&points), coarse.fields(&points));
+    let change: f64 = own.iter().zip(&other).map(|(own, other)| (own - other).norm_squared()).sum();
+    (change / own.iter().map(Vector3::norm_squared).sum::<f64>()).sqrt().max(0.0)
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -99,6 +117,6 @@ pub(super) struct Difference {
     /// The largest, as a share of the field.
     pub(super) field: f64,
     /// The same without what is uniform, and enlarged as far as the field itself is homogeneous. Round
-    /// the bodies, it stands for the field at their middle.
+    /// the bodies, it stands for the field in them.
     pub(super) shape: f64,
 }

@@ -20,7 +20,7 @@ pub(super) const COARSEST: f64 = 1.0;
 const MOST_PANELS: usize = 14_000;
 /// Once the field is within the accuracy, meshes of up to these panels and nodes are spent on its homogeneity,
 /// or on the field in the iron.
-const MOST_FOR_SHAPE: [usize; 2] = [4000, 25_000];
+const MOST_FOR_SHAPE: [usize; 2] = [4000, 35_000];
 const MOST_UNKNOWNS: usize = 400_000;
 /// The least and the greatest step in resolution, and the same for a sector, whose cost grows more slowly.
 const STEPS: [[f64; 2]; 2] = [[1.3, 1.55], [1.45, 1.9]];

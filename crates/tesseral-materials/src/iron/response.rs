@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use nalgebra::{Point3, Vector3};
 use tesseral_progress::Progress;
-use tesseral_sources::{Assembly, FieldOptions};
+use tesseral_sources::{Assembly, FieldOptions, Part};
 
 use super::Iron;
 use super::level::{Discretisation, State};
@@ -180,6 +180,7 @@ impl IronResponse {
     }
 
     /// The state of the material at each of `points` that is in a body, with B to 10⁻⁴ of the largest.
+    /// A point within `reach` of a body is moved into it, so that a grid of twice that step misses no wall.
     ///
     /// # Errors
     /// [`Error::Cancelled`].
@@ -192,36 +193,44 @@ impl IronResponse {
     /// let magnet = Assembly::from(vec![ball, Part::new(Uniform::new(Vector3::z() * 2.0)?)]);
     /// let steel = Material::from_bh(&[[1000.0, 1.0], [1e5, 2.0]])?;
     /// let response = Iron::new().with_body(0, steel).solve(&magnet, Progress::none())?;
-    /// let states = response.inside(&[Point3::origin(), Point3::new(0.0, 0.0, 0.02)], Progress::none())?;
+    /// let states = response.inside(&[Point3::origin(), Point3::new(0.0, 0.0, 0.02)], 0.0, Progress::none())?;
     /// assert!(states[0].and_then(|state| state.saturation) > Some(0.999) && states[1].is_none());
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn inside(
         &self,
         points: &[Point3<f64>],
+        reach: f64,
         progress: Progress<'_>,
     ) -> Result<Vec<Option<InBody>>, Error> {
         let parts = self.record.weak.magnet.parts();
-        let body = |at: &Point3<f64>| {
-            self.bodies.iter().map(|body| body.source).find(|&k| parts[k].clearance(at) == 0.0)
+        let place = |(index, at): (usize, &Point3<f64>)| {
+            let distances =
+                self.bodies.iter().map(|body| (parts[body.source].clearance(at), body.source));
+            let (distance, source) = distances.min_by(|a, b| a.0.total_cmp(&b.0))?;
+            let at = if distance == 0.0 {
+                *at
+            } else {
+                (distance <= reach).then(|| drawn_in(&parts[source], at, reach))??
+            };
+            Some(((index, source), at))
         };
-        let held: Vec<(usize, usize)> =
-            points.iter().enumerate().filter_map(|(k, at)| Some((k, body(at)?))).collect();
-        let (places, options) = (
-            Vec::from_iter(held.iter().map(|pair| points[pair.0])),
-            FieldOptions::default().with_tolerance(1e-4),
-        );
+        let (held, places): (Vec<_>, Vec<_>) = points.iter().enumerate().filter_map(place).unzip();
+        let fields = self.assembly.fields_with(
+            &places,
+            &FieldOptions::default().with_tolerance(1e-4),
+            progress,
+        )?;
         let mut states = vec![None; points.len()];
-        for ((k, source), flux_density) in
-            held.into_iter().zip(self.assembly.fields_with(&places, &options, progress)?.values)
+        for (((index, source), at), flux_density) in
+            held.into_iter().zip(&places).zip(fields.values)
         {
             let mut meshed = self.record.problem.iter().flat_map(|problem| &problem.bodies);
             let saturation = meshed.find(|body| body.source == source).and_then(|body| {
-                let induced =
-                    self.assembly.polarization_at(&points[k]) - body.remanence(&points[k]);
+                let induced = self.assembly.polarization_at(at) - body.remanence(at);
                 Some((induced.norm() / body.material.saturation()?).min(1.0))
             });
-            states[k] = Some(InBody { source, flux_density, saturation });
+            states[index] = Some(InBody { source, flux_density, saturation });
         }
         Ok(states)
     }
@@ -264,4 +273,15 @@ impl IronResponse {
             source + 1,
         ))
     }
+}
+
+/// The middle of what the shortest way from `point` to `body` crosses of it, to a depth of `reach`.
+fn drawn_in(body: &Part, point: &Point3<f64>, reach: f64) -> Option<Point3<f64>> {
+    let distance = body.clearance(point);
+    let closing =
+        |axis: usize, _| distance - body.clearance(&(point + Vector3::ith(axis, 1e-3 * distance)));
+    let towards = Vector3::from_fn(closing).try_normalize(0.0)?;
+    let steps = (1..=32).map(|k| point + towards * (distance + reach * f64::from(k) / 32.0));
+    let within: Vec<_> = steps.filter(|at| body.clearance(at) == 0.0).collect();
+    within.get(within.len() / 2).copied()
 }

@@ -30,6 +30,8 @@ pub(super) const SHARP: f64 = 0.44;
 /// Facets in a full turn at a resolution of 1, and where only one of them has to be solved.
 const FACETS: f64 = 12.0;
 const SECTORS: f64 = 16.0;
+/// Where the field is wanted in saturating iron, its elements are this much finer beside the panels.
+const FOR_THE_INSIDE: f64 = 1.6;
 const LEAST_FACETS: f64 = 16.0;
 
 #[derive(Debug, Clone)]
@@ -73,6 +75,9 @@ impl<'a> Mesher<'a> {
 
     /// None if the mesh cannot follow the symmetry, or an outline cannot be triangulated.
     pub(super) fn mesh(&self, symmetry: &Symmetry, resolution: f64) -> Option<Mesh> {
+        let saturates = self.problem.bodies.iter().any(|body| body.material.table().is_some());
+        let resolution =
+            resolution * if saturates && self.center.is_none() { FOR_THE_INSIDE } else { 1.0 };
         let sectors =
             symmetry.axis.map(|_| 4 * (0.25 * SECTORS * (1.0 + resolution)).ceil() as usize);
         let (group, mut elements) = (symmetry.group(sectors.unwrap_or(1)), Vec::new());
