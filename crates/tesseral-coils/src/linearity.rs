@@ -148,8 +148,8 @@ impl Sphere {
         fields: &[Vector3<f64>],
         size: impl Fn(&Point3<f64>, &Vector3<f64>) -> Result<f64, Error>,
     ) -> Result<f64, Error> {
-        const SUMMITS: usize = 24;
-        const ROUNDS: i32 = 4;
+        /// The climbs that go on in each round.
+        const CLIMBS: [usize; 4] = [160, 48, 24, 12];
         let points = self.points();
         let sizes = points.iter().zip(fields).map(|(point, field)| size(point, field));
         let mut order: Vec<(f64, usize)> =
@@ -157,17 +157,20 @@ impl Sphere {
         order.sort_by(|a, b| b.0.total_cmp(&a.0));
         let mut summits: Vec<(f64, Angles)> = Vec::new();
         for (rank, &(size, k)) in order.iter().enumerate() {
-            if summits.len() == SUMMITS || size < 0.9 * order[0].0 {
+            if summits.len() == CLIMBS[0] || size < 0.9 * order[0].0 {
                 break;
             }
             let beside = |&(_, higher): &(f64, usize)| {
                 (points[higher] - points[k]).norm() < 1.2 * self.step * self.radius
             };
-            if !order[..rank].iter().any(beside) {
+            // A design levels its error at the grid's points, so a ridge may rise between any of them.
+            if size > 0.96 * order[0].0 || !order[..rank].iter().any(beside) {
                 summits.push((size, self.angles[k]));
             }
         }
-        for round in 1..=ROUNDS {
+        for (round, climbs) in (1..).zip(CLIMBS) {
+            summits.sort_by(|a, b| b.0.total_cmp(&a.0));
+            summits.truncate(climbs);
             let step = self.step * 0.5_f64.powi(round);
             let around = |&(_, [polar, azimuth]): &(f64, Angles)| {
                 let turn = step / polar.sin().abs().max(self.step);

@@ -34,14 +34,28 @@ pub(crate) fn images(poles: &[f64], reach: f64) -> Vec<Image> {
         let mut image = Image::ITSELF;
         for order in 0..count {
             let face = poles[(first + order) % poles.len()];
-            // Half of the last image is the mean of two partial sums, which suits alternating terms.
-            let weight = if order > 0 && order + 1 == count { 0.5 } else { 1.0 };
+            let weight = if count > 1 { weight(order + 1, count) } else { 1.0 };
             let shift = 2.0 * face - image.shift;
             image = Image { sign: -image.sign, shift, weight, stride: STRIDES[order.min(2)] };
             images.push(image);
         }
     }
     images
+}
+
+/// The share of the current in the image after `reflections` of `count`, so that the last two stand
+/// for all the rest.
+///
+/// Half of the last image ends a sum of alternating terms. Terms of one sign fall as the cube of the
+/// distance, so they leave a tail of `count / 2` times the last. The last two images take half of
+/// that each, which cancels if they alternate.
+fn weight(reflections: usize, count: usize) -> f64 {
+    let tail = count as f64 / 4.0 * (reflections as f64 / count as f64).powi(3);
+    match count - reflections {
+        0 => 0.5 + tail,
+        1 => 1.0 + tail,
+        _ => 1.0,
+    }
 }
 
 impl Image {

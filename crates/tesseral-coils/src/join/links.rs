@@ -73,12 +73,14 @@ impl Link {
         knots.extend(&routes[0][1..]);
         // The inner wire steps one way and the outer wire the other, so neither crosses the other.
         let beside = |k: usize, end: usize, down: f64| {
-            let aside = if end == 0 { -self.aside } else { self.aside };
+            // On the way round the outside, the return passes through the level of the other wire.
+            let aside = self.aside * if self.outside && down > 0.0 { 2.2 } else { 1.0 };
+            let aside = if end == 0 { -aside } else { aside };
             moved(coil, ends[k][end], [aside, -down])
         };
-        for k in 1..routes.len() {
+        for (k, route) in routes.iter().enumerate().skip(1) {
             knots.extend(self.span(coil, [beside(k - 1, 1, 0.0), beside(k, 0, 0.0)], 0.0));
-            knots.extend(&routes[k]);
+            knots.extend(route);
         }
         let below = |k: usize| moved(coil, ends[k][1], [0.0, -under]);
         for k in (1..routes.len()).rev() {

@@ -15,6 +15,7 @@ use nalgebra::Point3;
 use crate::error::within;
 use crate::trim::Trim;
 use crate::{Coil, Error};
+use route::Style;
 
 /// The widths of the cuts that are tried, in pitches of the wire.
 const WIDTHS: [f64; 5] = [4.0, 6.0, 2.5, 9.0, 1.5];
@@ -49,25 +50,38 @@ impl Coil {
     pub fn joined(&self, lead_length: f64) -> Result<Self, Error> {
         within("lead_length", lead_length, 0.0, 100.0 * self.radius())?;
         let trim = Trim { radius: 0.5 * self.radius(), max_error: 0.01, restore: false };
-        Ok(self.separated()?.join(lead_length, Some(&trim))?.0)
+        Ok(self.separated()?.join(lead_length, Some(&trim), false)?.0)
     }
 
-    /// As [`Self::joined`], for separate loops.
-    pub(crate) fn join(&self, lead_length: f64, trim: Option<&Trim>) -> Result<Joined, Error> {
+    /// As [`Self::joined`], for separate loops. `snug` connections are for a bounded stray field.
+    pub(crate) fn join(
+        &self,
+        lead_length: f64,
+        trim: Option<&Trim>,
+        snug: bool,
+    ) -> Result<Joined, Error> {
         let mut wound: Vec<usize> = self.turns.iter().map(|turn| turn.surface).collect();
         wound.dedup();
         let mut routes = Vec::new();
         for &surface in &wound {
             let foot = links::foot(self, surface, &wound);
-            let ways = [true, false].into_iter().flat_map(|spiral| WIDTHS.map(|w| (spiral, w)));
-            let way = |(spiral, width): (bool, f64)| {
+            let styles = [(true, true), (true, false), (false, false)].into_iter();
+            let styles =
+                styles.skip(usize::from(!snug)).map(|(spiral, snug)| Style { spiral, snug });
+            let ways = styles.flat_map(|style| WIDTHS.map(|width| (style, width)));
+            let way = |(style, width): (Style, f64)| {
                 let lanes = lanes::choose(self, surface, width * self.conductor().pitch())?;
-                self.with_route(route::draw(self, surface, &lanes, spiral, foot))
+                self.with_route(route::draw(self, surface, &lanes, style, foot))
             };
             routes.push(first_with_room(self, ways.map(way))?.route);
         }
-        let linked = links::LINKS.iter().take(if routes.len() > 1 { usize::MAX } else { 1 });
-        let linked = linked.map(|link| self.with_route(link.chain(self, &routes, lead_length)));
+        // The leads leave from the first surface, and not every one has a free way out.
+        let firsts = (0..routes.len()).map(|first| [&routes[first..], &routes[..first]].concat());
+        let orders: Vec<_> = firsts.collect();
+        let links = links::LINKS.iter().take(if routes.len() > 1 { usize::MAX } else { 1 });
+        let linked = links.flat_map(|link| {
+            orders.iter().map(move |order| self.with_route(link.chain(self, order, lead_length)))
+        });
         let coil = first_with_room(self, linked)?;
         let trimmed = trim.map(|trim| trim.path(&coil, self)).transpose()?.flatten();
         let fits = |(coil, _): &Joined| coil.approach().distance >= self.conductor().diameter();

@@ -7,6 +7,15 @@ use crate::Coil;
 use crate::coil::Knot;
 use crate::contour::COLUMNS;
 
+#[derive(Clone, Copy)]
+pub(super) struct Style {
+    /// Whether the step to a neighbouring turn stays on the surface.
+    pub spiral: bool,
+    /// Whether the return keeps one layer above the steps, and does not run straight. That has more
+    /// bends, and about half the field close by.
+    pub snug: bool,
+}
+
 /// Draws in a surface's chart, in layers.
 pub(super) struct Pen<'a> {
     coil: &'a Coil,
@@ -52,7 +61,7 @@ pub(super) fn draw(
     coil: &Coil,
     surface: usize,
     lanes: &[Lane],
-    spiral: bool,
+    Style { spiral, snug }: Style,
     terminal: f64,
 ) -> Vec<Knot> {
     let (pitch, turns) = (coil.conductor().pitch(), Vec::from_iter(coil.turns_on(surface)));
@@ -65,9 +74,10 @@ pub(super) fn draw(
             pen.change_layer(1);
         }
         pen.line_to(Point2::new(lane.arc, foot));
-        let shift = Vector2::new(lane.arc, 0.0);
+        let (shift, mut raised) = (Vector2::new(lane.arc, 0.0), Vec::new());
         for (k, passage) in lane.passages.iter().enumerate().filter(|(_, passage)| passage.cut) {
             let follows_neighbour = spiral && k > 0 && lane.passages[k - 1].cut;
+            raised.extend((!follows_neighbour).then_some([pen.place, passage.exit.1 + shift]));
             pen.change_layer(u8::from(!follows_neighbour));
             pen.line_to(passage.exit.1 + shift);
             pen.change_layer(0);
@@ -79,6 +89,16 @@ pub(super) fn draw(
             pen.mark(pen.place);
         }
         pen.change_layer(2);
+        for &[from, to] in raised.iter().rev().filter(|_| snug) {
+            if pen.place.y - to.y > 6.0 * pitch {
+                pen.line_to(Point2::new(lane.arc, pen.place.y - 2.0 * pitch));
+                pen.change_layer(1);
+                pen.line_to(Point2::new(lane.arc, to.y + 2.0 * pitch));
+                pen.change_layer(2);
+            }
+            pen.line_to(to);
+            pen.line_to(from);
+        }
         pen.line_to(Point2::new(lane.arc, pen.place.y));
         pen.line_to(Point2::new(lane.arc, foot));
     }

@@ -269,7 +269,7 @@ fn orders(target: Target, support: &Support, sphere: f64) -> Vec<usize> {
 
 /// `count` profiles of each parity along a tube, or of the one that `odd` names.
 fn tube_profiles(order: usize, count: usize, odd: Option<bool>) -> Vec<Profile> {
-    let allowed = |waves: &usize| odd.is_none_or(|odd| odd == (waves % 2 == 0));
+    let allowed = |waves: &usize| odd.is_none_or(|odd| odd == waves.is_multiple_of(2));
     let mut profiles: Vec<_> = (1..=2 * count).filter(allowed).map(Profile::sine).collect();
     // Rings can carry a net current round the axis.
     if order == 0 && odd != Some(false) {

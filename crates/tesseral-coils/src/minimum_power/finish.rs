@@ -37,7 +37,11 @@ pub(super) fn finish(
     for trim in [Some(&trim), None] {
         let trimmed = trim.map(|trim| trim.loops(&winding.loops)).transpose()?.flatten();
         let loops = trimmed.as_ref().unwrap_or(&winding.loops);
-        let joined = match problem.lead_length.map(|lead| loops.join(lead, trim)).transpose() {
+        let joined = match problem
+            .lead_length
+            .map(|lead| loops.join(lead, trim, problem.stray.is_some()))
+            .transpose()
+        {
             Ok(joined) => joined,
             Err(cause) => return Ok(Finished::Unjoinable(cause)),
         };

@@ -70,7 +70,10 @@ pub(super) fn spare_wire(
     let wind =
         |sheet: &Sheet| Winding::new(model, &sheet.amplitudes * 0.9, model.problem.max_wire_length);
     let measured = sheet.map(wind).transpose()?.flatten().and_then(|Winding { loops, .. }| {
-        Some(loops.join(lead_length, None).ok()?.0.wire_length() - loops.wire_length())
+        Some(
+            loops.join(lead_length, None, model.problem.stray.is_some()).ok()?.0.wire_length()
+                - loops.wire_length(),
+        )
     });
     let spans = model.problem.support.surfaces().iter().map(|surface| {
         let [from, to] = surface.bounds();
@@ -110,10 +113,14 @@ pub(super) fn best(
     }
     let max_error = problem.max_error;
     let failure = match problem.stray.map(|stray| stray.max_field()) {
-        Some(max_field) if found.stray.is_none_or(|stray| stray > max_field) => {
-            Error::StrayUnreachable { max_field, reached: found.stray }
+        Some(max_field) if found.reached.is_none_or(|error| error <= max_error) => {
+            let reached = found.stray.filter(|&stray| stray > max_field);
+            Error::StrayUnreachable { max_field, reached }
         }
-        _ => Error::Unreachable { max_error, reached: found.reached },
+        _ => Error::Unreachable {
+            max_error,
+            reached: found.reached.filter(|&error| error > max_error),
+        },
     };
     found.best.map(|best| best.0).ok_or(found.unjoinable.unwrap_or(failure))
 }

@@ -84,7 +84,9 @@ pub(super) fn sheets(
     // Amplitudes are of order one where the target's coefficient is this.
     let unit = responses.gain.amax();
     let (errors, strays) = (&responses.errors / unit, &responses.strays / unit);
-    let max_stray = problem.stray.map_or(f64::INFINITY, |stray| 0.95 * stray.max_field());
+    // Connections will add to the stray field.
+    let share = if problem.lead_length.is_some() { 0.7 } else { 0.95 };
+    let max_stray = problem.stray.map_or(f64::INFINITY, |stray| share * stray.max_field());
     let firm_rows = || {
         let mut rows = Rows::default();
         rows.push(&responses.gain / unit, [1.0; 2], 0.0);

@@ -56,6 +56,11 @@ fn gradients_on_discs_an_ellipse_and_a_head_coil_keep_their_limits() {
             design(Target::gradient(b0, direction), &support, 0.07, &limits(wire, 0.003)).unwrap();
         let (slope, error) = slope_and_peak_error(&coil, 0.07);
         assert!(slope >= least && error <= 0.05, "{slope} T/m/A within {error}");
+        // The design levels its error, which leaves ridges for the report to miss.
+        let deviation = coil.deviation(0.07).unwrap();
+        let scan = reference::sphere(0.07, 6000).filter(|point| point.x > 0.0 && point.y > 0.0);
+        let scanned = scan.map(|point| deviation(&point).unwrap().abs()).fold(0.0, f64::max);
+        assert!(scanned <= 1.001 * coil.error(0.07, Measure::Peak).unwrap() && scanned <= 0.05);
         assert!(slope_and_peak_error(&coil, 0.006).1 <= 0.05);
         assert!(coil.wire_length() <= wire && coil.reliefs().is_empty());
         let lies_on = |point: &Point3<f64>| match support.surfaces()[0].outline() {
@@ -130,6 +135,27 @@ fn plates_join_and_get_closed_formers_with_the_wires_volume() {
         grooves += share * half.x * half.y * (wall + 0.0008) - volume;
     }
     assert_relative_eq!(grooves, loops.wire_length() * width * 0.0008, max_relative = 0.05);
+}
+
+#[test]
+fn a_split_tube_and_a_capped_one_are_joined() {
+    let tube = |z| Surface::tube(0.05, z).unwrap();
+    let cap = |z| Surface::disc(0.045, z).unwrap();
+    for (surfaces, direction) in [
+        (vec![tube([0.02, 0.12]), tube([-0.12, -0.02])], Axis::X),
+        (vec![tube([-0.04, 0.04]), cap(0.05), cap(-0.05)], Axis::Z),
+    ] {
+        let (target, support) =
+            (Target::gradient(Axis::Z, direction), Support::new(surfaces).unwrap());
+        let loops = design(target, &support, 0.02, &limits(8.0, 0.0016)).unwrap();
+        let joined = loops.joined(0.03).unwrap();
+        assert!(joined.figures(0.02).unwrap().closest_spacing >= 0.0008);
+        assert_relative_eq!(
+            reference::slope(&joined, Axis::Z, direction),
+            loops.efficiency(),
+            max_relative = 0.03
+        );
+    }
 }
 
 #[test]
