@@ -100,8 +100,8 @@ const UNITS: &[Unit] = {
         unit(&["G/cm"], Gradient, 1.0, -2),
         Unit::AMPERE_PER_METRE,
         unit(&["A/cm"], FieldStrength, 1.0, 2),
-        unit(&["kA/m"], FieldStrength, 1.0, 3),
-        unit(&["Oe", "oersted"], FieldStrength, 0.25 / PI, 3),
+        unit(&["kA/m", "KA/M"], FieldStrength, 1.0, 3),
+        unit(&["Oe", "oersted", "OE"], FieldStrength, 0.25 / PI, 3),
         unit(&["kOe"], FieldStrength, 0.25 / PI, 6),
         unit(&["Am2", "J/T"], Moment, 1.0, 0),
         unit(&["mAm2", "emu"], Moment, 1.0, -3),
@@ -129,7 +129,7 @@ impl Unit {
     pub const TESLA: Self =
         unit(&["T", "tesla", "V.s/m2", "Vs/m2", "Wb/m2"], Dimension::Field, 1.0, 0);
     pub(crate) const AMPERE_PER_METRE: Self =
-        unit(&["A/m", "At/m"], Dimension::FieldStrength, 1.0, 0);
+        unit(&["A/m", "At/m", "A/M"], Dimension::FieldStrength, 1.0, 0);
     /// The millitesla.
     pub const MILLITESLA: Self = unit(&["mT", "millitesla"], Dimension::Field, 1.0, -3);
     /// One part in a million.

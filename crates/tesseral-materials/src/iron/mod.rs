@@ -227,8 +227,9 @@ impl Iron {
         let drive = weak.with_role(|role| role == Role::Rigid);
         let focus = Focus::new(&weak.with_role(|role| role != Role::Rigid), &drive, self.center);
         // The field of rigid blocks does not show that their materials differ.
-        let iron =
-            problem.as_ref().map(|problem| refine::prepare(problem, &focus, weak.kinds() < 2));
+        let iron = problem
+            .as_ref()
+            .map(|problem| refine::prepare(problem, (&focus, self.center), weak.kinds() < 2));
         if iron.as_ref().is_some_and(|(_, symmetry)| !is_worth(symmetry.group(8).images.len())) {
             return Ok(None);
         }

@@ -18,8 +18,10 @@ const VANISHING: f64 = 0.2;
 
 /// The shape of a field is wanted to the accuracy times this multiple of its own variation, and at
 /// the finest to this share of the accuracy.
-const SHAPE_SHARE: f64 = 10.0;
-const FINEST_SHAPE: f64 = 0.025;
+const SHAPE_SHARE: f64 = 5.0;
+const FINEST_SHAPE: f64 = 0.05;
+/// The radius at which the shape is judged, as a share of the same distance.
+const SHAPE_RADIUS: f64 = 0.67;
 /// The field in a body is wanted to this many times the accuracy.
 const INSIDE: f64 = 3.0;
 const INNER_PROBES: usize = 40;
@@ -58,42 +60,59 @@ impl Focus {
         }
     }
 
-    /// How two solutions differ.
-    pub(super) fn compare(&self, [fine, coarse]: [&Assembly; 2], drive: &Assembly) -> Difference {
+    /// The centre if there is one, and then points on a sphere `wider` times its own.
+    fn points(&self, wider: f64) -> Vec<Point3<f64>> {
         let (&Self::Near(center, radius) | &Self::Around(center, radius)) = self;
         let directions =
             [Vector3::x(), Vector3::y(), Vector3::z()].into_iter().chain(SKEW.map(Vector3::from));
-        let mut points = Vec::from_iter(self.center());
-        points.extend(
-            directions.flat_map(|along| [center + along * radius, center - along * radius]),
-        );
-        let mut own = fine.fields(&points);
-        let changes: Vec<_> =
-            own.iter().zip(coarse.fields(&points)).map(|(own, other)| own - other).collect();
+        let sphere = directions
+            .flat_map(|along| [wider, -wider].map(|side| center + along * (side * radius)));
+        self.center().into_iter().chain(sphere).collect()
+    }
+
+    /// The largest difference between the fields of two solutions, as a share of the first's.
+    pub(super) fn difference(&self, both: [&Assembly; 2], drive: &Assembly) -> f64 {
+        let points = self.points(1.0);
+        let (mut own, changes) = fields_and_changes(both, &points);
         if self.center().is_none() {
             own.iter_mut().zip(drive.fields(&points)).for_each(|(own, drive)| *own -= drive);
         }
-        // A probe on a wire or an edge has no field, and `max` passes over it.
-        let largest = |of: &[Vector3<f64>], from: Vector3<f64>| {
-            of.iter().map(|b| (b - from).norm()).fold(0.0, f64::max)
-        };
-        let peak = largest(&own, Vector3::zeros());
+        let (change, peak) =
+            (farthest(&changes, Vector3::zeros()), farthest(&own, Vector3::zeros()));
         let reference =
             self.center().map(|_| own[0].norm()).filter(|&field| field > VANISHING * peak);
-        let share = |size: f64| if size == 0.0 { 0.0 } else { size / reference.unwrap_or(peak) };
-        let strictness = (SHAPE_SHARE * share(largest(&own, own[0]))).clamp(FINEST_SHAPE, 1.0);
-        let shape = match self {
-            Self::Near(..) => {
-                reference.map_or(0.0, |_| share(largest(&changes, changes[0])) / strictness)
-            }
-            Self::Around(..) => inner_difference(fine, coarse) / INSIDE,
-        };
-        Difference { field: share(largest(&changes, Vector3::zeros())), shape }
+        if change == 0.0 { 0.0 } else { change / reference.unwrap_or(peak) }
+    }
+
+    /// The same without what is uniform, and enlarged as far as the field is homogeneous; 0 unless it is.
+    pub(super) fn shape_difference(&self, both: [&Assembly; 2]) -> f64 {
+        let (own, changes) = fields_and_changes(both, &self.points(SHAPE_RADIUS / NEAR));
+        let strictness = SHAPE_SHARE * farthest(&own, own[0]) / own[0].norm();
+        if self.center().is_some() && strictness < 1.0 {
+            farthest(&changes, changes[0]) / own[0].norm() / strictness.max(FINEST_SHAPE)
+        } else {
+            0.0
+        }
     }
 }
 
-/// The RMS difference in the largest elements of the coarser solution, as a share of the RMS field there.
-fn inner_difference(fine: &Assembly, coarse: &Assembly) -> f64 {
+fn fields_and_changes(
+    [fine, coarse]: [&Assembly; 2],
+    points: &[Point3<f64>],
+) -> (Vec<Vector3<f64>>, Vec<Vector3<f64>>) {
+    let own = fine.fields(points);
+    let changes = own.iter().zip(coarse.fields(points)).map(|(own, other)| own - other).collect();
+    (own, changes)
+}
+
+/// A probe on a wire or an edge has no field, and is passed over.
+fn farthest(fields: &[Vector3<f64>], from: Vector3<f64>) -> f64 {
+    fields.iter().map(|field| (field - from).norm()).fold(0.0, f64::max)
+}
+
+/// The RMS difference in the largest elements of the coarser solution, as a share of the RMS field there
+/// and over [`INSIDE`].
+pub(super) fn inner_difference([fine, coarse]: [&Assembly; 2]) -> f64 {
     let Some((part, Shape::Solved(solved))) =
         coarse.parts().last().map(|part| (part, part.shape()))
     else {
@@ -109,14 +128,5 @@ fn inner_difference(fine: &Assembly, coarse: &Assembly) -> f64 {
         .collect();
     let (own, other) = (fine.fields(&points), coarse.fields(&points));
     let change: f64 = own.iter().zip(&other).map(|(own, other)| (own - other).norm_squared()).sum();
-    (change / own.iter().map(Vector3::norm_squared).sum::<f64>()).sqrt().max(0.0)
-}
-
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Difference {
-    /// The largest, as a share of the field.
-    pub(super) field: f64,
-    /// The same without what is uniform, and enlarged as far as the field itself is homogeneous. Round
-    /// the bodies, it stands for the field in them.
-    pub(super) shape: f64,
+    (change / own.iter().map(Vector3::norm_squared).sum::<f64>()).sqrt().max(0.0) / INSIDE
 }

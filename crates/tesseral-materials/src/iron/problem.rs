@@ -106,6 +106,12 @@ impl Problem {
         TOUCHING * self.size
     }
 
+    /// Whether `point` is in the bodies, and not just on a face.
+    pub(super) fn holds(&self, point: &Point3<f64>) -> bool {
+        let steps = (0..6).map(|k| Vector3::ith(k / 2, [1e3, -1e3][k % 2] * self.slack()));
+        steps.into_iter().all(|step| self.clearance(&(point + step)) == 0.0)
+    }
+
     /// The distance from `point` to the nearest body.
     pub(super) fn clearance(&self, point: &Point3<f64>) -> f64 {
         self.bodies.iter().map(|body| body.part.clearance(point)).fold(f64::INFINITY, f64::min)

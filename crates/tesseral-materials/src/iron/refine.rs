@@ -3,12 +3,13 @@
 //! The error falls as the third power of the resolution at best. The estimate takes a lower power, and
 //! never falls much faster than the meshes before it allow, since two meshes can agree by chance.
 
+use nalgebra::Point3;
 use tesseral_progress::Progress;
 use tesseral_sources::Assembly;
 
 use super::level::{Discretisation, Solver, State};
 use super::mesh::Mesher;
-use super::probes::Focus;
+use super::probes::{Focus, inner_difference};
 use super::problem::Problem;
 use super::single_layer;
 use super::symmetry::Symmetry;
@@ -22,6 +23,8 @@ const MOST_PANELS: usize = 14_000;
 /// or on the field in the iron.
 const MOST_FOR_SHAPE: [usize; 2] = [4000, 35_000];
 const MOST_UNKNOWNS: usize = 400_000;
+/// What a solved source can hold.
+const MOST_PIECES: usize = 10_000_000;
 /// The least and the greatest step in resolution, and the same for a sector, whose cost grows more slowly.
 const STEPS: [[f64; 2]; 2] = [[1.3, 1.55], [1.45, 1.9]];
 /// The order that the estimate takes, with panels and with uniform cells.
@@ -66,10 +69,10 @@ pub(super) struct Refiner<'a> {
 /// The mesher of `problem`, and the symmetry that it can use.
 pub(super) fn prepare<'a>(
     problem: &'a Problem,
-    focus: &Focus,
+    (focus, center): (&Focus, Point3<f64>),
     may_fold: bool,
 ) -> (Mesher<'a>, Symmetry) {
-    let mesher = Mesher::new(problem, focus.center());
+    let mesher = Mesher::new(problem, focus.center(), problem.holds(&center));
     let can_follow = |symmetry: &Symmetry| {
         !matches!(Discretisation::new(&mesher, symmetry, 1.0), Err(Error::MeshFailed))
     };
@@ -85,6 +88,8 @@ impl Refiner<'_> {
         let on = Discretisation::new(mesher, symmetry, resolution)?;
         Error::unless_at_most(MOST_PANELS, "panels on the iron", on.panels.len())?;
         Error::unless_at_most(MOST_UNKNOWNS, "nodes in the iron", on.topology.unknowns)?;
+        let pieces = on.mesh.elements.len().max(on.panels.len()) * on.mesh.group.images.len();
+        Error::unless_at_most(MOST_PIECES, "elements or panels in all images", pieces)?;
         Ok(Some(on))
     }
 
@@ -120,8 +125,8 @@ impl Refiner<'_> {
             }
             let assembly = self.weak.assembly(&recoil, source.clone())?;
             let parties = self.weak.kinds() + usize::from(solver.is_some());
-            change = last
-                .map_or(change, |last| self.focus.compare([&assembly, &last], self.drive).field);
+            change =
+                last.map_or(change, |last| self.focus.difference([&assembly, &last], self.drive));
             if parties == 1 || change <= 0.3 * self.accuracy {
                 drop(solver);
                 return Ok(Level { resolution, iron: on.zip(state), recoil, assembly });
@@ -183,15 +188,16 @@ impl Refiner<'_> {
             meshes += 1;
             let finer = self.solve(resolution, on, meshes)?;
             let step = resolution / fine.resolution;
-            let difference = self.focus.compare([&finer.assembly, &fine.assembly], self.drive);
+            let both = [&finer.assembly, &fine.assembly];
+            let is_inside = self.iron.as_ref().is_some_and(|(mesher, _)| mesher.is_inside);
+            let detail =
+                if is_inside { inner_difference(both) } else { self.focus.shape_difference(both) };
+            let difference = self.focus.difference(both, self.drive);
             factor = 1.0 / (step.powf(order) - 1.0);
             let at_least =
                 |before: f64| if coarse.is_some() { before / step.powf(STEEPEST) } else { 0.0 };
             floor = at_least(error).max(single_layer::error_for(self.accuracy));
-            (error, shape) = (
-                floor.max(factor * difference.field),
-                at_least(shape).max(factor * difference.shape),
-            );
+            (error, shape) = (floor.max(factor * difference), at_least(shape).max(factor * detail));
             coarse = Some(std::mem::replace(&mut fine, finer));
         }
         Ok(Refined { fine, coarse: coarse.ok_or(Error::MeshFailed)?, factor, floor, error, meshes })

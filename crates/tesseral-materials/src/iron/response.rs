@@ -163,7 +163,7 @@ impl IronResponse {
         let Record { refined, weak, focus, .. } = &*self.record;
         let radius = 0.1 * weak.with_role(|role| role != Role::Rigid).clearance(&point);
         let both = [&refined.fine.assembly, &refined.coarse.assembly];
-        let own = refined.factor * Focus::Near(point, radius).compare(both, &Assembly::new()).field;
+        let own = refined.factor * Focus::Near(point, radius).difference(both, &Assembly::new());
         let is_near =
             matches!(focus, Focus::Near(center, reach) if (center - point).norm() <= *reach);
         own.max(if is_near { refined.error } else { refined.floor })
@@ -174,9 +174,9 @@ impl IronResponse {
     pub fn error_around(&self, center: Point3<f64>, radius: f64) -> f64 {
         let refined = &self.record.refined;
         let both = [&refined.fine.assembly, &refined.coarse.assembly];
-        refined.floor.max(
-            refined.factor * Focus::Around(center, radius).compare(both, &Assembly::new()).field,
-        )
+        refined
+            .floor
+            .max(refined.factor * Focus::Around(center, radius).difference(both, &Assembly::new()))
     }
 
     /// The state of the material at each of `points` that is in a body, with B to 10⁻⁴ of the largest.

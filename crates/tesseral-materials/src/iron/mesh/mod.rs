@@ -30,6 +30,8 @@ pub(super) const SHARP: f64 = 0.44;
 /// Facets in a full turn at a resolution of 1, and where only one of them has to be solved.
 const FACETS: f64 = 12.0;
 const SECTORS: f64 = 16.0;
+/// The facets of this many leave less than 10⁻⁷ in the field.
+const MOST_SECTORS: f64 = 320.0;
 /// Where the field is wanted in saturating iron, its elements are this much finer beside the panels.
 const FOR_THE_INSIDE: f64 = 1.6;
 const LEAST_FACETS: f64 = 16.0;
@@ -63,23 +65,26 @@ pub(super) struct Mesher<'a> {
     pub(super) problem: &'a Problem,
     /// Where the field is wanted, if that is in the air.
     pub(super) center: Option<Point3<f64>>,
+    /// Whether it is wanted in a body too.
+    pub(super) is_inside: bool,
     clusters: Vec<(Cluster, std::sync::OnceLock<Marks>)>,
 }
 
 impl<'a> Mesher<'a> {
-    pub(super) fn new(problem: &'a Problem, center: Option<Point3<f64>>) -> Self {
+    pub(super) fn new(problem: &'a Problem, center: Option<Point3<f64>>, is_inside: bool) -> Self {
         let clusters =
             Cluster::all(problem).into_iter().map(|cluster| (cluster, Default::default()));
-        Self { problem, center, clusters: clusters.collect() }
+        Self { problem, center, is_inside, clusters: clusters.collect() }
     }
 
     /// None if the mesh cannot follow the symmetry, or an outline cannot be triangulated.
     pub(super) fn mesh(&self, symmetry: &Symmetry, resolution: f64) -> Option<Mesh> {
         let saturates = self.problem.bodies.iter().any(|body| body.material.table().is_some());
         let resolution =
-            resolution * if saturates && self.center.is_none() { FOR_THE_INSIDE } else { 1.0 };
-        let sectors =
-            symmetry.axis.map(|_| 4 * (0.25 * SECTORS * (1.0 + resolution)).ceil() as usize);
+            resolution * if saturates && self.is_inside { FOR_THE_INSIDE } else { 1.0 };
+        let sectors = symmetry
+            .axis
+            .map(|_| 4 * (0.25 * MOST_SECTORS.min(SECTORS * (1.0 + resolution))).ceil() as usize);
         let (group, mut elements) = (symmetry.group(sectors.unwrap_or(1)), Vec::new());
         let mut is_covered = vec![false; self.problem.bodies.len()];
         for (index, (cluster, marks)) in self.clusters.iter().enumerate() {
