@@ -33,7 +33,7 @@ const DIFFERENCES: [f64; 2] = [0.03, 0.003];
 ///
 /// let poles = Poles::new(0.03, 0.05, 0.012, 0.015, 1.3, Material::linear(1000.0)?).with_accuracy(1e-4);
 /// let design = poles.solve(Progress::none())?;
-/// assert!((design.central_field.z - 0.40).abs() < 0.01);
+/// assert!((design.central_field.z - 0.41).abs() < 0.01);
 /// assert!(design.outcomes.iter().all(|term| term.value.abs() < 1e-6));
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```

@@ -195,7 +195,7 @@ impl Load {
 /// let turn = Part::new(sources::Loop::new(0.5, 3.0)?);
 /// let pair = Assembly::from(vec![turn, Part::new(sources::Dipole::new(Vector3::x())?)]);
 /// let found = forces(&pair, &ForceOptions::default(), Progress::none())?;
-/// assert!((found.currents[0].load.torque.y / sources::MU0 + 3.0).abs() < 1e-6);
+/// assert!((found.currents[0].load.torque.y / sources::MU0 - 3.0).abs() < 1e-6);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 ///

@@ -71,7 +71,8 @@ fn inner(args: &Args, magnet: &MagnetModel, context: &Context, report: &mut Repo
 
     let (central, clearance) = (found.central_field, found.clearance);
     let shown = central.map(|value| if value.abs() > found.rounding { value } else { 0.0 });
-    report.fact("Nearest source", millimetres(clearance)).set("clearance", clearance);
+    let nearest = if clearance.is_finite() { millimetres(clearance) } else { "none".to_owned() };
+    report.fact("Nearest source", nearest).set("clearance", clearance);
     report.fact("Central field", {
         let [x, y, z] = [shown.x, shown.y, shown.z].map(tesla);
         format!("{}  (Bx {x}, By {y}, Bz {z})", tesla(shown.norm()))

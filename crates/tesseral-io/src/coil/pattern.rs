@@ -11,7 +11,7 @@ use crate::svg::{Drawing, Style};
 /// Raised connections and leads are dashed.
 ///
 /// # Errors
-/// [`Error::Unwritable`] if the drawing cannot be laid out.
+/// [`Error::Unwritable`](crate::Error::Unwritable) if the drawing cannot be laid out.
 ///
 /// # Example
 /// ```

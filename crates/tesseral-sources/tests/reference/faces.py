@@ -7,8 +7,22 @@ outside it, unless its probe is named "inside".
 """
 
 import json
+from itertools import pairwise
 
-from exact_field import NODES, UP, add, dot, line, norm, polygon, radial, scale, sheet, sub, vec
+from exact_field import (
+    NODES,
+    UP,
+    add,
+    dot,
+    line,
+    norm,
+    polygon,
+    radial,
+    scale,
+    sheet,
+    sub,
+    vec,
+)
 from mpmath import mp, mpf
 
 J = [0.5, -0.3, 0.9]
@@ -24,7 +38,7 @@ def azimuths(source, point, gap):
     cuts = {start + (end - start) * k / 6 for k in range(6)} | {end}
     cuts |= {phi + step + 2 * mp.pi * k for step in [0, *steps] for k in (-1, 0, 1)}
     cuts = sorted(cut for cut in cuts if start <= cut <= end)
-    panels = zip(cuts, cuts[1:])
+    panels = pairwise(cuts)
     rule = [(radial((a + b + x * (b - a)) / 2), w * (b - a) / 2) for a, b in panels for x, w in NODES]
     return rule, ((start, end) if "start_deg" in source else ())
 
