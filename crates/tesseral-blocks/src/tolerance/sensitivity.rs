@@ -6,7 +6,7 @@ use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
 use rayon::prelude::*;
 use tesseral_harmonics::Term;
-use tesseral_sources::{Assembly, Part, Polarization};
+use tesseral_sources::{Assembly, Part, Polarization, Shape};
 
 use crate::body::{across, centroid, repolarized};
 use crate::rings::ring_of_each;
@@ -75,6 +75,10 @@ impl Derivatives {
         scatter: &Scatter,
     ) -> Result<Self, Error> {
         let potential = |part: &Part| -> Result<DVector<f64>, Error> {
+            // Solved iron is no bought block, and is held as it is.
+            if matches!(part.shape(), Shape::Solved(_)) {
+                return Ok(DVector::zeros(Term::count(degree + 1)));
+            }
             Ok(DVector::from_column_slice(
                 part.expand(sphere.center, sphere.radius, degree)?.potential().schmidt(),
             ))

@@ -36,6 +36,13 @@ fn the_frame_magnet_has_its_reference_field_and_keeps_it_when_saved() {
     assert!(messages(&scratch, "export solved.toml --output solved.stl").is_empty());
     scratch.text(&format!("export {FRAME} --output frame.stl"));
     assert_eq!(scratch.path("frame.stl").metadata().unwrap().len(), 84 + 8 * 12 * 50);
+    // Its magnets were solved with the iron, so nothing is left to scatter.
+    let [small, large] = ["1%", "5%"].map(|error| {
+        let text = scratch
+            .text(&format!("tolerance solved.toml --radius 5mm --trials 50 --strength {error}"));
+        text.lines().find(|line| line.starts_with("Mean field")).unwrap().to_owned()
+    });
+    assert_eq!(small, large);
     assert!(scratch.error("forces solved.toml").contains("solved iron"));
     assert!(
         scratch

@@ -37,6 +37,7 @@ const MOST_PIECES: f64 = 1e6;
 /// A copper layer. Both are drawn as seen from +z.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[non_exhaustive]
 pub enum Layer {
     /// The one at the greater z.
     Top,
